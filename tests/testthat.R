@@ -1,0 +1,4 @@
+library(testthat)
+library(calibscore)
+
+test_check("calibscore")
