@@ -1,0 +1,204 @@
+#include "bins.h"
+
+#include "units.h"
+
+namespace calib {
+namespace {
+
+using Block = std::array<double, kBlock>;
+
+// Rows are put in order of their bin a stretch at a time, so that the vector kernels get long runs
+// of one bin while the stretch stays in the cache.
+constexpr std::size_t kStretch = 16 * kBlock;
+
+struct Cell {
+  Moments residuals;
+  Sum observed;
+  Sum predicted;
+  Sum bernoulli;
+  Sum squared_weight;
+  double nonzero = 0;
+
+  void merge(const Cell& other) {
+    residuals.merge(other.residuals);
+    observed.add(other.observed);
+    predicted.add(other.predicted);
+    bernoulli.add(other.bernoulli);
+    squared_weight.add(other.squared_weight);
+    nonzero += other.nonzero;
+  }
+};
+
+using Cells = std::vector<Cell>;  // By model, then bin.
+
+struct Job {
+  const Rows& rows;
+  const Binning& binning;
+  const std::vector<Column>& models;
+  Score identification;
+  double scale;
+
+  void add_run(const Slice& run, std::size_t bin, Cells& cells) const {
+    Block y_buffer;
+    Block z_buffer;
+    Block w_buffer;
+    Block v;
+    const double* y = rows.y.scaled(scale).read(run, y_buffer.data());
+    const double* w = rows.w.read(run, w_buffer.data());
+    const double squares =
+        w == nullptr ? static_cast<double>(run.size) : kernels().sums(w, w, run.size).total;
+    for (std::size_t m = 0; m < models.size(); ++m) {
+      const double* z = models[m].scaled(scale).read(run, z_buffer.data());
+      Cell& cell = cells[m * binning.bins + bin];
+      evaluate(identification, y, z, run.size, v.data());
+      cell.residuals.add(v.data(), w, run.size);
+      const BlockTotals totals = kernels().totals(y, z, w, run.size);
+      cell.observed.add(totals.observed);
+      cell.predicted.add(totals.predicted);
+      cell.bernoulli.add(totals.bernoulli);
+      cell.squared_weight.add(squares);
+      cell.nonzero += totals.nonzero;
+    }
+  }
+
+  void add_piece(const Executor& executor, const Slice& piece, Cells& cells) const {
+    cells.resize(models.size() * binning.bins);
+    if (!binning.x.present()) {
+      for_each_block(executor, piece, [&](const Slice& run, std::size_t) { add_run(run, 0, cells); });
+      return;
+    }
+    const std::size_t length = std::min(std::max(kStretch, binning.bins), piece.size);
+    std::vector<int> bins(length);
+    std::vector<int> ordered(length);
+    std::vector<std::size_t> ends(binning.bins + 1);
+    for (std::size_t offset = 0; offset < piece.size; offset += length) {
+      const Slice stretch = piece.part(offset, length);
+      for_each_block(executor, stretch,
+                     [&](const Slice& block, std::size_t at) { binning.read(block, &bins[at]); });
+      std::fill(ends.begin(), ends.end(), 0);
+      for (std::size_t i = 0; i < stretch.size; ++i) ++ends[bins[i] + 1];
+      for (std::size_t b = 1; b < ends.size(); ++b) ends[b] += ends[b - 1];
+      for (std::size_t i = 0; i < stretch.size; ++i) {
+        ordered[ends[bins[i]]++] = static_cast<int>(stretch.row(i)) + 1;
+      }
+      for (std::size_t b = 0, begin = 0; b < binning.bins; begin = ends[b++]) {
+        for_each_block(executor, {ordered.data(), begin, ends[b] - begin},
+                       [&](const Slice& run, std::size_t) { add_run(run, b, cells); });
+      }
+    }
+  }
+
+  // A bin's rows keep their places in the group, so a lag counts the rows of other bins too.
+  SpreadSink dependent_spreads(const Executor& executor, std::size_t group,
+                               const Cells& cells) const {
+    SpreadSink sink{std::vector<double>(cells.size())};
+    UnitStream<SpreadSink> stream(rows.dependence, cells.size(), sink);
+    std::vector<Entries> terms(std::min(kBlock, rows.group(group).size), Entries(models.size()));
+    std::array<int, kBlock> bins;
+    Block buffer;
+    Block v;
+    for_each_block(executor, rows.group(group), [&](const Slice& block, std::size_t) {
+      executor.poll();
+      binning.read(block, bins.data());
+      const double* y = rows.y.scaled(scale).read(block, buffer.data());
+      for (std::size_t m = 0; m < models.size(); ++m) {
+        evaluate(executor, identification, y, {models[m].scaled(scale)}, block, v.data());
+        for (std::size_t i = 0; i < block.size; ++i) {
+          const std::size_t at = m * binning.bins + bins[i];
+          terms[i][m] = {at, rows.weight(block.row(i)) * (v[i] - cells[at].residuals.mean())};
+        }
+      }
+      for (std::size_t i = 0; i < block.size; ++i) stream.add(block.row(i), 0, terms[i]);
+    });
+    stream.finish(executor);
+    return sink;
+  }
+};
+
+}  // namespace
+
+Table bin_residuals(const Executor& executor, const Rows& rows, const Binning& binning,
+                    const std::vector<Column>& models, const Target& target) {
+  const Job job{rows, binning, models, target.identification(), target.scale(rows)};
+  const std::vector<Cells> groups = fold_groups<Cells>(
+      executor, rows, 256 * binning.bins, 2 * models.size(),
+      [&](Cells& cells, const Piece& piece, const Executor& inner) {
+        job.add_piece(inner, piece.slice, cells);
+      },
+      [](Cells& into, const Cells& from) {
+        for (std::size_t c = 0; c < into.size(); ++c) into[c].merge(from[c]);
+      });
+
+  std::vector<std::vector<Spread>> spreads(rows.groups());
+  if (rows.dependence.kind != Dependence::Kind::kNone) {
+    executor.run(rows.groups(), rows.size(), [&](std::size_t g, const Executor& inner) {
+      const SpreadSink sink = job.dependent_spreads(inner, g, groups[g]);
+      for (std::size_t c = 0; c < groups[g].size(); ++c) {
+        spreads[g].push_back(sink.over_cell(c, rows.dependence, groups[g][c].residuals.n()));
+      }
+    });
+  }
+
+  Table table({"group", "model", "bin", "n", "weight", "total", "observed", "predicted", "nonzero",
+               "mean", "min", "max", "error", "units", "carriers", "bernoulli", "uniform"});
+  for (std::size_t g = 0; g < rows.groups(); ++g) {
+    executor.poll();
+    for (std::size_t c = 0; c < groups[g].size(); ++c) {
+      const Cell& cell = groups[g][c];
+      const Moments& v = cell.residuals;
+      if (v.n() == 0) continue;
+      const Spread spread = spreads[g].empty() ? v.spread() : spreads[g][c];
+      const double weight = v.weight();
+      const double scale = job.scale;
+      table.add(g + 1, c / binning.bins + 1, c % binning.bins + 1, v.n(), weight / rows.w.scale,
+                cell.observed.value() / scale / rows.w.scale, cell.observed.value() / weight / scale,
+                cell.predicted.value() / weight / scale, cell.nonzero, v.mean() / scale,
+                v.min() / scale, v.max() / scale, std::sqrt(spread.squares) / weight / scale,
+                spread.units, spread.carriers(), std::sqrt(cell.bernoulli.value()) / weight,
+                std::sqrt(cell.squared_weight.value()) / weight);
+    }
+  }
+  return table;
+}
+
+Table residual_cells(const Executor& executor, const Rows& rows, const Binning& binning,
+                     const Column& z, const Target& target, const std::vector<double>& edges) {
+  using Sums = std::vector<std::array<double, 4>>;
+  const std::size_t levels = edges.size() + 1;
+  const std::size_t count = binning.bins * levels;
+  const auto fill = [&](Sums& sums, const Piece& piece, const Executor& inner) {
+    sums.resize(count);
+    std::array<int, kBlock> bin;
+    std::array<int, kBlock> level;
+    Block y;
+    Block v;
+    for_each_block(inner, piece.slice, [&](const Slice& block, std::size_t) {
+      binning.read(block, bin.data());
+      evaluate(inner, target.identification(), rows.y.read(block, y.data()), {z}, block, v.data());
+      kernels().locate(edges.data(), edges.size(), v.data(), block.size, level.data());
+      for (std::size_t i = 0; i < block.size; ++i) {
+        const double w = rows.weight(block.row(i));
+        auto& cell = sums[bin[i] * levels + level[i]];
+        cell = {cell[0] + 1, cell[1] + w, cell[2] + w * binning.x[block.row(i)], cell[3] + w * v[i]};
+      }
+    });
+  };
+  const auto merge = [&](Sums& into, const Sums& from) {
+    for (std::size_t c = 0; c < count; ++c) {
+      for (std::size_t k = 0; k < 4; ++k) into[c][k] += from[c][k];
+    }
+  };
+  const std::vector<Sums> groups = fold_groups<Sums>(executor, rows, 64 * count, 2, fill, merge);
+  Table table({"group", "bin", "level", "n", "weight", "value", "residual"});
+  for (std::size_t g = 0; g < groups.size(); ++g) {
+    for (std::size_t c = 0; c < count; ++c) {
+      const auto& cell = groups[g][c];
+      if (cell[0] == 0) continue;
+      table.add(g + 1, c / levels + 1, c % levels + 1, cell[0], cell[1] / rows.w.scale,
+                cell[2] / cell[1], cell[3] / cell[1]);
+    }
+  }
+  return table;
+}
+
+}  // namespace calib

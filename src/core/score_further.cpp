@@ -1,0 +1,102 @@
+#include "score_further.h"
+
+#include <array>
+
+#include "score_edges.h"
+
+namespace calib {
+namespace {
+
+// Squared error of the mean plus half the Poisson deviance of the second moment.
+double mean_sd(double y, double mean, double sd) {
+  const double scale = safe_scale(std::max({std::abs(y), std::abs(mean), sd}));
+  y *= scale;
+  mean *= scale;
+  sd *= scale;
+  const double moment = mean * mean + sd * sd;
+  // Near y^2 the rounded second moment has lost the gap, so its series takes the gap directly.
+  const double u = ((mean - y) * (mean + y) + sd * sd) / (y * y);
+  const double series = 1.0 / 2 - u * (1.0 / 3 - u * (1.0 / 4 - u * (1.0 / 5 - u * (1.0 / 6))));
+  const double second =
+      std::abs(u) < 2e-3 ? y * y * u * u * series : half_deviance(1, y * y, moment);
+  return ((mean - y) * (mean - y) + second) / scale / scale;
+}
+
+// The Fissler-Ziegel score of degree 0, for the upper tail with mass `tail`.
+double quantile_shortfall(double tail, double y, double quantile, double shortfall) {
+  if (shortfall <= 0) return kNaN;
+  return (std::max(y - quantile, 0.0) / tail + (quantile - shortfall)) / shortfall +
+         std::log(shortfall);
+}
+
+// The CRPS of m draws is twice their mean pinball loss, the i-th smallest at level (i - 1/2) / m.
+// No term is negative, so nothing cancels.
+double sample_crps(double y, std::vector<double>& draws) {
+  std::sort(draws.begin(), draws.end());
+  const auto m = static_cast<double>(draws.size());
+  Sum sum;
+  double rank = 0.5;
+  for (const double draw : draws) {
+    sum.add(((draw >= y ? m : 0) - rank) / m * (draw - y) / m);
+    rank += 1;
+  }
+  return 2 * sum.value();
+}
+
+double further(const Score& score, double y, std::vector<double>& z) {
+  switch (score.formula) {
+    case Formula::kZeroOne:
+      return z[0] != y ? 1 : 0;
+    case Formula::kHinge:
+      return y == 0 || y == 1 ? std::max(0.0, 1 - (2 * y - 1) * z[0]) : kNaN;
+    case Formula::kPercentageError:
+      return y > 0 && z[0] >= 0 ? std::abs(z[0] - y) / y : kNaN;
+    case Formula::kRelativeError:
+      return y > 0 && z[0] >= 0 ? std::abs(z[0] - y) / std::abs(z[0]) : kNaN;
+    case Formula::kCovered:
+      return z[0] <= y && y <= z[1] ? 1 : 0;
+    case Formula::kInterval:
+      return z[0] > z[1] ? kNaN : 0;
+    case Formula::kMeanSd:
+      return z[1] >= 0 ? mean_sd(y, z[0], z[1]) : kNaN;
+    case Formula::kQuantileShortfall:
+      return quantile_shortfall(score.b > 0 ? 1 - score.a : score.a, score.b * y, score.b * z[0],
+                                score.b * z[1]);
+    case Formula::kSampleCrps:
+      return sample_crps(y, z);
+    default:
+      return kNaN;
+  }
+}
+
+void add_pinball(double level, const double* y, const Column& end, const Slice& block,
+                 double* out) {
+  std::array<double, kBlock> buffer;
+  std::array<double, kBlock> loss;
+  evaluate({Formula::kPinball, level, 1}, y, end.read(block, buffer.data()), block.size,
+           loss.data());
+  for (std::size_t i = 0; i < block.size; ++i) out[i] += loss[i];
+}
+
+}  // namespace
+
+void evaluate_further(const Executor& executor, const Score& score, const double* y,
+                      const Prediction& z, const Slice& block, double* out) {
+  std::vector<double> values(z.size());
+  for (std::size_t i = 0; i < block.size; ++i) {
+    if (z.size() > 100) executor.poll();
+    const std::size_t row = block.row(i);
+    bool finite = std::isfinite(y[i]);
+    for (std::size_t j = 0; j < z.size(); ++j) {
+      values[j] = z[j][row];
+      finite = finite && std::isfinite(values[j]);
+    }
+    out[i] = finite ? further(score, y[i], values) : kNaN;
+  }
+  if (score.formula == Formula::kInterval) {
+    add_pinball(score.a, y, z[0], block, out);
+    add_pinball(score.b, y, z[1], block, out);
+  }
+}
+
+}  // namespace calib

@@ -1,0 +1,37 @@
+// Named columns of numbers: the form in which results leave the core.
+#pragma once
+
+#include <cstddef>
+#include <initializer_list>
+#include <vector>
+
+namespace calib {
+
+class Table {
+ public:
+  Table(std::initializer_list<const char*> names, std::size_t rows = 0)
+      : names_(names), columns_(names.size(), std::vector<double>(rows)) {}
+
+  template <class... Values>
+  void add(Values... values) {
+    std::size_t column = 0;
+    (columns_[column++].push_back(static_cast<double>(values)), ...);
+  }
+
+  // Different threads may set different rows.
+  template <class... Values>
+  void set(std::size_t row, Values... values) {
+    std::size_t column = 0;
+    ((columns_[column++][row] = static_cast<double>(values)), ...);
+  }
+
+  const std::vector<const char*>& names() const { return names_; }
+  const std::vector<double>& column(std::size_t j) const { return columns_[j]; }
+  std::size_t rows() const { return columns_.front().size(); }
+
+ private:
+  std::vector<const char*> names_;
+  std::vector<std::vector<double>> columns_;
+};
+
+}  // namespace calib

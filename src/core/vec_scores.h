@@ -1,0 +1,238 @@
+// The formulas of the scores for means, quantiles and expectiles.
+//
+// A formula gives NaN where it cannot vouch for 1e-12: at the edges of the domain, beyond them, and
+// for extreme magnitudes. evaluate() passes those rows to score_edges.cpp.
+#pragma once
+
+#include "vec_math.h"
+
+namespace calib {
+namespace {
+
+// NaN unless both are finite, else 0.
+CALIB_INLINE Vec poison(Vec y, Vec z) { return (y - y) + (z - z); }
+
+CALIB_INLINE Vec unless_below(Vec x, double limit, Vec value) {
+  return x >= limit ? value : splat(kNaN);
+}
+
+// `value` where y and z both lie in [low, 1 / low]. A NaN among them must reach `value` by itself.
+CALIB_INLINE Vec if_within(Vec y, Vec z, double low, Vec value) {
+  return unless_below(vmin(y, z), low, vmax(y, z) <= 1 / low ? value : splat(kNaN));
+}
+
+CALIB_INLINE Vec if_probabilities(Vec y, Vec z, Vec value) {
+  return unless_below(vmin(y * (1.0 - y), z * (1.0 - z)), 0, value);
+}
+
+constexpr double kTiny = 0x1p-500;
+
+// y log(y / z) - (y - z). Near z, 2 y s - gap is exactly gap s.
+CALIB_INLINE Vec half_poisson(Vec y, Vec gap, const LogRatio& log) {
+  return (log.whole == 0.0 ? gap * log.s : y * (log.whole + 2.0 * log.s) - gap) + y * log.tail;
+}
+
+// u - log(1 + u) for u = y / z - 1. Near z, u - 2 s is exactly u s.
+CALIB_INLINE Vec half_gamma(Vec u, const LogRatio& log) {
+  return (log.whole == 0.0 ? u * log.s : u - (log.whole + 2.0 * log.s)) - log.tail;
+}
+
+CALIB_INLINE Vec half_poisson_or_zero(Vec y, Vec z, Vec gap) {
+  const Vec positive = y == 0.0 ? z : y;
+  const Vec value = half_poisson(y, gap, log_ratio(positive, z, gap));
+  return if_within(positive, z, kTiny, y == 0.0 ? z : value);
+}
+
+template <bool kProbabilities>
+struct SquaredError {
+  CALIB_INLINE Vec operator()(Vec y, Vec z) const {
+    const Vec value = (y - z) * (y - z);
+    return kProbabilities ? if_probabilities(y, z, value) : value;
+  }
+};
+
+struct Poisson {
+  CALIB_INLINE Vec operator()(Vec y, Vec z) const {
+    return 2.0 * half_poisson_or_zero(y, z, y - z);
+  }
+};
+
+struct Gamma {
+  CALIB_INLINE Vec operator()(Vec y, Vec z) const {
+    return if_within(y, z, kTiny, 2.0 * half_gamma((y - z) / z, log_ratio(y, z, y - z)));
+  }
+};
+
+// `factor` times the Bregman divergence of x^b / (b (b - 1)). It is written as a correction to the
+// Gamma (b = 0) or the Poisson (b = 1) deviance, whichever is nearer, so no term has a pole there.
+template <bool kNearGamma>
+struct PowerDeviance {
+  double b;
+  double factor;
+  double low;      // Values within [low, 1 / low] keep every exponential finite.
+  bool symmetric;  // Takes pairs of negative values too.
+
+  CALIB_INLINE Vec operator()(Vec y, Vec z) const {
+    if (symmetric) {
+      y = z < 0.0 ? -y : y;
+      z = vabs(z);
+    }
+    const Vec positive = y == 0.0 ? z : y;
+    const Vec gap = y - z;
+    const LogRatio log = log_ratio(positive, z, gap);
+    const Vec log_z = log_value(log_ratio(z, splat(1), z - 1.0));
+    Vec value;
+    if constexpr (kNearGamma) {
+      const Vec excess = exp_excess(b * log_value(log)) * (1 / b);
+      value = (excess - half_gamma(gap / z, log)) * (factor / (b - 1));
+      value = (y == 0.0 ? splat(b > 0 ? factor / b : kNaN) : value) * vexp(b * log_z);
+    } else {
+      const Vec excess = exp_excess((b - 1) * log_value(log)) * (1 / (b - 1));
+      value = y == 0.0 ? z : y * excess + half_poisson(y, gap, log);
+      value = value * (factor / b) * vexp((b - 1) * log_z);
+    }
+    return if_within(positive, z, low, value);
+  }
+};
+
+// For y of 0 or 1 only. The gap to 1 is passed exactly, which makes this a log1p.
+struct BinaryLogLoss {
+  CALIB_INLINE Vec operator()(Vec y, Vec z) const {
+    const Vec hit = y == 0.0 ? 1.0 - z : z;
+    const Vec miss = y == 0.0 ? z : 1.0 - z;
+    const Vec value = log_value(log_ratio(splat(1), hit, miss));
+    return y * (1.0 - y) == 0.0 ? unless_below(vmin(hit, miss), kTiny, value) : splat(kNaN);
+  }
+};
+
+// The two classes' Poisson terms: each is non-negative, and their linear parts cancel.
+struct LogLoss {
+  CALIB_INLINE Vec operator()(Vec y, Vec z) const {
+    return half_poisson_or_zero(y, z, y - z) + half_poisson_or_zero(1.0 - y, 1.0 - z, z - y);
+  }
+};
+
+struct Misclassification {
+  double cost;
+  CALIB_INLINE Vec operator()(Vec y, Vec z) const {
+    return if_probabilities(y, z, (z > cost ? (1.0 - y) * cost : y * (1 - cost)) + poison(y, z));
+  }
+};
+
+CALIB_INLINE Vec side_weight(Vec y, Vec z, double level) {
+  return z >= y ? splat(1 - level) : splat(level);
+}
+
+struct Pinball {
+  double level;
+  double factor;
+  CALIB_INLINE Vec operator()(Vec y, Vec z) const {
+    return factor * side_weight(y, z, level) * vabs(z - y);
+  }
+};
+
+struct Expectile {
+  double level;
+  CALIB_INLINE Vec operator()(Vec y, Vec z) const {
+    return side_weight(y, z, level) * (z - y) * (z - y);
+  }
+};
+
+template <bool kQuantile>
+struct Elementary {
+  double level;
+  double theta;
+  CALIB_INLINE Vec operator()(Vec y, Vec z) const {
+    const Vec size = side_weight(y, z, level) * (kQuantile ? splat(1) : vabs(theta - y));
+    const Vec reached = vmin(y, z) <= theta ? size : splat(0);
+    return (vmax(y, z) > theta ? reached : splat(0)) + poison(y, z);
+  }
+};
+
+template <bool kQuantile>
+struct Identification {
+  double level;
+  CALIB_INLINE Vec operator()(Vec y, Vec z) const {
+    if (kQuantile) return (z >= y ? splat(1 - level) : splat(-level)) + poison(y, z);
+    return 2.0 * side_weight(y, z, level) * (z - y);
+  }
+};
+
+template <class Function>
+CALIB_TARGET double apply(const Function function, const double* y, const double* z, std::size_t n,
+                          double* out) {
+  Vec sum = splat(0);
+  std::size_t i = 0;
+  for (; i + kLanes <= n; i += kLanes) {
+    const Vec value = function(load(y + i), load(z + i));
+    store(value, out + i);
+    sum += value;
+  }
+  double total = lane_sum(sum);
+  if (i < n) {
+    const Vec value = function(load_tail(y + i, n - i, 1), load_tail(z + i, n - i, 1));
+    for (std::size_t lane = 0; i + lane < n; ++lane) {
+      out[i + lane] = value[lane];
+      total += value[lane];
+    }
+  }
+  return total;
+}
+
+CALIB_INLINE double apply_power(double b, double factor, bool symmetric, const double* y,
+                                const double* z, std::size_t n, double* out) {
+  const double low = std::exp(-300 / (std::abs(b) + 1));
+  if (b < 0.5) return apply(PowerDeviance<true>{b, factor, low, symmetric}, y, z, n, out);
+  return apply(PowerDeviance<false>{b, factor, low, symmetric}, y, z, n, out);
+}
+
+CALIB_INLINE double apply_tweedie(double power, const double* y, const double* z, std::size_t n,
+                                  double* out) {
+  const double b = 2 - power;
+  if (power == 0) return apply(SquaredError<false>{}, y, z, n, out);
+  if (b == 1) return apply(Poisson{}, y, z, n, out);
+  if (b == 0) return apply(Gamma{}, y, z, n, out);
+  return apply_power(b, 2, false, y, z, n, out);
+}
+
+CALIB_INLINE double apply_log_loss(const double* y, const double* z, std::size_t n, double* out) {
+  const double total = apply(BinaryLogLoss{}, y, z, n, out);
+  return std::isnan(total) ? apply(LogLoss{}, y, z, n, out) : total;
+}
+
+CALIB_TARGET inline double score_block(const Score& score, const double* y, const double* z,
+                                       std::size_t n, double* out) {
+  const double a = score.a;
+  switch (score.formula) {
+    case Formula::kSquaredError:
+      return apply(SquaredError<false>{}, y, z, n, out);
+    case Formula::kBrier:
+      return apply(SquaredError<true>{}, y, z, n, out);
+    case Formula::kTweedie:
+      return apply_tweedie(a, y, z, n, out);
+    case Formula::kHomogeneous:
+      return apply_power(a, a * (a - 1), true, y, z, n, out);
+    case Formula::kLogLoss:
+      return apply_log_loss(y, z, n, out);
+    case Formula::kMisclassification:
+      return apply(Misclassification{a}, y, z, n, out);
+    case Formula::kPinball:
+      return apply(Pinball{a, score.b}, y, z, n, out);
+    case Formula::kExpectile:
+      return apply(Expectile{a}, y, z, n, out);
+    case Formula::kElementaryQuantile:
+      return apply(Elementary<true>{a, score.b}, y, z, n, out);
+    case Formula::kElementaryExpectile:
+      return apply(Elementary<false>{a, score.b}, y, z, n, out);
+    case Formula::kIdentifyQuantile:
+      return apply(Identification<true>{a}, y, z, n, out);
+    case Formula::kIdentifyExpectile:
+      return apply(Identification<false>{a}, y, z, n, out);
+    default:
+      std::fill(out, out + n, kNaN);
+      return kNaN;
+  }
+}
+
+}  // namespace
+}  // namespace calib
