@@ -5,6 +5,7 @@
 #include <cstdint>
 #include <cstring>
 #include <limits>
+#include <utility>
 
 namespace calib {
 
@@ -14,6 +15,9 @@ constexpr double kNaN = std::numeric_limits<double>::quiet_NaN();
 // A sum that keeps the rounding error of each addition, and so has about 32 digits.
 class Sum {
  public:
+  Sum() = default;
+  explicit Sum(double x) : high_(x) {}
+
   void add(double x) {
     const double sum = high_ + x;
     const double part = sum - high_;
@@ -34,6 +38,8 @@ class Sum {
     result.low_ += low_ * x;
     return result;
   }
+  // Moves what it can of the error term into the sum, so that the term stays small.
+  void normalise() { add(std::exchange(low_, 0)); }
   // The error term is NaN once the sum is infinite.
   double value() const { return std::isfinite(high_) ? high_ + low_ : high_; }
 

@@ -8,6 +8,7 @@
 
 #include "executor.h"
 #include "numeric.h"
+#include "table.h"
 
 namespace calib {
 
@@ -70,8 +71,11 @@ struct Rows {
   Dependence dependence;
 
   std::size_t groups() const { return offsets.size() - 1; }
-  std::size_t size() const { return offsets.back(); }
-  Slice all() const { return {index, 0, size()}; }
+  std::size_t size() const { return offsets.back() - offsets.front(); }
+  Slice all() const { return {index, offsets.front(), size()}; }
+  Rows only(std::size_t g) const {
+    return {index, {offsets[g], offsets[g + 1]}, y, w, magnitude, dependence};
+  }
   Slice group(std::size_t g) const { return {index, offsets[g], offsets[g + 1] - offsets[g]}; }
   double weight(std::size_t row) const { return w.present() ? w[row] : 1.0; }
   // A power of two that keeps weighted sums of y in range, and spares the small values.
@@ -101,6 +105,17 @@ std::vector<Piece> cut_pieces(const Rows& rows, std::size_t least = 0);
 // by side. `cost` is the rough number of operations a row.
 void for_each_group(const Executor& executor, const Rows& rows, std::size_t cost,
                     const Executor::Task& task);
+
+// The same for a task(group, executor, table) that appends to a table with the columns of `empty`.
+template <class Task>
+Table tabulate_groups(const Executor& executor, const Rows& rows, std::size_t cost, Table empty,
+                      Task&& task) {
+  std::vector<Table> parts(rows.groups(), empty);
+  for_each_group(executor, rows, cost,
+                 [&](std::size_t g, const Executor& inner) { task(g, inner, parts[g]); });
+  empty.take(parts);
+  return empty;
+}
 
 // Calls visit(block) for each block of the slice, in threads.
 template <class Visit>

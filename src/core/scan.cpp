@@ -16,7 +16,7 @@ void widen(Extent& into, const Extent& from) {
 Rows ungrouped(const Rows& rows) {
   Rows all;
   all.index = rows.index;
-  all.offsets.push_back(rows.size());
+  all.offsets = {rows.offsets.front(), rows.offsets.back()};
   return all;
 }
 

@@ -25,6 +25,16 @@ class Table {
     ((columns_[column++][row] = static_cast<double>(values)), ...);
   }
 
+  // Appends tables with the same columns, and empties them on the way.
+  void take(std::vector<Table>& parts) {
+    for (Table& part : parts) {
+      for (std::size_t j = 0; j < columns_.size(); ++j) {
+        const std::vector<double> values = std::move(part.columns_[j]);
+        columns_[j].insert(columns_[j].end(), values.begin(), values.end());
+      }
+    }
+  }
+
   const std::vector<const char*>& names() const { return names_; }
   const std::vector<double>& column(std::size_t j) const { return columns_[j]; }
   std::size_t rows() const { return columns_.front().size(); }
