@@ -1,0 +1,13 @@
+# Lints all R code in the checkout. The package must be installed, for lintr to know its functions.
+
+# Tests and scripts call these without defining them.
+library(testthat)
+helpers <- dir("tests/testthat", "^helper.*[.]R$", full.names = TRUE)
+known <- new.env(parent = asNamespace("calibscore"))
+for (file in c(helpers, "tools/dependencies.R")) sys.source(file, known)
+attach(known, warn.conflicts = FALSE)
+
+# lint_dir() passes over hidden folders.
+found <- list(lintr::lint_dir("."), lintr::lint_dir(".ci"))
+for (lints in found) print(lints)
+quit(status = as.integer(sum(lengths(found)) > 0L))

@@ -1,0 +1,71 @@
+#' A stand-in for OpenML, whose ids each behave in one way
+#'
+#' `/hits/KEY` tells how often a description (`about-ID`) or a file (`file-ID`) was asked for.
+fake_openml_app <- function() {
+  app <- webfakes::new_app()
+  app$locals$hits <- list()
+  app$locals$arff <- "@relation r\n@attribute x numeric\n@data\n1\n2\n"
+  path <- withr::local_tempfile()
+  writeBin(charToRaw(app$locals$arff), path)
+  app$locals$md5 <- unname(tools::md5sum(path))
+  packed <- write_fixture(charToRaw(app$locals$arff), withr::local_tempfile(fileext = ".gz"))
+  app$locals$packed <- readBin(packed, "raw", file.size(packed))
+
+  app$get("/api/v1/json/data/:id", function(req, res) {
+    id <- req$params$id
+    key <- paste0("about-", id)
+    hits <- sum(req$app$locals$hits[[key]], 1)
+    req$app$locals$hits[[key]] <- hits
+    refuse <- function(code, message) {
+      error <- list(error = list(code = code, message = message))
+      res$set_status(412L)$send_json(error, auto_unbox = TRUE)
+    }
+    about <- list(
+      id = id, format = "ARFF", status = "active", md5_checksum = req$app$locals$md5,
+      url = paste0("http://", req$get_header("Host"), "/data/v1/download/", id, "/a name.arff")
+    )
+    describe <- function(...) {
+      reply <- list(data_set_description = utils::modifyList(about, list(...)))
+      res$send_json(reply, auto_unbox = TRUE)
+    }
+    switch(id,
+      "2" = res$redirect("/api/v1/json/data/3", 301L),
+      "10" = refuse("111", "Unknown dataset"),
+      "11" = refuse("112", "No access granted"),
+      "12" = if (hits == 1) refuse("107", "Database connection error.") else describe(),
+      "13" = res$set_status(503L)$send("<html>{busy}</html>"),
+      "14" = res$send("<html>Please sign in</html>"),
+      "15" = describe(format = "Sparse_ARFF"),
+      "16" = describe(status = "deactivated"),
+      "17" = describe(md5_checksum = NULL),
+      "18" = describe(url = "data.arff"),
+      "19" = res$redirect("/api/v1/json/data/19", 301L),
+      describe()
+    )
+  })
+
+  # A plain `:name` would match neither the space nor the dot.
+  app$get(webfakes::new_regexp("^/data/v1/download/(?<id>[0-9]+)/.+$"), function(req, res) {
+    key <- paste0("file-", req$params$id)
+    hits <- sum(req$app$locals$hits[[key]], 1)
+    req$app$locals$hits[[key]] <- hits
+    whole <- req$app$locals$arff
+    cut <- substr(whole, 1, nchar(whole) - 2)
+    switch(req$params$id,
+      "3" = res$redirect("/data/v1/download/1/moved.arff", 302L),
+      "20" = res$send(cut),
+      "21" = res$send(if (hits == 1) cut else whole),
+      "22" = res$set_header("Content-Length", nchar(whole))$write(cut),
+      "23" = res$set_status(404L)$send("Not found"),
+      "24" = if (hits == 1) res$delay(20) else res$send(whole),
+      "25" = res$send(if (hits == 1) whole else cut),
+      "26" = res$set_header("Content-Encoding", "gzip")$send(req$app$locals$packed),
+      res$send(whole)
+    )
+  })
+
+  app$get("/hits/:key", function(req, res) {
+    res$send(as.character(sum(req$app$locals$hits[[req$params$key]])))
+  })
+  app
+}

@@ -1,0 +1,137 @@
+skip_if_not_installed("curl")
+skip_if_not_installed("jsonlite")
+skip_if_not_installed("webfakes")
+
+server <- webfakes::local_app_process(fake_openml_app(), opts = webfakes::server_opts(
+  remote = TRUE, num_threads = 3
+))
+served <- tibble::tibble(x = c(1, 2))
+
+local_server <- function(envir = parent.frame()) {
+  local_data_folder(envir)
+  withr::local_options(calibscore.openml_url = server$url(), .local_envir = envir)
+}
+hits <- function(key) {
+  as.integer(rawToChar(curl::curl_fetch_memory(server$url(paste0("/hits/", key)))$content))
+}
+cached_files <- function() {
+  dir(Sys.getenv("R_USER_CACHE_DIR"), recursive = TRUE, all.files = TRUE, full.names = TRUE)
+}
+
+test_that("a data set is downloaded once, and stored as the server's bytes", {
+  local_server()
+  expect_message(data <- openml_data(4), "Downloading data set 4", class = "calibscore_message")
+  expect_identical(data, served)
+  expect_identical(expect_silent(openml_data(4)), served)
+  expect_identical(c(hits("about-4"), hits("file-4")), c(1L, 1L))
+  expect_identical(basename(cached_files()), "4.arff.gz")
+  expect_identical(
+    readLines(cached_files()), c("@relation r", "@attribute x numeric", "@data", "1", "2")
+  )
+})
+
+test_that("a cache in the layout of version 0.1.0 is read without a request", {
+  local_server()
+  # Never change these bytes or this path: users have such files.
+  stored <- "H4sIAAAAAAAC/3MoSs1JLMnMz1Mo4nJILCkpykwqLUlVqFAoSk3M4XJISSxJ5DLnAgBnubSxJgAAAA=="
+  folder <- file.path(
+    tools::R_user_dir("calibscore", "cache"), paste0("openml-127.0.0.1_", server$get_port())
+  )
+  dir.create(folder, recursive = TRUE)
+  writeBin(jsonlite::base64_dec(stored), file.path(folder, "7.arff.gz"))
+  expect_identical(openml_data(7), tibble::tibble(x = 7))
+  expect_identical(hits("about-7"), 0L)
+})
+
+test_that("a file that is compressed in transit has the checksum of its plain bytes", {
+  local_server()
+  expect_identical(openml_data(26, retries = 0, quiet = TRUE), served)
+})
+
+test_that("a download shows its progress, unless it is quiet", {
+  local_server()
+  withr::local_options(cli.progress_show_after = 0, cli.progress_handlers_only = "logger")
+  size <- nchar(fake_openml_app()$locals$arff)
+  expect_output(suppressMessages(openml_data(8)), paste0(size, "/", size))
+  expect_silent(openml_data(8, refresh = TRUE, quiet = TRUE))
+})
+
+test_that("redirects of the description and of the file are followed, but not for ever", {
+  local_server()
+  expect_identical(expect_silent(openml_data(2, quiet = TRUE)), served)
+  expect_identical(hits("file-3"), 1L)
+  expect_data_error(openml_data(19, retries = 0, quiet = TRUE), "redirects")
+})
+
+test_that("a refusal is reported with its cause, and not asked for again", {
+  local_server()
+  expect_data_error(openml_data(10, quiet = TRUE), "111: Unknown dataset")
+  expect_data_error(openml_data(11, quiet = TRUE), "Only public data sets")
+  expect_data_error(openml_data(23, quiet = TRUE), "HTTP status 404")
+  expect_identical(c(hits("about-10"), hits("about-11"), hits("file-23")), c(1L, 1L, 1L))
+  expect_length(cached_files(), 0)
+})
+
+test_that("a passing fault is tried again, as often as allowed", {
+  local_server()
+  expect_identical(openml_data(12, quiet = TRUE), served)
+  expect_identical(openml_data(21, quiet = TRUE), served)
+  expect_data_error(openml_data(13, retries = 1, quiet = TRUE), "2 attempts.*HTTP status 503")
+  expect_identical(c(hits("about-12"), hits("file-21"), hits("about-13")), c(2L, 2L, 2L))
+})
+
+test_that("an unusable description stops before the file is asked for", {
+  local_server()
+  expect_data_error(openml_data(14, retries = 0, quiet = TRUE), "not a data set description")
+  expect_data_error(openml_data(15, quiet = TRUE), "sparse ARFF")
+  expect_data_error(openml_data(17, quiet = TRUE), "no checksum")
+  expect_data_error(openml_data(18, quiet = TRUE), "no web address")
+  expect_identical(c(hits("file-15"), hits("file-17")), c(0L, 0L))
+})
+
+test_that("a deactivated data set loads with a warning", {
+  local_server()
+  expect_warning(data <- openml_data(16, quiet = TRUE), class = "calibscore_warning_data")
+  expect_identical(data, served)
+})
+
+test_that("a corrupt or cut download is never kept", {
+  local_server()
+  expect_data_error(openml_data(20, retries = 0, quiet = TRUE), "MD5 checksum")
+  expect_data_error(openml_data(22, retries = 0, quiet = TRUE), "bytes (remaining|missing)")
+  expect_length(cached_files(), 0)
+})
+
+test_that("refresh replaces a damaged copy, and keeps a sound one if it fails", {
+  local_server()
+  openml_data(5, quiet = TRUE)
+  writeBin(readBin(cached_files(), "raw", 20), cached_files())
+  expect_data_error(openml_data(5), "refresh = TRUE")
+  expect_identical(openml_data(5, refresh = TRUE, quiet = TRUE), served)
+
+  openml_data(25, quiet = TRUE)
+  expect_data_error(openml_data(25, refresh = TRUE, retries = 0, quiet = TRUE), "MD5 checksum")
+  expect_identical(openml_data(25), served)
+})
+
+test_that("a cache that cannot be written to is reported before any request", {
+  local_server()
+  file.create(Sys.getenv("R_USER_CACHE_DIR"))
+  expect_data_error(openml_data(6), "R_USER_CACHE_DIR")
+  expect_identical(hits("about-6"), 0L)
+})
+
+test_that("a stalled transfer times out", {
+  skip_on_cran()
+  local_server()
+  expect_data_error(openml_data(24, timeout = 1, retries = 0, quiet = TRUE), "Timeout|too slow")
+})
+
+test_that("without a server, the error says what to put where", {
+  local_server()
+  server$stop()
+  error <- expect_data_error(
+    openml_data(100000, retries = 0, quiet = TRUE), "100000[.]arff[.]gz.*CALIBSCORE_DATA"
+  )
+  expect_identical(error$call[[1]], quote(openml_data))
+})
