@@ -6,7 +6,8 @@
 namespace calib {
 namespace {
 
-// Positions with distinct predictions: evenly spaced in rank, and the blocks' ends while they are few.
+// Positions with distinct predictions: evenly spaced in rank, and the blocks' ends while they are
+// few.
 std::vector<std::size_t> band_points(const Resampler& sample) {
   constexpr std::size_t kSteps = 400;
   constexpr std::size_t kMostBlocks = 1000;
@@ -19,7 +20,9 @@ std::vector<std::size_t> band_points(const Resampler& sample) {
     }
   }
   std::sort(points.begin(), points.end());
-  const auto tied = [&](std::size_t a, std::size_t b) { return sample.prediction(a) == sample.prediction(b); };
+  const auto tied = [&](std::size_t a, std::size_t b) {
+    return sample.prediction(a) == sample.prediction(b);
+  };
   points.erase(std::unique(points.begin(), points.end(), tied), points.end());
   return points;
 }
@@ -66,7 +69,8 @@ Table reliability_band(const Executor& executor, const Rows& rows, const Column&
                 percentile(values, count, 1 - tail));
     }
   };
-  return tabulate_groups(executor, rows, 10 * count, Table({"group", "prediction", "lower", "upper"}), add_band);
+  return tabulate_groups(executor, rows, 10 * count,
+                         Table({"group", "prediction", "lower", "upper"}), add_band);
 }
 
 }  // namespace calib

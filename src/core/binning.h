@@ -8,7 +8,8 @@
 
 namespace calib {
 
-// Bins count from 0, and the last holds the missing values. Without a column, all rows are in bin 0.
+// Bins count from 0, and the last holds the missing values. Without a column, all rows are in bin
+// 0.
 struct Binning {
   Column x;
   std::vector<double> edges;  // For numbers: right-closed inner edges, ascending.

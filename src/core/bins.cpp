@@ -64,7 +64,8 @@ struct Job {
   void add_piece(const Executor& executor, const Slice& piece, Cells& cells) const {
     cells.resize(models.size() * binning.bins);
     if (!binning.x.present()) {
-      for_each_block(executor, piece, [&](const Slice& run, std::size_t) { add_run(run, 0, cells); });
+      for_each_block(executor, piece,
+                     [&](const Slice& run, std::size_t) { add_run(run, 0, cells); });
       return;
     }
     const std::size_t length = std::min(std::max(kStretch, binning.bins), piece.size);
@@ -151,10 +152,11 @@ Table bin_residuals(const Executor& executor, const Rows& rows, const Binning& b
       const double weight = v.weight();
       const double scale = job.scale;
       table.add(g + 1, c / binning.bins + 1, c % binning.bins + 1, v.n(), weight / rows.w.scale,
-                cell.observed.value() / scale / rows.w.scale, cell.observed.value() / weight / scale,
-                cell.predicted.value() / weight / scale, cell.nonzero, v.mean() / scale,
-                v.min() / scale, v.max() / scale, std::sqrt(spread.squares) / weight / scale,
-                spread.units, spread.carriers(), std::sqrt(cell.bernoulli.value()) / weight,
+                cell.observed.value() / scale / rows.w.scale,
+                cell.observed.value() / weight / scale, cell.predicted.value() / weight / scale,
+                cell.nonzero, v.mean() / scale, v.min() / scale, v.max() / scale,
+                std::sqrt(spread.squares) / weight / scale, spread.units, spread.carriers(),
+                std::sqrt(cell.bernoulli.value()) / weight,
                 std::sqrt(cell.squared_weight.value()) / weight);
     }
   }
@@ -179,7 +181,8 @@ Table residual_cells(const Executor& executor, const Rows& rows, const Binning& 
       for (std::size_t i = 0; i < block.size; ++i) {
         const double w = rows.weight(block.row(i));
         auto& cell = sums[bin[i] * levels + level[i]];
-        cell = {cell[0] + 1, cell[1] + w, cell[2] + w * binning.x[block.row(i)], cell[3] + w * v[i]};
+        cell = {cell[0] + 1, cell[1] + w, cell[2] + w * binning.x[block.row(i)],
+                cell[3] + w * v[i]};
       }
     });
   };

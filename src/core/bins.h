@@ -14,8 +14,8 @@ namespace calib {
 Table bin_residuals(const Executor& executor, const Rows& rows, const Binning& binning,
                     const std::vector<Column>& models, const Target& target);
 
-// A histogram of V against the binned feature, for each group: bin, level (the bin of V), n, weight,
-// and the means of the feature and of V.
+// A histogram of V against the binned feature, for each group: bin, level (the bin of V), n,
+// weight, and the means of the feature and of V.
 Table residual_cells(const Executor& executor, const Rows& rows, const Binning& binning,
                      const Column& z, const Target& target, const std::vector<double>& edges);
 

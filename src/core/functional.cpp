@@ -61,9 +61,8 @@ double functional_of(const Executor& executor, Point* points, std::size_t size,
     sides[0].add(above);
     sides[1].add(below);
     const bool reached =
-        target.quantile
-            ? (1 - level) * sides[1].weight.value() >= level * sides[0].weight.value()
-            : expectile_of(sides[1], sides[0], level) <= pivot;
+        target.quantile ? (1 - level) * sides[1].weight.value() >= level * sides[0].weight.value()
+                        : expectile_of(sides[1], sides[0], level) <= pivot;
     (reached ? high : low) = pivot;
     (reached ? above : below) = sides[reached ? 0 : 1];
     std::size_t kept = 0;
@@ -101,10 +100,11 @@ Table bin_functionals(const Executor& executor, const Rows& rows, const Binning&
     std::array<int, kBlock> bins;
     std::vector<std::size_t> starts(binning.bins + 1);
     starts[1] = binning.x.present() ? 0 : slice.size;
-    for_each_block(inner, slice.part(0, slice.size - starts[1]), [&](const Slice& block, std::size_t) {
-      binning.read(block, bins.data());
-      for (std::size_t i = 0; i < block.size; ++i) ++starts[bins[i] + 1];
-    });
+    for_each_block(inner, slice.part(0, slice.size - starts[1]),
+                   [&](const Slice& block, std::size_t) {
+                     binning.read(block, bins.data());
+                     for (std::size_t i = 0; i < block.size; ++i) ++starts[bins[i] + 1];
+                   });
     for (std::size_t b = 1; b < starts.size(); ++b) starts[b] += starts[b - 1];
     Buffer<Point> points(slice.size);
     std::vector<std::size_t> next = starts;
@@ -125,7 +125,8 @@ Table bin_functionals(const Executor& executor, const Rows& rows, const Binning&
   Table table({"group", "bin", "value"});
   const double unit = transform == Transform::kRatio ? 1 : scale;
   for (std::size_t c = 0; c < values.size(); ++c) {
-    if (!std::isnan(values[c])) table.add(c / binning.bins + 1, c % binning.bins + 1, values[c] / unit);
+    if (!std::isnan(values[c]))
+      table.add(c / binning.bins + 1, c % binning.bins + 1, values[c] / unit);
   }
   return table;
 }

@@ -102,7 +102,8 @@ std::size_t pool_in_place(const Executor& executor, Leaves<Record>& leaves) {
 
 template <class Record>
 void discriminate(const Executor& executor, const Rows& rows, const Slice& slice, const Column& z,
-                  const std::vector<Score>& scores, const std::vector<double>& floors, double* out) {
+                  const std::vector<Score>& scores, const std::vector<double>& floors,
+                  double* out) {
   const double scale = rows.sum_scale();
   Leaves<Record> leaves(executor, row_source<Record>(slice, z, rows.y.scaled(scale), rows.w));
   const Slice blocks = {nullptr, 0, pool_in_place(executor, leaves)};

@@ -45,7 +45,8 @@ Vector eliminate(Matrix& matrix, Index j) {
   return factor;
 }
 
-// x' A^- x and the rank of A. Pivots are judged against their own variance, so scale does not matter.
+// x' A^- x and the rank of A. Pivots are judged against their own variance, so scale does not
+// matter.
 Wald quadratic_form(const Executor& executor, Matrix matrix, Vector x) {
   Vector unit(x.size());
   for (Index j = 0; j < x.size(); ++j) unit[j] = matrix(j, j) > 0 ? 1 / std::sqrt(matrix(j, j)) : 0;
@@ -81,7 +82,8 @@ double multiplicity(const Matrix& covariance, double limit) {
   double sum = 0;
   for (int p = 0; p < kPaths; ++p) {
     path.setZero();
-    for (Index j = 0; j < width; ++j) path.tail(width - j) += random.normal() * root.col(j).tail(width - j);
+    for (Index j = 0; j < width; ++j)
+      path.tail(width - j) += random.normal() * root.col(j).tail(width - j);
     for (int use = 0; use < kUses; ++use) {
       const double at = (use + (p + 0.5) / kPaths) / kUses * total;
       const Index j = std::lower_bound(chances.begin(), chances.end(), at) - chances.begin();
@@ -117,10 +119,12 @@ void add_cusum(Matrix covariance, Vector sums, double noise, double units, Table
 Binning checkpoints(const Executor& executor, const Slice& slice, const Column& z) {
   constexpr int kCheckpoints = 100;
   std::vector<double> probabilities;
-  for (int j = 1; j <= kCheckpoints; ++j) probabilities.push_back(static_cast<double>(j) / kCheckpoints);
+  for (int j = 1; j <= kCheckpoints; ++j)
+    probabilities.push_back(static_cast<double>(j) / kCheckpoints);
   Binning binning{z, {}, {}, 0};
   for (const Bracket& bracket : quantile_brackets(executor, slice, z, probabilities)) {
-    if (binning.edges.empty() || bracket.below > binning.edges.back()) binning.edges.push_back(bracket.below);
+    if (binning.edges.empty() || bracket.below > binning.edges.back())
+      binning.edges.push_back(bracket.below);
   }
   binning.bins = binning.edges.size();
   return binning;
@@ -129,7 +133,8 @@ Binning checkpoints(const Executor& executor, const Slice& slice, const Column& 
 }  // namespace
 
 // The covariance C can be singular in the direction of m itself, which is a sure rejection and no
-// collinearity. So the rank comes from C + s m m', and Sherman-Morrison takes the addition off again.
+// collinearity. So the rank comes from C + s m m', and Sherman-Morrison takes the addition off
+// again.
 Wald wald_test(const Executor& executor, const Gram& gram) {
   const Vector total = as_vector(gram.total);
   Wald wald = quadratic_form(executor, centred_products(gram, 1), total);
@@ -149,7 +154,8 @@ Table cusum_test(const Executor& executor, const Rows& rows, const Column& z, co
     const Gram gram = term_gram(inner, rows.only(g), terms, z, target, known_variance);
     const Vector total = as_vector(gram.total);
     const double noise = 1e-13 * as_matrix(gram.products, total.size()).trace();
-    add_cusum(centred_products(gram, 0) * (gram.units / (gram.units - 1)), total, noise, gram.units, table);
+    add_cusum(centred_products(gram, 0) * (gram.units / (gram.units - 1)), total, noise, gram.units,
+              table);
     if (known_variance) {
       add_cusum(as_matrix(gram.implied, total.size()), total, 0, gram.units, table);
     } else {

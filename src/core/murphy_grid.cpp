@@ -23,7 +23,8 @@ struct Job {
 
   // Calls visit(row, w, y, ranges) for each row, with its ranges below y and from y on.
   template <class Visit>
-  void for_each_row(const Executor& executor, const Rows& rows, const Slice& slice, Visit&& visit) const {
+  void for_each_row(const Executor& executor, const Rows& rows, const Slice& slice,
+                    Visit&& visit) const {
     std::array<std::array<double, kBlock>, 2> buffers;
     std::array<std::array<int, kBlock>, 3> places;
     const bool own = reference.real == rows.y.real && reference.integer == rows.y.integer;
@@ -91,21 +92,22 @@ Sums<kDegree> sum_rows(const Executor& executor, const Rows& group, const Job& j
     sums.total.changes.resize(job.thetas.size() + 1);
     sums.weighted.changes.resize(squares ? job.thetas.size() + 1 : 0);
     sums.squares.changes.resize(sums.weighted.changes.size());
-    job.for_each_row(inner, group, piece.slice, [&](std::size_t, double w, double y, const auto& ranges) {
-      sums.weight.add(w);
-      if (squares) sums.squared_weight.add(w * w);
-      // Most rows have one range; which one is a coin toss, so it is chosen without a branch.
-      const auto first = static_cast<std::size_t>(ranges[0].begin == ranges[0].end);
-      const auto add = [&](const Range& range) {
-        const double c = range.c * static_cast<double>(range.begin < range.end);
-        sums.total.add(range, c, y);
-        if (!squares) return;
-        sums.weighted.add(range, w * c, y);
-        sums.squares.add(range, c * c, y);
-      };
-      add(ranges[first]);
-      if (ranges[first].end < ranges[1].end) add(ranges[1]);
-    });
+    job.for_each_row(
+        inner, group, piece.slice, [&](std::size_t, double w, double y, const auto& ranges) {
+          sums.weight.add(w);
+          if (squares) sums.squared_weight.add(w * w);
+          // Most rows have one range; which one is a coin toss, so it is chosen without a branch.
+          const auto first = static_cast<std::size_t>(ranges[0].begin == ranges[0].end);
+          const auto add = [&](const Range& range) {
+            const double c = range.c * static_cast<double>(range.begin < range.end);
+            sums.total.add(range, c, y);
+            if (!squares) return;
+            sums.weighted.add(range, w * c, y);
+            sums.squares.add(range, c * c, y);
+          };
+          add(ranges[first]);
+          if (ranges[first].end < ranges[1].end) add(ranges[1]);
+        });
   };
   const auto merge = [](Sums<kDegree>& into, const Sums<kDegree>& from) {
     into.weight.add(from.weight);
@@ -114,7 +116,8 @@ Sums<kDegree> sum_rows(const Executor& executor, const Rows& group, const Job& j
     into.weighted.merge(from.weighted);
     into.squares.merge(from.squares);
   };
-  return fold_groups<Sums<kDegree>>(executor, group, 64 * job.thetas.size(), 10, fill, merge).front();
+  return fold_groups<Sums<kDegree>>(executor, group, 64 * job.thetas.size(), 10, fill, merge)
+      .front();
 }
 
 SpreadSink dependent_spreads(const Executor& executor, const Rows& group, const Job& job,
@@ -122,22 +125,25 @@ SpreadSink dependent_spreads(const Executor& executor, const Rows& group, const 
   SpreadSink sink(means);
   UnitStream<SpreadSink> stream(group.dependence, means.size(), sink);
   Entries entries;
-  job.for_each_row(executor, group, group.all(), [&](std::size_t row, double w, double y, const auto& ranges) {
-    if (means.size() > 1000) executor.poll();
-    entries.clear();
-    for (const Range& range : ranges) {
-      for (auto j = static_cast<std::size_t>(range.begin); j < static_cast<std::size_t>(range.end); ++j) {
-        entries.push_back({j, quantile ? range.c : range.c * (job.scale * job.thetas[j] - y)});
-      }
-    }
-    stream.add(row, w, entries);
-  });
+  job.for_each_row(
+      executor, group, group.all(), [&](std::size_t row, double w, double y, const auto& ranges) {
+        if (means.size() > 1000) executor.poll();
+        entries.clear();
+        for (const Range& range : ranges) {
+          for (auto j = static_cast<std::size_t>(range.begin);
+               j < static_cast<std::size_t>(range.end); ++j) {
+            entries.push_back({j, quantile ? range.c : range.c * (job.scale * job.thetas[j] - y)});
+          }
+        }
+        stream.add(row, w, entries);
+      });
   stream.finish(executor);
   return sink;
 }
 
 template <std::size_t kDegree>
-void add_curve(const Executor& executor, const Rows& group, const Job& job, bool errors, Table& table) {
+void add_curve(const Executor& executor, const Rows& group, const Job& job, bool errors,
+               Table& table) {
   const bool independent = group.dependence.kind == Dependence::Kind::kNone;
   const Sums<kDegree> sums = sum_rows<kDegree>(executor, group, job, errors && independent);
   const double weight = sums.weight.value();
@@ -155,10 +161,12 @@ void add_curve(const Executor& executor, const Rows& group, const Job& job, bool
     }
   } else if (errors) {
     const SpreadSink sink = dependent_spreads(executor, group, job, kDegree == 0, means);
-    for (std::size_t j = 0; j < means.size(); ++j) spreads[j] = sink.over_group(j, group.dependence, n);
+    for (std::size_t j = 0; j < means.size(); ++j)
+      spreads[j] = sink.over_group(j, group.dependence, n);
   }
   for (std::size_t j = 0; j < means.size(); ++j) {
-    table.add(means[j] / job.scale, std::sqrt(spreads[j].squares) / weight / job.scale, spreads[j].units);
+    table.add(means[j] / job.scale, std::sqrt(spreads[j].squares) / weight / job.scale,
+              spreads[j].units);
   }
 }
 

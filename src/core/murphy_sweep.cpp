@@ -77,11 +77,12 @@ void sweep(const Executor& executor, const Rows& group, const Column& z, const C
 
 Table murphy_knots(const Executor& executor, const Rows& rows, const Column& z,
                    const Column& reference, const Target& target) {
-  return tabulate_groups(executor, rows, 50, Table({"group", "theta", "mean"}),
-                         [&](std::size_t g, const Executor& inner, Table& table) {
-                           sweep(inner, rows.only(g), z, reference, target,
-                                 [&](double theta, double, double value) { table.add(g + 1, theta, value); });
-                         });
+  return tabulate_groups(
+      executor, rows, 50, Table({"group", "theta", "mean"}),
+      [&](std::size_t g, const Executor& inner, Table& table) {
+        sweep(inner, rows.only(g), z, reference, target,
+              [&](double theta, double, double value) { table.add(g + 1, theta, value); });
+      });
 }
 
 Table murphy_extremes(const Executor& executor, const Rows& rows, const Column& z,

@@ -2,8 +2,8 @@
 //
 // The rows fitted at or below a threshold t are the longest prefix that maximises the sum of
 // w V(t, y). One pass finds it, and the two sides are then separate problems, each with about half
-// of the observations as candidates for its next threshold: O(n log n) in all. Once a segment has no
-// observation strictly between its bounds, a quantile is the upper bound, and an expectile is a
+// of the observations as candidates for its next threshold: O(n log n) in all. Once a segment has
+// no observation strictly between its bounds, a quantile is the upper bound, and an expectile is a
 // weighted mean, because every row's side is known.
 #pragma once
 

@@ -15,7 +15,8 @@ struct Polynomial {
   static Polynomial term(double c, [[maybe_unused]] double y) {
     Polynomial result;
     result.coefficients[0] = Sum(c);
-    if constexpr (kDegree > 0) result.coefficients[1] = Sum::product(c, -static_cast<double>(kDegree) * y);
+    if constexpr (kDegree > 0)
+      result.coefficients[1] = Sum::product(c, -static_cast<double>(kDegree) * y);
     if constexpr (kDegree > 1) result.coefficients[2] = result.coefficients[1].times(-y / 2);
     return result;
   }

@@ -47,7 +47,8 @@ class RunPooler {
       const double w = weight(records[i]);
       return Pair{w * records[i].y, w};
     };
-    std::size_t count = join(size, record, [](std::size_t i) { return i + 1; }, cut);
+    std::size_t count = join(
+        size, record, [](std::size_t i) { return i + 1; }, cut);
     for (std::size_t before = 2 * size; count > 8 && 4 * count < 3 * before;) {
       before = count;
       count = join(

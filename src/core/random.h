@@ -14,8 +14,12 @@ class Random {
 
   std::uint64_t bits() { return mix(state_ += kStep); }
   // Strictly between 0 and 1.
-  double uniform() { return (static_cast<double>(static_cast<std::int64_t>(bits() >> 12)) + 0.5) * 0x1p-52; }
-  std::size_t below(std::size_t count) { return static_cast<std::size_t>(((bits() >> 32) * count) >> 32); }
+  double uniform() {
+    return (static_cast<double>(static_cast<std::int64_t>(bits() >> 12)) + 0.5) * 0x1p-52;
+  }
+  std::size_t below(std::size_t count) {
+    return static_cast<std::size_t>(((bits() >> 32) * count) >> 32);
+  }
   double exponential() { return -std::log(uniform()); }
   double normal() {
     const double radius = std::sqrt(2 * exponential());

@@ -1,5 +1,5 @@
-// Both measures set a mass a against a mass b = w y along the sorted predictions: a is w (1 - y) for
-// the AUC, and w for the Gini index.
+// Both measures set a mass a against a mass b = w y along the sorted predictions: a is w (1 - y)
+// for the AUC, and w for the Gini index.
 #include "ranks.h"
 
 #include "sort.h"
@@ -162,7 +162,8 @@ Table auc_table(const Executor& executor, const Rows& rows, const std::vector<Co
     Buffer<double> terms(by_row ? slice.size : 0);
     Buffer<double> base(reference >= 0 ? slice.size : 0);
     Auc base_auc = {};
-    if (reference >= 0) base_auc = delong<Placed>(inner, rows, slice, models[reference], base.data());
+    if (reference >= 0)
+      base_auc = delong<Placed>(inner, rows, slice, models[reference], base.data());
     for (std::size_t m = 0; m < models.size(); ++m) {
       const std::size_t at = g * models.size() + m;
       if (!by_row) {
@@ -172,7 +173,8 @@ Table auc_table(const Executor& executor, const Rows& rows, const std::vector<Co
         continue;
       }
       const bool is_base = static_cast<int>(m) == reference;
-      const Auc auc = is_base ? base_auc : delong<Placed>(inner, rows, slice, models[m], terms.data());
+      const Auc auc =
+          is_base ? base_auc : delong<Placed>(inner, rows, slice, models[m], terms.data());
       const auto [error, gap, units] =
           term_errors(inner, rows, slice, is_base ? base.data() : terms.data(),
                       reference >= 0 ? base.data() : nullptr);
@@ -214,7 +216,9 @@ Table rank_curve(const Executor& executor, const Rows& rows, const Column& z, bo
       above.subtract(below[k]);
       return (roc ? above : below[k]).value() / total[k].value();
     };
-    const auto add_point = [&](double threshold) { table.add(g + 1, threshold, share(0), share(1)); };
+    const auto add_point = [&](double threshold) {
+      table.add(g + 1, threshold, share(0), share(1));
+    };
     sweep(total, [](double) {});
     add_point(-kInf);
     sweep(below, add_point);

@@ -92,7 +92,8 @@ void Resampler::take_residuals(const Executor& executor, const Target& target) {
     };
     const auto find_centre = [&] {
       points.clear();
-      for (std::size_t i = begin; i < window.end; ++i) points.push_back({residual(i), records_[i].w});
+      for (std::size_t i = begin; i < window.end; ++i)
+        points.push_back({residual(i), records_[i].w});
       return functional_of(executor, points.data(), points.size(), target);
     };
     window.ratio = true;
@@ -115,7 +116,8 @@ void Resampler::redraw_binary(const Slice& block, Random& random, Weighted* out)
   const Pooled* fitted = part_at(fit_, block.begin);
   for (std::size_t i = block.begin; i < block.begin + block.size; ++i) {
     fitted += static_cast<std::size_t>(i == fitted->end);
-    const double chance = resampling_ == Resampling::kBinaryFromFit ? fitted->mean() : prediction(i);
+    const double chance =
+        resampling_ == Resampling::kBinaryFromFit ? fitted->mean() : prediction(i);
     out[i] = {records_[i].key, static_cast<double>(random.uniform() < chance), records_[i].w};
   }
 }
@@ -144,7 +146,8 @@ void Resampler::draw(const Executor& executor, Random random, Weighted* out) con
     } else {
       for (std::size_t i = block.begin; i < block.begin + block.size; ++i) {
         out[i] = records_[i];
-        const std::size_t unit = block_length_ > 1 ? (units_[i] + start) / block_length_ : units_[i];
+        const std::size_t unit =
+            block_length_ > 1 ? (units_[i] + start) / block_length_ : units_[i];
         out[i].w *= Random(seed, unit).exponential();
       }
     }

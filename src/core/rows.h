@@ -66,7 +66,7 @@ struct Rows {
   const int* index = nullptr;
   std::vector<std::size_t> offsets{0};
   Column y;
-  Column w;           // Absent for equal weights.
+  Column w;              // Absent for equal weights.
   double magnitude = 1;  // The largest absolute observation or prediction.
   Dependence dependence;
 
@@ -79,7 +79,9 @@ struct Rows {
   Slice group(std::size_t g) const { return {index, offsets[g], offsets[g + 1] - offsets[g]}; }
   double weight(std::size_t row) const { return w.present() ? w[row] : 1.0; }
   // A power of two that keeps weighted sums of y in range, and spares the small values.
-  double sum_scale() const { return magnitude > 0x1p700 ? 0x1p-330 : (magnitude < 0x1p-600 ? 0x1p600 : 1); }
+  double sum_scale() const {
+    return magnitude > 0x1p700 ? 0x1p-330 : (magnitude < 0x1p-600 ? 0x1p600 : 1);
+  }
 };
 
 // Calls visit(block, offset) for each block of the slice.

@@ -17,8 +17,8 @@ struct Finding {
 
 enum class Rule {
   kMissing = 1,
-  kOutside = 2,     // x < low or x > high.
-  kNotAbove = 3,    // x <= low.
+  kOutside = 2,   // x < low or x > high.
+  kNotAbove = 3,  // x <= low.
   kNotBinary = 4,
   kAboveOther = 5,  // x > other.
   kEqualOther = 6,

@@ -10,25 +10,25 @@ namespace calib {
 // The numbers are shared with the R code and stored in saved scores: append, never renumber.
 enum class Formula {
   kSquaredError = 1,
-  kTweedie = 2,               // a: power
-  kHomogeneous = 3,           // a: degree
+  kTweedie = 2,      // a: power
+  kHomogeneous = 3,  // a: degree
   kLogLoss = 4,
-  kMisclassification = 5,     // a: cost
-  kPinball = 6,               // a: level, b: factor
-  kExpectile = 7,             // a: level
-  kElementaryQuantile = 8,    // a: level, b: theta
-  kElementaryExpectile = 9,   // a: level, b: theta
-  kIdentifyQuantile = 10,     // a: level
-  kIdentifyExpectile = 11,    // a: level
+  kMisclassification = 5,    // a: cost
+  kPinball = 6,              // a: level, b: factor
+  kExpectile = 7,            // a: level
+  kElementaryQuantile = 8,   // a: level, b: theta
+  kElementaryExpectile = 9,  // a: level, b: theta
+  kIdentifyQuantile = 10,    // a: level
+  kIdentifyExpectile = 11,   // a: level
   kBrier = 12,
   kZeroOne = 13,
   kHinge = 14,
   kPercentageError = 15,
   kRelativeError = 16,
-  kInterval = 17,             // a, b: the levels of the two ends
+  kInterval = 17,  // a, b: the levels of the two ends
   kCovered = 18,
   kMeanSd = 19,
-  kQuantileShortfall = 20,    // a: level, b: 1 for the upper tail, -1 for the lower
+  kQuantileShortfall = 20,  // a: level, b: 1 for the upper tail, -1 for the lower
   kSampleCrps = 21,
 };
 

@@ -21,8 +21,7 @@ double distant_half_deviance(double b, double y, double z) {
   if (log < 0) {
     if (b < 0) return times_power((growth(-b, log) + std::exp(-b * log) * (1 - ratio)) / c, y, b);
     if (b < 0.5) return times_power((growth(b, log) + 1 - ratio) / c, z, b);
-    const double mixed = c < 0 ? std::exp(b * log) * growth(-c, log)
-                               : ratio * growth(c, log);
+    const double mixed = c < 0 ? std::exp(b * log) * growth(-c, log) : ratio * growth(c, log);
     return times_power((mixed + 1 - ratio) / b, z, b);
   }
   const double inverse = z / y;
@@ -31,8 +30,7 @@ double distant_half_deviance(double b, double y, double z) {
   }
   // Here the factor is y z^(b - 1), which may be finite although z^(b - 1) is not.
   const double lesser = b < 0 ? inverse * growth(b, log) : std::exp(c * log) * -growth(b, -log);
-  const double rest =
-      b < 0.5 ? (lesser - (1 - inverse)) / c : (growth(c, log) - (1 - inverse)) / b;
+  const double rest = b < 0.5 ? (lesser - (1 - inverse)) / c : (growth(c, log) - (1 - inverse)) / b;
   const double root = std::sqrt(y) * std::pow(z, c / 4) * std::pow(z, c / 4);
   return rest * root * root;
 }

@@ -83,7 +83,8 @@ std::vector<std::size_t> scatter(const Executor& executor, const Source<Record>&
     executor.run(shares, source.size, [&](std::size_t s, const Executor& inner) {
       const std::size_t begin = s * source.size / shares;
       const Slice share = {nullptr, begin, (s + 1) * source.size / shares - begin};
-      for_each_block(inner, share, [&](const Slice& block, std::size_t) { read(block, next[s].data()); });
+      for_each_block(inner, share,
+                     [&](const Slice& block, std::size_t) { read(block, next[s].data()); });
     });
   };
 

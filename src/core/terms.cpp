@@ -43,7 +43,9 @@ class TermReader {
 
   // Beside an intercept, a number with a large offset would pass for a copy of it.
   void centre(const Executor& executor) {
-    const auto plain = [](const Term& term) { return term.factors.empty() && term.numbers.empty(); };
+    const auto plain = [](const Term& term) {
+      return term.factors.empty() && term.numbers.empty();
+    };
     if (terms_.size() == 1 || std::none_of(terms_.begin(), terms_.end(), plain)) return;
     std::vector<double> sums(terms_.size());
     double weight = 0;
@@ -71,7 +73,8 @@ class TermReader {
       for (std::size_t i = 0; i < block.size; ++i) {
         const std::size_t row = block.row(i);
         const double chance = target_.quantile ? target_.level : z_[row];
-        visit(Row{row, y[i], group_.weight(row), v[i], chance * (1 - chance) * scale * scale}, phi[i]);
+        visit(Row{row, y[i], group_.weight(row), v[i], chance * (1 - chance) * scale * scale},
+              phi[i]);
       }
     });
   }
@@ -104,7 +107,8 @@ class TermReader {
 };
 
 template <class Sink>
-void stream_rows(const Executor& executor, const Rows& group, const TermReader& reader, Sink& sink) {
+void stream_rows(const Executor& executor, const Rows& group, const TermReader& reader,
+                 Sink& sink) {
   UnitStream<Sink> stream(group.dependence, reader.width(), sink);
   reader.for_each_row(executor, [&](const Row& row, Entries& phi) {
     for (Entry& entry : phi) entry.value *= row.w * row.v;
@@ -141,16 +145,17 @@ void add_moments(const Executor& executor, const Rows& group, const TermReader& 
   for (std::size_t j = 0; j < cells.size(); ++j) {
     const Spread spread = sink.over_group(j, group.dependence, static_cast<double>(group.size()));
     table.add(g + 1, j + 1, reader.unscaled(means[j], j),
-              reader.unscaled(std::sqrt(spread.squares) / weight, j), spread.units, spread.carriers(),
-              reader.unscaled(std::sqrt(cells[j].implied.value()) / weight, j), cells[j].n,
-              cells[j].nonzero);
+              reader.unscaled(std::sqrt(spread.squares) / weight, j), spread.units,
+              spread.carriers(), reader.unscaled(std::sqrt(cells[j].implied.value()) / weight, j),
+              cells[j].n, cells[j].nonzero);
   }
 }
 
 // Sums outer products in batches, so that rounding does not grow with the number of rows.
 class OuterSum {
  public:
-  explicit OuterSum(std::size_t width) : width_(width), batch_(width * width), sums_(batch_.size()) {}
+  explicit OuterSum(std::size_t width)
+      : width_(width), batch_(width * width), sums_(batch_.size()) {}
 
   void add(const Entries& entries, double factor) {
     for (std::size_t a = 0; a < entries.size(); ++a) {
@@ -213,7 +218,8 @@ Table term_moments(const Executor& executor, const Rows& rows, const std::vector
   return tabulate_groups(executor, rows, 10 * terms.size(), std::move(empty),
                          [&](std::size_t g, const Executor& inner, Table& table) {
                            const Rows group = rows.only(g);
-                           add_moments(inner, group, TermReader(inner, group, terms, z, target), g, table);
+                           add_moments(inner, group, TermReader(inner, group, terms, z, target), g,
+                                       table);
                          });
 }
 
@@ -224,17 +230,18 @@ Gram term_gram(const Executor& executor, const Rows& group, const std::vector<Te
   const std::size_t width = reader.width();
   GramSink sink{executor, OuterSum(width), std::vector<Sum>(width), std::vector<Sum>(width)};
   Gram gram;
-  executor.run(known_variance ? 2 : 1, 10 * group.size(), [&](std::size_t task, const Executor& inner) {
-    if (task == 0) {
-      stream_rows(inner, group, reader, sink);
-      return;
-    }
-    OuterSum implied(width);
-    reader.for_each_row(inner, [&](const Row& row, const Entries& phi) {
-      implied.add(phi, row.w * row.w * row.variance);
-    });
-    gram.implied = implied.matrix(1);
-  });
+  executor.run(known_variance ? 2 : 1, 10 * group.size(),
+               [&](std::size_t task, const Executor& inner) {
+                 if (task == 0) {
+                   stream_rows(inner, group, reader, sink);
+                   return;
+                 }
+                 OuterSum implied(width);
+                 reader.for_each_row(inner, [&](const Row& row, const Entries& phi) {
+                   implied.add(phi, row.w * row.w * row.variance);
+                 });
+                 gram.implied = implied.matrix(1);
+               });
   const double shared = overlap(group.dependence);
   gram.products = sink.products.matrix(1 / shared);
   for (std::size_t j = 0; j < width; ++j) {

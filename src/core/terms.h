@@ -10,7 +10,8 @@
 
 namespace calib {
 
-// The product of the numbers, in the column that the factors' levels pick; the first varies fastest.
+// The product of the numbers, in the column that the factors' levels pick; the first varies
+// fastest.
 struct Term {
   std::vector<Column> numbers;
   std::vector<Binning> factors;

@@ -132,7 +132,8 @@ inline double overlap(const Dependence& dependence) {
 // Sums the powers of u - weight * mean for each element u of the units, absent ones included.
 class SpreadSink {
  public:
-  explicit SpreadSink(std::vector<double> means) : means_(std::move(means)), cells_(means_.size()) {}
+  explicit SpreadSink(std::vector<double> means)
+      : means_(std::move(means)), cells_(means_.size()) {}
 
   void add(double weight, const Entries& entries) {
     const double square = weight * weight;

@@ -102,8 +102,8 @@ CALIB_INLINE Exponential exponential(Vec x) {
   const Vec r4 = r2 * r2;
   const Vec low = (1.0 / 2 + r * (1.0 / 6)) + r2 * (1.0 / 24 + r * (1.0 / 120));
   const Vec middle = (1.0 / 720 + r * (1.0 / 5040)) + r2 * (1.0 / 40320 + r * (1.0 / 362880));
-  const Vec high = (1.0 / 3628800 + r * (1.0 / 39916800)) +
-                   r2 * (1.0 / 479001600 + r * (1.0 / 6227020800));
+  const Vec high =
+      (1.0 / 3628800 + r * (1.0 / 39916800)) + r2 * (1.0 / 479001600 + r * (1.0 / 6227020800));
   return {from_bits((bits_of(rounded) + 1023) << 52), r, r2 * (low + r4 * (middle + r4 * high))};
 }
 
