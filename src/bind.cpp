@@ -1,0 +1,159 @@
+#include "bind.h"
+
+#include <cstring>
+
+namespace bind {
+namespace {
+
+constexpr int kDefaultThreads = 2;
+constexpr int kMostThreads = 1024;
+
+// Reading a lazy vector can allocate, and so fail.
+template <class T>
+const T* data_of(SEXP x, const T* (*read)(SEXP)) {
+  if (ALTREP(x) != 0) {
+    Rcpp::unwindProtect([&] {
+      read(x);
+      return R_NilValue;
+    });
+  }
+  return read(x);
+}
+
+const int* integers(SEXP x) {
+  if (Rf_isNull(x) == TRUE) return nullptr;
+  return data_of<int>(x, TYPEOF(x) == LGLSXP ? LOGICAL_RO : INTEGER_RO);
+}
+
+void check_interrupt() {
+  Rcpp::unwindProtect([] {
+    R_CheckUserInterrupt();
+    return R_NilValue;
+  });
+}
+
+}  // namespace
+
+SEXP element(SEXP list, const char* name) {
+  SEXP names = Rf_getAttrib(list, R_NamesSymbol);
+  for (R_xlen_t i = 0; i < Rf_xlength(names); ++i) {
+    if (std::strcmp(CHAR(STRING_ELT(names, i)), name) == 0) return VECTOR_ELT(list, i);
+  }
+  return R_NilValue;
+}
+
+calib::Column column(SEXP x) {
+  if (TYPEOF(x) == REALSXP) return {data_of<double>(x, REAL_RO), nullptr};
+  return {nullptr, integers(x)};
+}
+
+std::vector<calib::Column> columns(SEXP list) {
+  std::vector<calib::Column> result;
+  for (R_xlen_t i = 0; i < Rf_xlength(list); ++i) result.push_back(column(VECTOR_ELT(list, i)));
+  return result;
+}
+
+calib::Prediction prediction(SEXP x) {
+  const calib::Column first = column(x);
+  if (Rf_isMatrix(x) == FALSE) return {first};
+  calib::Prediction result;
+  const auto height = static_cast<std::size_t>(Rf_nrows(x));
+  for (int j = 0; j < Rf_ncols(x); ++j) result.push_back(first.shifted(j * height));
+  return result;
+}
+
+std::vector<double> numbers(SEXP x) {
+  const calib::Column values = column(x);
+  std::vector<double> result(Rf_xlength(x));
+  for (std::size_t i = 0; i < result.size(); ++i) result[i] = values[i];
+  return result;
+}
+
+calib::Rows rows(SEXP view) {
+  calib::Rows result;
+  result.index = integers(element(view, "index"));
+  const std::vector<double> offsets = numbers(element(view, "offsets"));
+  result.offsets.assign(offsets.begin(), offsets.end());
+  result.y = column(element(view, "y"));
+  result.w = column(element(view, "w"));
+  result.w.scale = calib::safe_scale(Rf_asReal(element(view, "max_weight")));
+  SEXP magnitude = element(view, "magnitude");
+  if (Rf_isNull(magnitude) == FALSE) result.magnitude = Rf_asReal(magnitude);
+  SEXP cluster = element(view, "cluster");
+  SEXP lag = element(view, "lag");
+  if (Rf_isNull(cluster) == FALSE) {
+    result.dependence = {calib::Dependence::Kind::kCluster, integers(cluster), 0};
+  } else if (Rf_asReal(lag) > 0) {
+    result.dependence = {calib::Dependence::Kind::kSerial, nullptr,
+                         static_cast<std::size_t>(Rf_asReal(lag))};
+  }
+  return result;
+}
+
+calib::Binning binning(SEXP spec) {
+  if (Rf_isNull(spec) == TRUE) return {};
+  const std::vector<double> lookup = numbers(element(spec, "lookup"));
+  calib::Binning result{column(element(spec, "x")),
+                        numbers(element(spec, "edges")),
+                        {lookup.begin(), lookup.end()},
+                        static_cast<std::size_t>(Rf_asReal(element(spec, "bins")))};
+  for (int& bin : result.lookup) --bin;
+  return result;
+}
+
+calib::Target target(SEXP spec) {
+  return {Rf_asLogical(element(spec, "quantile")) == TRUE, Rf_asReal(element(spec, "level"))};
+}
+
+calib::Score score(SEXP formula) {
+  const double* values = REAL_RO(formula);
+  return {static_cast<calib::Formula>(static_cast<int>(values[0])), values[1], values[2]};
+}
+
+int thread_option() {
+  static SEXP name = Rf_install("calibscore.threads");
+  SEXP option = Rf_GetOption1(name);
+  if (Rf_isNull(option) == TRUE) return kDefaultThreads;
+  const bool number = TYPEOF(option) == REALSXP || TYPEOF(option) == INTSXP;
+  const double threads = number && Rf_xlength(option) == 1 ? Rf_asReal(option) : 0;
+  const bool valid = threads >= 1 && threads <= kMostThreads && threads == std::floor(threads);
+  return valid ? static_cast<int>(threads) : 0;
+}
+
+calib::Executor executor(const std::function<void()>& tick) {
+  static SEXP name = Rf_install("calibscore.kernels");
+  SEXP option = Rf_GetOption1(name);
+  const bool named = TYPEOF(option) == STRSXP && Rf_xlength(option) == 1;
+  calib::use_kernels(named ? CHAR(STRING_ELT(option, 0)) : "");
+  if (!tick) return calib::Executor(thread_option(), check_interrupt);
+  return calib::Executor(thread_option(), [tick] {
+    check_interrupt();
+    tick();
+  });
+}
+
+Rcpp::RObject allocate(SEXPTYPE type, std::size_t size) {
+  return Rcpp::unwindProtect([&] { return Rf_allocVector(type, static_cast<R_xlen_t>(size)); });
+}
+
+Rcpp::RObject row_values(SEXP view) {
+  const auto size = static_cast<std::size_t>(Rf_xlength(element(view, "y")));
+  Rcpp::RObject values = allocate(REALSXP, size);
+  if (Rf_isNull(element(view, "index")) == FALSE) std::fill_n(REAL(values), size, NA_REAL);
+  return values;
+}
+
+Rcpp::RObject vector(const std::vector<double>& values) {
+  Rcpp::RObject result = allocate(REALSXP, values.size());
+  std::copy(values.begin(), values.end(), REAL(result));
+  return result;
+}
+
+Rcpp::List table(const calib::Table& table) {
+  Rcpp::List result(table.names().size());
+  for (std::size_t j = 0; j < table.names().size(); ++j) result[j] = vector(table.column(j));
+  result.names() = std::vector<std::string>(table.names().begin(), table.names().end());
+  return result;
+}
+
+}  // namespace bind

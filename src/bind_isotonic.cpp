@@ -1,0 +1,71 @@
+// Isotonic fits, their bands, and their use on new rows.
+#include "bind.h"
+#include "core/bands.h"
+#include "core/isotonic.h"
+
+// [[Rcpp::export(rng = false)]]
+Rcpp::List core_isotonic_blocks(SEXP view, SEXP z, SEXP target) {
+  return bind::table(calib::isotonic_blocks(bind::executor(), bind::rows(view), bind::column(z),
+                                            bind::target(target)));
+}
+
+// Fits are held at or above `lowest`.
+// [[Rcpp::export(rng = false)]]
+SEXP core_isotonic_values(SEXP view, SEXP z, SEXP target, double lowest) {
+  Rcpp::RObject values = bind::row_values(view);
+  double* out = REAL(values);
+  calib::isotonic_values(bind::executor(), bind::rows(view), bind::column(z), bind::target(target),
+                         out);
+  if (std::isfinite(lowest)) {
+    std::replace_if(
+        out, out + Rf_xlength(values), [&](double x) { return x < lowest; }, lowest);
+  }
+  return values;
+}
+
+// [[Rcpp::export(rng = false)]]
+SEXP core_mean_discrimination(SEXP view, SEXP z, SEXP formulas, SEXP floors) {
+  std::vector<calib::Score> scores(Rf_xlength(formulas));
+  for (std::size_t s = 0; s < scores.size(); ++s) scores[s] = bind::score(VECTOR_ELT(formulas, s));
+  return bind::vector(calib::mean_discrimination(bind::executor(), bind::rows(view),
+                                                 bind::column(z), scores, bind::numbers(floors)));
+}
+
+// `progress` is an R function of the rows resampled so far.
+// [[Rcpp::export(rng = false)]]
+Rcpp::List core_reliability_band(SEXP view, SEXP z, SEXP target, int resampling, int replicates,
+                                 double level, double seed, Rcpp::Function progress) {
+  std::atomic<std::uint64_t> done{0};
+  const calib::Executor executor = bind::executor([&] { progress(static_cast<double>(done)); });
+  const calib::BandRequest request{static_cast<calib::Resampling>(resampling),
+                                   static_cast<std::size_t>(replicates), level,
+                                   static_cast<std::uint64_t>(seed)};
+  return bind::table(calib::reliability_band(executor, bind::rows(view), bind::column(z),
+                                             bind::target(target), request, done));
+}
+
+// Row i takes the knots from offsets[group[i] - 1] to offsets[group[i]] - 1; without `group`, all.
+// [[Rcpp::export(rng = false)]]
+SEXP core_interpolate(SEXP x, SEXP y, SEXP offsets, SEXP group, SEXP at) {
+  const std::vector<double> xs = bind::numbers(x);
+  const std::vector<double> ys = bind::numbers(y);
+  const std::vector<double> ends = bind::numbers(offsets);
+  const calib::Column groups = bind::column(group);
+  const calib::Column points = bind::column(at);
+  const auto size = static_cast<std::size_t>(Rf_xlength(at));
+  Rcpp::RObject values = bind::allocate(REALSXP, size);
+  double* out = REAL(values);
+  const double missing = NA_REAL;
+  calib::for_each_block_in_threads(
+      bind::executor(), {nullptr, 0, size}, [&](const calib::Slice& block) {
+        for (std::size_t row = block.begin; row < block.begin + block.size; ++row) {
+          const auto g = groups.present() ? static_cast<std::size_t>(groups[row]) : 1;
+          const auto first = static_cast<std::size_t>(ends[g - 1]);
+          const auto count = static_cast<std::size_t>(ends[g]) - first;
+          out[row] = std::isnan(points[row])
+                         ? missing
+                         : calib::interpolate(&xs[first], &ys[first], count, points[row]);
+        }
+      });
+  return values;
+}

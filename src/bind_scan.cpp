@@ -1,0 +1,71 @@
+// What the input checks and the binning of features ask about the rows.
+#include "bind.h"
+#include "core/order_statistics.h"
+#include "core/scan.h"
+
+// [[Rcpp::export(rng = false)]]
+bool core_threads_valid() { return bind::thread_option() > 0; }
+
+// [[Rcpp::export(rng = false)]]
+std::vector<std::string> core_kernel_paths() { return calib::kernel_paths(); }
+
+// One row for each column of x.
+// [[Rcpp::export(rng = false)]]
+Rcpp::List core_extent(SEXP view, SEXP x) {
+  const calib::Executor executor = bind::executor();
+  const calib::Rows rows = bind::rows(view);
+  calib::Table table({"min", "max", "finite", "binary"});
+  for (const calib::Column& column : bind::prediction(x)) {
+    executor.poll();
+    const calib::Extent extent = calib::extent(executor, rows, column);
+    table.add(extent.min, extent.max, extent.finite, extent.binary);
+  }
+  return bind::table(table);
+}
+
+// One row for each column of x.
+// [[Rcpp::export(rng = false)]]
+Rcpp::List core_find_rows(SEXP view, int rule, SEXP x, SEXP other, double low, double high) {
+  const calib::Executor executor = bind::executor();
+  const calib::Rows rows = bind::rows(view);
+  calib::Table table({"count", "first"});
+  for (const calib::Column& column : bind::prediction(x)) {
+    executor.poll();
+    const calib::Finding finding = calib::find_rows(executor, rows, static_cast<calib::Rule>(rule),
+                                                    column, bind::column(other), low, high);
+    table.add(finding.count, finding.first);
+  }
+  return bind::table(table);
+}
+
+// [[Rcpp::export(rng = false)]]
+SEXP core_kept_rows(SEXP view, SEXP required) {
+  std::vector<calib::Column> columns;
+  for (R_xlen_t i = 0; i < Rf_xlength(required); ++i) {
+    const calib::Prediction more = bind::prediction(VECTOR_ELT(required, i));
+    columns.insert(columns.end(), more.begin(), more.end());
+  }
+  calib::Rows rows = bind::rows(view);
+  rows.w.scale = 1;
+  const std::vector<int> kept = calib::kept_rows(bind::executor(), rows, columns);
+  Rcpp::RObject result = bind::allocate(INTSXP, kept.size());
+  std::copy(kept.begin(), kept.end(), INTEGER(result));
+  return result;
+}
+
+// [[Rcpp::export(rng = false)]]
+SEXP core_distinct_values(SEXP view, SEXP x, int limit) {
+  return bind::vector(
+      calib::distinct_values(bind::executor(), bind::rows(view).all(), bind::column(x), limit));
+}
+
+// [[Rcpp::export(rng = false)]]
+Rcpp::List core_quantile_brackets(SEXP view, SEXP x, SEXP probabilities) {
+  calib::Table table({"below", "above", "fraction"});
+  for (const calib::Bracket& bracket :
+       calib::quantile_brackets(bind::executor(), bind::rows(view).all(), bind::column(x),
+                                bind::numbers(probabilities))) {
+    table.add(bracket.below, bracket.above, bracket.fraction);
+  }
+  return bind::table(table);
+}
