@@ -52,7 +52,7 @@ struct Job {
       Cell& cell = cells[m * binning.bins + bin];
       evaluate(identification, y, z, run.size, v.data());
       cell.residuals.add(v.data(), w, run.size);
-      const BlockTotals totals = kernels().totals(y, z, w, run.size);
+      const BlockTotals totals = kernels().totals(y, z, w, run.size, 1 / scale);
       cell.observed.add(totals.observed);
       cell.predicted.add(totals.predicted);
       cell.bernoulli.add(totals.bernoulli);
@@ -120,7 +120,8 @@ struct Job {
 
 Table bin_residuals(const Executor& executor, const Rows& rows, const Binning& binning,
                     const std::vector<Column>& models, const Target& target) {
-  const Job job{rows, binning, models, target.identification(), target.scale(rows)};
+  const double scale = target.quantile ? rows.sum_scale() : target.scale(rows);
+  const Job job{rows, binning, models, target.identification(), scale};
   const std::vector<Cells> groups = fold_groups<Cells>(
       executor, rows, 256 * binning.bins, 2 * models.size(),
       [&](Cells& cells, const Piece& piece, const Executor& inner) {
@@ -150,13 +151,13 @@ Table bin_residuals(const Executor& executor, const Rows& rows, const Binning& b
       if (v.n() == 0) continue;
       const Spread spread = spreads[g].empty() ? v.spread() : spreads[g][c];
       const double weight = v.weight();
-      const double scale = job.scale;
+      const double unit = target.scale(rows);  // Of V.
       table.add(g + 1, c / binning.bins + 1, c % binning.bins + 1, v.n(), weight / rows.w.scale,
-                cell.observed.value() / scale / rows.w.scale,
+                std::ldexp(cell.observed.value(), -std::ilogb(scale) - std::ilogb(rows.w.scale)),
                 cell.observed.value() / weight / scale, cell.predicted.value() / weight / scale,
-                cell.nonzero, v.mean() / scale, v.min() / scale, v.max() / scale,
-                std::sqrt(spread.squares) / weight / scale, spread.units, spread.carriers(),
-                std::sqrt(cell.bernoulli.value()) / weight,
+                cell.nonzero, v.mean() / unit, v.min() / unit, v.max() / unit,
+                std::sqrt(spread.squares) / weight / unit, spread.units, spread.carriers(),
+                std::sqrt(cell.bernoulli.value() / scale) / weight,
                 std::sqrt(cell.squared_weight.value()) / weight);
     }
   }
@@ -168,6 +169,9 @@ Table residual_cells(const Executor& executor, const Rows& rows, const Binning& 
   using Sums = std::vector<std::array<double, 4>>;
   const std::size_t levels = edges.size() + 1;
   const std::size_t count = binning.bins * levels;
+  const double scale = target.quantile ? 1 : rows.sum_scale();
+  std::vector<double> scaled_edges = edges;
+  for (double& edge : scaled_edges) edge *= scale;
   const auto fill = [&](Sums& sums, const Piece& piece, const Executor& inner) {
     sums.resize(count);
     std::array<int, kBlock> bin;
@@ -176,8 +180,9 @@ Table residual_cells(const Executor& executor, const Rows& rows, const Binning& 
     Block v;
     for_each_block(inner, piece.slice, [&](const Slice& block, std::size_t) {
       binning.read(block, bin.data());
-      evaluate(inner, target.identification(), rows.y.read(block, y.data()), {z}, block, v.data());
-      kernels().locate(edges.data(), edges.size(), v.data(), block.size, level.data());
+      evaluate(inner, target.identification(), rows.y.scaled(scale).read(block, y.data()),
+               {z.scaled(scale)}, block, v.data());
+      kernels().locate(scaled_edges.data(), edges.size(), v.data(), block.size, level.data());
       for (std::size_t i = 0; i < block.size; ++i) {
         const double w = rows.weight(block.row(i));
         auto& cell = sums[bin[i] * levels + level[i]];
@@ -198,7 +203,7 @@ Table residual_cells(const Executor& executor, const Rows& rows, const Binning& 
       const auto& cell = groups[g][c];
       if (cell[0] == 0) continue;
       table.add(g + 1, c / levels + 1, c % levels + 1, cell[0], cell[1] / rows.w.scale,
-                cell[2] / cell[1], cell[3] / cell[1]);
+                cell[2] / cell[1], cell[3] / cell[1] / scale);
     }
   }
   return table;

@@ -44,7 +44,7 @@ struct BlockMoments {
 struct BlockTotals {
   double observed;   // Of w y.
   double predicted;  // Of w z.
-  double bernoulli;  // Of w^2 z (1 - z).
+  double bernoulli;  // Of w^2 z (1 - unit z).
   double nonzero;    // Rows with y other than 0.
 };
 
@@ -56,7 +56,8 @@ struct Kernels {
   Extent (*extent)(const double* x, std::size_t n);
   BlockSums (*sums)(const double* x, const double* w, std::size_t n);
   BlockMoments (*moments)(const double* x, const double* w, std::size_t n);
-  BlockTotals (*totals)(const double* y, const double* z, const double* w, std::size_t n);
+  BlockTotals (*totals)(const double* y, const double* z, const double* w, std::size_t n,
+                        double unit);
   void (*widen)(const int* x, std::size_t n, double* out);
   // For each x, the number of the ascending edges that lie below it.
   void (*locate)(const double* edges, std::size_t count, const double* x, std::size_t n, int* out);

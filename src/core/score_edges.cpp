@@ -1,86 +1,150 @@
 #include "score_edges.h"
 
+#include <array>
+
 #include "kernels.h"
 
 namespace calib {
 namespace {
 
-// factor * x^b, without overflow or underflow on the way.
-double times_power(double factor, double x, double b) {
-  const double root = std::pow(x, b / 4);
-  return factor == 0 ? 0 : factor * root * root * root * root;
+// A product whose exponent is kept apart, so that nothing overflows or underflows on the way.
+class Product {
+ public:
+  explicit Product(double x) { times(x); }
+
+  Product& times(double x) {
+    int exponent = 0;
+    fraction_ *= std::frexp(x, &exponent);
+    exponent_ += std::isfinite(x) ? exponent : 0;
+    return *this;
+  }
+  Product& over(double x) {
+    int exponent = 0;
+    fraction_ /= std::frexp(x, &exponent);
+    exponent_ -= exponent;
+    return *this;
+  }
+  Product& times_power(double x, double b) {
+    const double root = std::pow(x, b / 4);
+    return times(root).times(root).times(root).times(root);
+  }
+  double value() const { return std::ldexp(fraction_, exponent_); }
+
+ private:
+  double fraction_ = 1;
+  int exponent_ = 0;
+};
+
+double log_of_ratio(double y, double z) {
+  const double ratio = y / z;
+  if (ratio > 0.5 && ratio < 2) return std::log1p((y - z) / z);
+  return std::isnormal(ratio) ? std::log(ratio) : std::log(y) - std::log(z);
 }
 
-// y and z are so far apart that no term cancels much; the larger power is taken out as a factor.
-double distant_half_deviance(double b, double y, double z) {
-  const double ratio = y / z;
-  const double log = std::isnormal(ratio) ? std::log(ratio) : std::log(y) - std::log(z);
-  // (exp(c x) - 1) / c, which is x at c = 0.
-  const auto growth = [](double c, double x) { return c == 0 ? x : std::expm1(c * x) / c; };
-  const double c = b - 1;
-  if (log < 0) {
-    if (b < 0) return times_power((growth(-b, log) + std::exp(-b * log) * (1 - ratio)) / c, y, b);
-    if (b < 0.5) return times_power((growth(b, log) + 1 - ratio) / c, z, b);
-    const double mixed = c < 0 ? std::exp(b * log) * growth(-c, log) : ratio * growth(c, log);
-    return times_power((mixed + 1 - ratio) / b, z, b);
+// The second divided difference of exp(-t x) for x > 0, at three points t: 0, `first`, and `second`
+// beyond that.
+double second_difference(double first, double second, double x) {
+  const double span = first + second;
+  if (span * x < 1) {
+    double sum = 0;
+    double term = 0.5;
+    double power = 0.5;
+    for (int k = 3; k < 23; ++k) {
+      sum += term;
+      power *= -first * x / k;
+      term = power - term * span * x / k;
+    }
+    return x * x * sum;
   }
-  const double inverse = z / y;
-  if (c > 0) {
-    return times_power((-growth(c, -log) - std::exp(-c * log) * (1 - inverse)) / b, y, b);
-  }
-  // Here the factor is y z^(b - 1), which may be finite although z^(b - 1) is not.
-  const double lesser = b < 0 ? inverse * growth(b, log) : std::exp(c * log) * -growth(b, -log);
-  const double rest = b < 0.5 ? (lesser - (1 - inverse)) / c : (growth(c, log) - (1 - inverse)) / b;
-  const double root = std::sqrt(y) * std::pow(z, c / 4) * std::pow(z, c / 4);
-  return rest * root * root;
+  const auto fall = [=](double step) { return step == 0 ? x : -std::expm1(-step * x) / step; };
+  return (fall(first) - std::exp(-first * x) * fall(second)) / span;
+}
+
+// Half the deviance is the second divided difference of z^b (y / z)^t at t = 0, 1 and b, which has
+// no poles. The largest of the three powers is taken out as a factor.
+double positive_deviance(double factor, double b, double y, double z) {
+  std::array<double, 3> t = {std::min(b, 0.0), std::clamp(b, 0.0, 1.0), std::max(b, 1.0)};
+  if (y > z) std::swap(t[0], t[2]);
+  Product product(factor);
+  product.times(second_difference(std::abs(t[1] - t[0]), std::abs(t[2] - t[1]),
+                                  std::abs(log_of_ratio(y, z))));
+  if (t[0] == b) return product.times_power(y, b).value();
+  if (t[0] == 1) product.times(y).over(z);
+  return product.times_power(z, b).value();
+}
+
+// factor * y * z^(b - 1) for positive z.
+double cross_term(double factor, double b, double y, double z) {
+  return Product(factor).times(y).over(z).times_power(z, b).value();
+}
+
+double power_term(double factor, double b, double x) {
+  return Product(factor).times_power(x, b).value();
 }
 
 }  // namespace
 
-double half_deviance(double b, double y, double z) {
+double half_deviance(double b, double y, double z, double factor) {
   if (z < 0 || (y < 0 && b < 2) || (y == 0 && b <= 0)) return kNaN;
   if (y == z) return 0;
-  if (z == 0) return b <= 1 ? kInf : (y < 0 ? 0 : times_power(1 / (b * (b - 1)), y, b));
-  if (y == 0) return times_power(1 / b, z, b);
-  if (y < 0) return times_power(1 / b, z, b) + times_power(-y / (b - 1), z, b - 1);
-  // The deviance is homogeneous, so close values can be moved exactly into the formula's range.
-  const int exponent = std::ilogb(z);
-  const double near_y = std::ldexp(y, -exponent);
-  const double near_z = std::ldexp(z, -exponent);
-  double value = kNaN;
-  kernels().score({Formula::kTweedie, 2 - b, 0}, &near_y, &near_z, 1, &value);
-  if (std::isnan(value)) return distant_half_deviance(b, y, z);
-  return times_power(value / 2, std::ldexp(1.0, exponent), b);
+  if (z == 0) return b <= 1 ? kInf : (y < 0 ? 0 : power_term(factor / (b * (b - 1)), b, y));
+  if (y > 0) return positive_deviance(factor, b, y, z);
+  return power_term(factor / b, b, z) + (y < 0 ? cross_term(factor / (b - 1), b, -y, z) : 0);
 }
 
 namespace {
 
 double homogeneous(double a, double y, double z) {
   if (y == 0 || z == 0 || (y < 0) == (z < 0)) {
-    return a * (a - 1) * half_deviance(a, std::abs(y), std::abs(z));
+    return half_deviance(a, std::abs(y), std::abs(z), a * (a - 1));
   }
-  return std::pow(std::abs(y), a) + times_power(a - 1, std::abs(z), a) +
-         a * times_power(std::abs(y), std::abs(z), a - 1);
+  return std::pow(std::abs(y), a) + power_term(a - 1, a, std::abs(z)) +
+         cross_term(a, a, std::abs(y), std::abs(z));
 }
 
 double log_loss(double y, double z) {
   if (y < 0 || y > 1 || z < 0 || z > 1) return kNaN;
-  // Rounding 1 - y and 1 - z loses their gap, but near 0 the second class adds only its square.
-  const double second = y < 1e-20 && z < 1e-20 ? 0 : half_deviance(1, 1 - y, 1 - z);
+  if (y == z) return 0;
+  if (z == 0 || z == 1) return kInf;
+  // Rounding 1 - y and 1 - z loses their gap, which the second class's term therefore takes apart.
+  const double second = y > 0.5 || z > 0.5 ? half_deviance(1, 1 - y, 1 - z)
+                                           : (1 - y) * log1p_shortfall((y - z) / (1 - y));
   return half_deviance(1, y, z) + second;
 }
 
+// For a score of degree 1 whose difference y - z has overflowed.
+double from_quarters(Score score, double y, double z) {
+  if (score.formula == Formula::kElementaryExpectile) score.b /= 4;
+  y /= 4;
+  z /= 4;
+  double value = kNaN;
+  return 4 * kernels().score(score, &y, &z, 1, &value);
+}
+
 }  // namespace
+
+double log1p_shortfall(double u) {
+  const double log = std::log1p(u);
+  if (std::abs(log) > 0.01) return u - log;
+  double sum = 0;
+  for (int k = 10; k >= 2; --k) sum = 1.0 / k - u * sum;
+  return u * u * sum;
+}
 
 double score_at_edge(const Score& score, double y, double z, double vector_value) {
   if (!std::isfinite(y) || !std::isfinite(z)) return kNaN;
   switch (score.formula) {
     case Formula::kTweedie:
-      return score.a == 0 ? vector_value : 2 * half_deviance(2 - score.a, y, z);
+      if (score.a == 0) return vector_value;
+      return y < 0 && score.a > 0 ? kNaN : half_deviance(2 - score.a, y, z, 2);
     case Formula::kHomogeneous:
       return homogeneous(score.a, y, z);
     case Formula::kLogLoss:
       return log_loss(y, z);
+    case Formula::kPinball:
+    case Formula::kElementaryExpectile:
+    case Formula::kIdentifyExpectile:
+      return from_quarters(score, y, z);
     default:
       return vector_value;
   }

@@ -8,25 +8,41 @@ namespace calib {
 namespace {
 
 // Squared error of the mean plus half the Poisson deviance of the second moment.
-double mean_sd(double y, double mean, double sd) {
-  const double scale = safe_scale(std::max({std::abs(y), std::abs(mean), sd}));
-  y *= scale;
-  mean *= scale;
-  sd *= scale;
+double mean_sd(double observed, double predicted, double spread) {
+  const double scale = safe_scale(std::max({std::abs(observed), std::abs(predicted), spread}));
+  const double y = scale * observed;
+  const double mean = scale * predicted;
+  const double sd = scale * spread;
   const double moment = mean * mean + sd * sd;
-  // Near y^2 the rounded second moment has lost the gap, so its series takes the gap directly.
-  const double u = ((mean - y) * (mean + y) + sd * sd) / (y * y);
-  const double series = 1.0 / 2 - u * (1.0 / 3 - u * (1.0 / 4 - u * (1.0 / 5 - u * (1.0 / 6))));
-  const double second =
-      std::abs(u) < 2e-3 ? y * y * u * u * series : half_deviance(1, y * y, moment);
+  // Near y^2 the rounded second moment has lost the gap, so that is summed from exact products.
+  Sum gap = Sum::product(mean, mean);
+  gap.add_product(-y, y);
+  gap.normalise();
+  gap.add_product(sd, sd);
+  const double u = gap.value() / (y * y);
+  double second = 0;
+  if (std::abs(u) < 0.5) {
+    second = y * y * log1p_shortfall(u);
+  } else if (moment < 0x1p-900 && y != 0) {
+    const double larger = std::max(std::abs(predicted), spread);
+    const double ratio = larger > 0 ? std::min(std::abs(predicted), spread) / larger : 0;
+    const double log = std::log(std::abs(observed)) - std::log(larger);
+    second = y * y * (2 * log - std::log1p(ratio * ratio) - 1);
+  } else {
+    second = half_deviance(1, y * y, moment);
+  }
   return ((mean - y) * (mean - y) + second) / scale / scale;
 }
 
 // The Fissler-Ziegel score of degree 0, for the upper tail with mass `tail`.
 double quantile_shortfall(double tail, double y, double quantile, double shortfall) {
   if (shortfall <= 0) return kNaN;
-  return (std::max(y - quantile, 0.0) / tail + (quantile - shortfall)) / shortfall +
-         std::log(shortfall);
+  const auto ratio = [&](double h) {
+    const double excess = std::max(h * y - h * quantile, 0.0) / tail;
+    return (excess + (h * quantile - h * shortfall)) / (h * shortfall);
+  };
+  const double plain = ratio(1);
+  return (std::isfinite(plain) || shortfall < 1 ? plain : ratio(0x1p-100)) + std::log(shortfall);
 }
 
 // The CRPS of m draws is twice their mean pinball loss, the i-th smallest at level (i - 1/2) / m.
@@ -34,13 +50,15 @@ double quantile_shortfall(double tail, double y, double quantile, double shortfa
 double sample_crps(double y, std::vector<double>& draws) {
   std::sort(draws.begin(), draws.end());
   const auto m = static_cast<double>(draws.size());
+  const double h =
+      std::isfinite(std::abs(draws.front() - y) + std::abs(draws.back() - y)) ? 1 : 0.5;
   Sum sum;
   double rank = 0.5;
   for (const double draw : draws) {
-    sum.add(((draw >= y ? m : 0) - rank) / m * (draw - y) / m);
+    sum.add(((draw >= y ? m : 0) - rank) / m * (h * draw - h * y) / m);
     rank += 1;
   }
-  return 2 * sum.value();
+  return 2 / h * sum.value();
 }
 
 double further(const Score& score, double y, std::vector<double>& z) {

@@ -91,6 +91,11 @@ class UnitStream {
 
   void finish(const Executor& executor) {
     close_cluster();
+    // Where the lag exceeds the group, several windows hold all of it.
+    for (std::size_t k = window_.size(); k < dependence_.lag; ++k) {
+      if (k % kBlock == 0) executor.poll();
+      sink_.add(weight_.value(), sum_.entries());
+    }
     while (!window_.empty()) {
       if (window_.size() % kBlock == 0) executor.poll();
       sink_.add(weight_.value(), sum_.entries());

@@ -103,18 +103,19 @@ CALIB_TARGET inline BlockMoments moments_block(const double* x, const double* w,
 }
 
 struct TotalsStep {
+  double unit;
   Vec observed, predicted, bernoulli, nonzero;
   CALIB_INLINE void operator()(Vec y, Vec z, Vec w) {
     observed += w * y;
     predicted += w * z;
-    bernoulli += (w * z) * (w * (1.0 - z));
+    bernoulli += (w * z) * (w * (1.0 - unit * z));
     nonzero += vmin(vabs(y), w) > 0.0 ? splat(1) : splat(0);
   }
 };
 
 CALIB_TARGET inline BlockTotals totals_block(const double* y, const double* z, const double* w,
-                                             std::size_t n) {
-  TotalsStep step{splat(0), splat(0), splat(0), splat(0)};
+                                             std::size_t n, double unit) {
+  TotalsStep step{unit, splat(0), splat(0), splat(0), splat(0)};
   sweep(step, y, z, w, n);
   return {lane_sum(step.observed), lane_sum(step.predicted), lane_sum(step.bernoulli),
           lane_sum(step.nonzero)};
