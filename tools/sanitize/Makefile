@@ -1,0 +1,26 @@
+# Builds the harness in the current folder. tools/sanitize.sh sets ROOT and EIGEN.
+FLAGS = -std=c++17 -pthread -Wall -Wextra -pedantic -Werror -MMD -I$(ROOT)/src -isystem $(EIGEN)
+memory_FLAGS = -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all \
+  -D_GLIBCXX_ASSERTIONS
+threads_FLAGS = -fsanitize=thread
+
+objects = $(patsubst $(ROOT)/$(1)/%.cpp,%.$(2).o,$(wildcard $(ROOT)/$(1)/*.cpp))
+CHECKS = $(call objects,tools/sanitize,plain)
+
+all: memory threads
+
+# The checks are compiled once, without instrumentation. The core comes first, so that the linker
+# keeps its instrumented copies of inline functions.
+memory: $(call objects,src/core,memory) $(CHECKS)
+threads: $(call objects,src/core,threads) $(CHECKS)
+memory threads:
+	$(CXX) -pthread $($@_FLAGS) $^ -o $@
+
+%.plain.o: $(ROOT)/tools/sanitize/%.cpp
+	$(CXX) $(FLAGS) -O1 -c $< -o $@
+%.memory.o: $(ROOT)/src/core/%.cpp
+	$(CXX) $(FLAGS) -O1 -g1 $(memory_FLAGS) -c $< -o $@
+%.threads.o: $(ROOT)/src/core/%.cpp
+	$(CXX) $(FLAGS) -O1 -g1 $(threads_FLAGS) -c $< -o $@
+
+-include $(wildcard *.d)

@@ -1,0 +1,19 @@
+#include "allocation.h"
+
+#include <cstdlib>
+#include <new>
+
+using harness::allocations_left;
+
+void* operator new(std::size_t size) {
+  const bool refused = allocations_left.load(std::memory_order_relaxed) > 0 &&
+                       allocations_left.fetch_sub(1, std::memory_order_relaxed) == 1;
+  void* memory = refused ? nullptr : std::malloc(size > 0 ? size : 1);
+  if (memory == nullptr) throw std::bad_alloc();
+  return memory;
+}
+void* operator new[](std::size_t size) { return operator new(size); }
+void operator delete(void* memory) noexcept { std::free(memory); }
+void operator delete(void* memory, std::size_t) noexcept { std::free(memory); }
+void operator delete[](void* memory) noexcept { std::free(memory); }
+void operator delete[](void* memory, std::size_t) noexcept { std::free(memory); }

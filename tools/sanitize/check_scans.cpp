@@ -1,0 +1,142 @@
+// What the input checks and the binning of features ask about the rows.
+#include "check.h"
+#include "core/order_statistics.h"
+#include "core/scan.h"
+
+namespace harness {
+namespace {
+
+constexpr std::array<double, 7> kProbabilities = {0, 0.001, 0.1, 0.5, 0.5, 0.99, 1};
+constexpr std::size_t kMostDistinct = 12;
+
+std::array<Column, 3> columns_of(const Case& c) { return {c.rows.y, c.z, c.gappy}; }
+
+std::vector<double> present_values(const Case& c, const Column& x) {
+  std::vector<double> values;
+  for (std::size_t i = 0; i < c.rows.size(); ++i) {
+    const double value = x[c.rows.all().row(i)];
+    if (!std::isnan(value)) values.push_back(value);
+  }
+  std::sort(values.begin(), values.end());
+  return values;
+}
+
+Table run_extent(const Case& c, const Executor& executor) {
+  Table table({"min", "max", "finite", "binary"});
+  for (const Column& x : columns_of(c)) {
+    const Extent found = extent(executor, c.rows, x);
+    table.add(found.min, found.max, found.finite, found.binary);
+  }
+  return table;
+}
+
+void verify_extent(const Case& c, const Table& table) {
+  Reader row(table);
+  for (const Column& x : columns_of(c)) {
+    const std::vector<double> values = present_values(c, x);
+    row.next();
+    row.near("min", values.empty() ? kInf : values.front());
+    row.near("max", values.empty() ? -kInf : values.back());
+    row.near("finite", values.size() == c.rows.size());
+    row.near("binary",
+             std::all_of(values.begin(), values.end(), [](double v) { return v == 0 || v == 1; }));
+  }
+}
+
+Column column_for(const Case& c, int rule) { return rule == 1 ? c.gappy : c.rows.y; }
+
+Table run_find(const Case& c, const Executor& executor) {
+  Table table({"count", "first"});
+  for (int rule = 1; rule <= 7; ++rule) {
+    const Finding found =
+        find_rows(executor, c.rows, static_cast<Rule>(rule), column_for(c, rule), c.z, 0, 1);
+    table.add(found.count, found.first);
+  }
+  return table;
+}
+
+void verify_find(const Case& c, const Table& table) {
+  Reader row(table);
+  for (int rule = 1; rule <= 7; ++rule) {
+    Members found;
+    for (std::size_t i = 0; i < c.rows.size(); ++i) {
+      const std::size_t at = c.rows.all().row(i);
+      const double x = column_for(c, rule)[at];
+      const std::array<bool, 7> broken = {std::isnan(x),    x < 0 || x > 1, x <= 0,
+                                          x != 0 && x != 1, x > c.z[at],    x == c.z[at],
+                                          std::isinf(x)};
+      if (broken[rule - 1]) found.push_back(at + 1);
+    }
+    row.next();
+    row.near("count", found.size());
+    row.near("first", found.empty() ? 0 : *std::min_element(found.begin(), found.end()));
+  }
+}
+
+// The observations stand in for weights, as they hold zeros.
+Table run_kept(const Case& c, const Executor& executor) {
+  Rows rows = c.rows;
+  rows.w = rows.y;
+  const std::vector<int> kept = kept_rows(executor, rows, {c.z, c.gappy});
+  return as_table({kept.begin(), kept.end()});
+}
+
+void verify_kept(const Case& c, const Table& table) {
+  read_groups(c, table, [&](std::size_t, const Members& members, Reader& row) {
+    for (const std::size_t i : members) {
+      if (c.rows.y[i] == 0 || std::isnan(c.gappy[i])) continue;
+      row.next();
+      row.near("value", i + 1);
+    }
+  });
+}
+
+Table run_distinct(const Case& c, const Executor& executor) {
+  return as_table(distinct_values(executor, c.rows.all(), c.gappy, kMostDistinct));
+}
+
+void verify_distinct(const Case& c, const Table& table) {
+  std::vector<double> values = present_values(c, c.gappy);
+  values.erase(std::unique(values.begin(), values.end()), values.end());
+  require(values.size() > kMostDistinct ? table.rows() > kMostDistinct : table.column(0) == values,
+          "the distinct values differ");
+}
+
+Table run_brackets(const Case& c, const Executor& executor) {
+  Table table({"below", "above", "fraction"});
+  for (const Column& x : columns_of(c)) {
+    for (const Bracket& found : quantile_brackets(executor, c.rows.all(), x,
+                                                  {kProbabilities.begin(), kProbabilities.end()})) {
+      table.add(found.below, found.above, found.fraction);
+    }
+  }
+  return table;
+}
+
+void verify_brackets(const Case& c, const Table& table) {
+  Reader row(table);
+  for (const Column& x : columns_of(c)) {
+    const std::vector<double> values = present_values(c, x);
+    if (values.empty()) continue;
+    for (const double p : kProbabilities) {
+      const double at = 1 + p * static_cast<double>(values.size() - 1);
+      row.next();
+      require(row["below"] == values[static_cast<std::size_t>(std::floor(at)) - 1],
+              "below differs");
+      require(row["above"] == values[static_cast<std::size_t>(std::ceil(at)) - 1], "above differs");
+      row.near("fraction", at - std::floor(at));
+    }
+  }
+}
+
+}  // namespace
+
+std::vector<Check> scan_checks() {
+  return {{"extent", run_extent, verify_extent},
+          {"find_rows", run_find, verify_find},
+          {"kept_rows", run_kept, verify_kept},
+          {"distinct_values", run_distinct, verify_distinct},
+          {"quantile_brackets", run_brackets, verify_brackets}};
+}
+
+}  // namespace harness

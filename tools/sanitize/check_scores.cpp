@@ -1,0 +1,244 @@
+// Scores of rows, and their means.
+#include "check.h"
+#include "core/summarise.h"
+
+namespace harness {
+namespace {
+
+constexpr std::array<Score, 33> kScores = {{
+    {Formula::kSquaredError},
+    {Formula::kTweedie, 0},
+    {Formula::kTweedie, 1},
+    {Formula::kTweedie, 2},
+    {Formula::kTweedie, 1.25},
+    {Formula::kTweedie, 1.75},
+    {Formula::kTweedie, 0.5},
+    {Formula::kTweedie, 3},
+    {Formula::kTweedie, -1},
+    {Formula::kHomogeneous, 1.5},
+    {Formula::kHomogeneous, 4},
+    {Formula::kLogLoss},
+    {Formula::kMisclassification, 0.3},
+    {Formula::kPinball, 0.9, 1},
+    {Formula::kPinball, 0.5, 2},
+    {Formula::kExpectile, 0.2},
+    {Formula::kElementaryQuantile, 0.3, 1},
+    {Formula::kElementaryQuantile, 0.3, 0},
+    {Formula::kElementaryExpectile, 0.8, 0.5},
+    {Formula::kIdentifyQuantile, 0.1},
+    {Formula::kIdentifyExpectile, 0.5},
+    {Formula::kIdentifyExpectile, 0.1},
+    {Formula::kBrier},
+    {Formula::kZeroOne},
+    {Formula::kHinge},
+    {Formula::kPercentageError},
+    {Formula::kRelativeError},
+    {Formula::kInterval, 0.05, 0.95},
+    {Formula::kCovered},
+    {Formula::kMeanSd},
+    {Formula::kQuantileShortfall, 0.975, 1},
+    {Formula::kQuantileShortfall, 0.025, -1},
+    {Formula::kSampleCrps},
+}};
+
+// A score is the sum of these terms, whose sizes show how much the plain formula cancels.
+Reals deviance_terms(Real power, Real y, Real z) {
+  const Real b = 2 - power;
+  if (z < 0 || (y < 0 && power > 0) || (y == 0 && power >= 2)) return {kNaN};
+  if (y == z) return {0};
+  if (z == 0 && power >= 1) return {kInf};
+  if (b == 1) return {y == 0 ? 0 : 2 * y * std::log(y / z), -2 * y, 2 * z};
+  if (b == 0) return {2 * y / z, -2 * std::log(y / z), -2};
+  return {2 * std::pow(std::max<Real>(y, 0), b) / (b * (b - 1)),
+          -2 * y * std::pow(z, b - 1) / (b - 1), 2 * std::pow(z, b) / b};
+}
+
+Real pinball(Real level, Real y, Real z) { return identify({true, double(level)}, y, z) * (z - y); }
+
+Reals further_terms(const Score& score, Real y, Real z, Real second) {
+  const Real a = score.a;
+  const Real b = score.b;
+  switch (score.formula) {
+    case Formula::kZeroOne:
+      return {Real(y != z)};
+    case Formula::kHinge:
+      return {y == 0 || y == 1 ? std::max<Real>(0, 1 - (2 * y - 1) * z) : kNaN};
+    case Formula::kPercentageError:
+      return {y > 0 && z >= 0 ? std::abs((z - y) / y) : kNaN};
+    case Formula::kRelativeError:
+      return {y > 0 && z >= 0 ? std::abs((z - y) / z) : kNaN};
+    case Formula::kInterval:
+      return {z <= second ? pinball(a, y, z) + pinball(b, y, second) : kNaN};
+    case Formula::kCovered:
+      return {Real(z <= y && y <= second)};
+    case Formula::kMeanSd: {
+      Reals terms = deviance_terms(1, y * y, z * z + second * second);
+      for (Real& term : terms) term /= 2;
+      terms.insert(terms.end(), {y * y, -y * y, second >= 0 ? (z - y) * (z - y) : kNaN});
+      return terms;
+    }
+    case Formula::kQuantileShortfall:
+      if (b * second <= 0) return {kNaN};
+      return {std::max<Real>(b * (y - z), 0) / (b > 0 ? 1 - a : a) / (b * second), z / second, -1,
+              std::log(b * second)};
+    default:
+      return {std::abs(z - y) / 2, std::abs(second - y) / 2, -std::abs(z - second) / 4};
+  }
+}
+
+Reals score_terms(const Score& score, Real y, Real z, Real second) {
+  const Real a = score.a;
+  const Real b = score.b;
+  const Real side = std::abs(identify({true, score.a}, y, z));
+  const Real between = std::min(y, z) <= b && b < std::max(y, z) ? side : 0;
+  const Real unit = std::min(y, z) >= 0 && std::max(y, z) <= 1 ? 1 : kNaN;
+  switch (score.formula) {
+    case Formula::kSquaredError:
+      return {(y - z) * (y - z)};
+    case Formula::kTweedie:
+      return a == 0 ? Reals{(y - z) * (y - z)} : deviance_terms(a, y, z);
+    case Formula::kHomogeneous:
+      return {std::pow(std::abs(y), a), -std::pow(std::abs(z), a),
+              -a * std::copysign(std::pow(std::abs(z), a - 1), z) * (y - z)};
+    case Formula::kLogLoss:
+      return {
+          y == 0 ? 0 : unit * y * (y > z / 2 ? std::log1p((y - z) / std::abs(z)) : std::log(y / z)),
+          y == 1 ? 0 : unit * (1 - y) * std::log1p(-y),
+          y == 1 ? 0 : unit * (y - 1) * std::log1p(-z)};
+    case Formula::kMisclassification:
+      return {unit * (z > a ? (1 - y) * a : y * (1 - a))};
+    case Formula::kPinball:
+      return {b * pinball(a, y, z)};
+    case Formula::kExpectile:
+      return {side * (y - z) * (y - z)};
+    case Formula::kElementaryQuantile:
+      return {between};
+    case Formula::kElementaryExpectile:
+      return {between * std::abs(b - y)};
+    case Formula::kIdentifyQuantile:
+    case Formula::kIdentifyExpectile:
+      return {identify({score.formula == Formula::kIdentifyQuantile, score.a}, y, z)};
+    case Formula::kBrier:
+      return {unit * (y - z) * (y - z)};
+    default:
+      return further_terms(score, y, z, second);
+  }
+}
+
+Prediction prediction_for(const Case& c, const Score& score) {
+  return score.formula >= Formula::kInterval ? Prediction{c.z, c.other} : Prediction{c.z};
+}
+
+std::vector<Score> scores_for(const Case& c) {
+  if (c.small()) return {kScores.begin(), kScores.end()};
+  return {kScores[c.pick(20, 12)], kScores[c.pick(21, kScores.size())]};
+}
+
+std::vector<double> row_scores(const Case& c, const Executor& executor, const Score& score,
+                               const Prediction& z) {
+  std::vector<double> values(c.stored_rows());
+  score_rows(executor, c.rows, score, z, values.data());
+  return values;
+}
+
+Table run_rows(const Case& c, const Executor& executor) {
+  Table table({"value"});
+  for (const Score& score : scores_for(c)) {
+    const std::vector<double> values = row_scores(c, executor, score, prediction_for(c, score));
+    for (std::size_t i = 0; i < c.rows.size(); ++i) table.add(values[c.rows.all().row(i)]);
+  }
+  return table;
+}
+
+void verify_rows(const Case& c, const Table& table) {
+  std::size_t at = 0;
+  for (const Score& score : scores_for(c)) {
+    for (std::size_t i = 0; i < c.rows.size(); ++i) {
+      const std::size_t row = c.rows.all().row(i);
+      const Reals terms = score_terms(score, c.rows.y[row], c.z[row], c.other[row]);
+      const bool signed_terms = score.formula == Formula::kQuantileShortfall;
+      const Real slack = (signed_terms ? 1e-15L : 1e-17L) * largest_of(terms);
+      try {
+        const double got = table.column(0)[at++];
+        if (slack < 1e300L) require_near("score", got, sum_of(terms), slack);
+        require(std::isnan(got) == std::isnan(sum_of(terms)), "the domain is wrong");
+      } catch (const Failure& failure) {
+        std::array<char, 200> text;
+        std::snprintf(text.data(), text.size(), ": formula %d (%g) of %.17g, %.17g, %.17g",
+                      static_cast<int>(score.formula), score.a, c.rows.y[row], c.z[row],
+                      c.other[row]);
+        throw Failure{failure.what + text.data()};
+      }
+    }
+  }
+}
+
+// Two models, a constant and a given column.
+struct Measures {
+  explicit Measures(const Case& c) : constants(c.rows.groups(), c.other[0]) {
+    const Score score = kScores[c.pick(22, 2) * c.pick(23, 19)];
+    all = {{score, {c.z}, nullptr, {}},
+           {score, {c.other}, nullptr, {}},
+           {score, {}, constants.data(), {}},
+           {score, {}, nullptr, c.rows.y}};
+  }
+
+  std::vector<std::vector<double>> values(const Case& c) const {
+    const std::vector<double> constant(c.stored_rows(), constants[0]);
+    std::vector<std::vector<double>> result;
+    for (const Column& z : {c.z, c.other, Column{constant.data()}}) {
+      result.push_back(row_scores(c, Executor(), all[0].score, {z}));
+    }
+    result.emplace_back();
+    for (std::size_t row = 0; row < c.stored_rows(); ++row) result[3].push_back(c.rows.y[row]);
+    return result;
+  }
+
+  std::vector<double> constants;
+  std::vector<Measure> all;
+};
+
+constexpr std::array<Series, 5> kSeries = {{{0, -1}, {1, -1}, {2, -1}, {3, -1}, {0, 1}}};
+
+Table run_summary(const Case& c, const Executor& executor) {
+  return summarise(executor, c.rows, Measures(c).all, {kSeries.begin(), kSeries.end()});
+}
+
+Table run_quick(const Case& c, const Executor& executor) {
+  return as_table(quick_means(executor, c.rows, Measures(c).all));
+}
+
+template <bool kQuick>
+void verify_means(const Case& c, const Table& table) {
+  const std::vector<std::vector<double>> values = Measures(c).values(c);
+  read_groups(c, table, [&](std::size_t, const Members& members, Reader& row) {
+    for (std::size_t s = 0; s < (kQuick ? values.size() : kSeries.size()); ++s) {
+      const Series series = kSeries[s];
+      const Reals x = gather(members, [&](std::size_t i) {
+        return Real{values[series.measure][i]} - (series.minus < 0 ? 0 : values[series.minus][i]);
+      });
+      const Mean mean = mean_of(c, members, x);
+      row.next();
+      if (kQuick) {
+        const bool ordinary = mean.slack > 1e-100L && mean.slack < 1e100L;
+        if (ordinary || !std::isnan(row["value"]))
+          row.near("value", mean.value, mean.slack + 1e-290L);
+      } else if (!std::isfinite(mean.value)) {
+        row.near("mean", mean.value, c.lopsided ? kNaN : 0);
+      } else {
+        require_mean(row, mean, true);
+        row.near("units", count_units(c, members));
+      }
+    }
+  });
+}
+
+}  // namespace
+
+std::vector<Check> score_checks() {
+  return {{"score_rows", run_rows, verify_rows},
+          {"summarise", run_summary, verify_means<false>},
+          {"quick_means", run_quick, verify_means<true>}};
+}
+
+}  // namespace harness
