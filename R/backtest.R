@@ -1,0 +1,179 @@
+#' Set observations beside the predictions of several models
+#'
+#' Says once what the models predict, and checks the data once. Every verb of the package takes the
+#' result. Use rows that the models were not fitted to, or make the split a `by` group.
+#'
+#' @section Input:
+#' Integers, logicals, 64-bit integers, one-column matrices, labelled vectors and case weights give
+#' the same results as plain doubles. The data never changes, and columns of doubles are not copied;
+#' so after changing a data.table in place, make the backtest anew.
+#'
+#' * A row of weight 0 is left out, whatever else it holds.
+#' * A missing outcome, prediction or weight is an error, unless `na_rm = TRUE`.
+#' * Infinite values, negative weights and numbers held as text are errors.
+#' * A probability's outcomes and predictions must lie from 0 to 1.
+#' * A `by` column can't share its name with a column of a result; rename it in `by`.
+#'
+#' Weights say how much a row counts in a mean, \eqn{\sum w x / \sum w}, as exposure does. They are
+#' not counts of repeated rows, so scaling them all changes no mean, error or test.
+#'
+#' @param data Data frame. Columns not named below stay available as features.
+#' @param observed The outcome: a column, a column's name as a string, or an expression such as
+#'   `claims / exposure`.
+#' @param predicted The models' columns, in [tidyselect][tidyselect::language]; renaming names the
+#'   models. A model that gives several numbers a row is a matrix column.
+#' @param target The [target][targets] that the models predict. `NULL` means a probability if the
+#'   outcome is logical or `event` is given, and else the mean.
+#' @param ... Must be empty: the arguments that follow are passed by name.
+#' @param weights Like `observed`: weights that are not negative, or `NULL` for equal ones.
+#' @param by Columns, in tidyselect, whose groups are assessed separately. A grouped data frame's
+#'   groups are added to them.
+#' @param dependence `NULL` for independent rows, or a [dependence].
+#' @param event The value of a two-class outcome whose probability the models predict. Needed for a
+#'   factor or text, as the order of levels is never guessed.
+#' @param na_rm Flag: drop rows with a missing outcome, prediction or weight, for all models, and
+#'   say how many?
+#' @return A backtest, with the [methods][backtest-methods] `print()`, `summary()`, `residuals()`,
+#'   `autoplot()` and `plot()`.
+#' @example man/examples/costs.R
+#' @examples
+#' bt
+#' rank_models(bt, score_gamma())
+#'
+#' by_color <- backtest(costs, y, c(blind, true_mean), by = color)
+#' summary(by_color)
+#' @export
+backtest <- function(data, observed, predicted, target = NULL, ..., weights = NULL, by = NULL,
+                     dependence = NULL, event = NULL, na_rm = FALSE) {
+  check_empty_dots(...)
+  if (missing(data)) abort_user("{.arg data} is missing, and has no default.")
+  request <- list(
+    observed = rlang::enquo(observed), predicted = rlang::enquo(predicted),
+    weights = rlang::enquo(weights), by = rlang::enquo(by),
+    target = if (!is.null(target)) check_target(target), dependence = dependence, event = event,
+    na_rm = check_flag(na_rm)
+  )
+  if (!is.null(dependence) && !inherits(dependence, "calibscore_dependence")) {
+    abort_argument(dependence, "dependence", "NULL, `dep_cluster()`, `dep_serial()` or `dep_folds()`")
+  }
+  if (!is.null(event) && !is.null(target) && !is_mean_target(target) && target$name != "mode") {
+    abort_user("{.arg event} goes with a probability or a mode, not with the {target$label}.")
+  }
+  if (!is.data.frame(data)) abort_argument(data, "data", "a data frame")
+  memory_backtest(data, request)
+}
+
+#' Make a backtest of a data frame
+#' @param data Data frame.
+#' @param request List of the other arguments of `backtest()`, with columns as quosures.
+#' @noRd
+memory_backtest <- function(data, request) {
+  columns <- stats::setNames(lapply(seq_along(data), function(j) .subset2(data, j)), names(data))
+  grouping <- if (inherits(data, "grouped_df")) setdiff(names(attr(data, "groups")), ".rows")
+  models <- select_models(request$predicted, columns)
+  by <- select_groups(request$by, columns, grouping)
+  y <- read_column(request$observed, columns, "observed")
+  w <- read_column(request$weights, columns, "weights")
+  if (is.null(y$value)) abort_argument(NULL, "observed", "a column")
+  check_rows(y$value, nrow(data), y$label)
+
+  binary <- !is.null(request$event) || is.logical(unwrap_column(y$value))
+  given <- list(
+    y = y$value, z = stats::setNames(columns[models], names(models)), w = w$value,
+    labels = list(observed = y$label, weights = w$label)
+  )
+  target <- request$target %||% if (binary) target_probability() else target_mean()
+  bt <- read_rows(given, target, request$event, request$na_rm)
+  if (target$name == "quantile_es") warn_shallow_shortfall(bt)
+  bt$labels$event <- if (!is.null(request$event)) as.character(request$event)
+  bt$sources <- column_sources(columns, models, by)
+  bt$data <- columns
+  bt <- arrange_rows(bt, stats::setNames(columns[by], names(by)), request$dependence)
+  structure(bt, class = "calibscore_backtest")
+}
+
+#' The positions of the models' columns, named as the models are
+#' @param quo A quosure.
+#' @param data Named list of columns.
+#' @noRd
+select_models <- function(quo, data) {
+  models <- select_columns(quo, data, "predicted")
+  if (length(models) == 0L) abort_user("{.arg predicted} must select at least one column.")
+  models
+}
+
+#' The names in the data of the models' and the groups' columns, by which new data is read
+#' @param data Named list of columns.
+#' @param models,by Named integer vectors: their positions.
+#' @noRd
+column_sources <- function(data, models, by) {
+  lapply(list(predicted = models, by = by), function(at) stats::setNames(names(data)[at], names(at)))
+}
+
+#' Stop unless an argument is a backtest, and bring it to today's layout
+#' @param bt The argument's value.
+#' @noRd
+check_backtest <- function(bt) {
+  if (missing(bt)) abort_user("{.arg bt} is missing: make one with {.fn backtest}.")
+  if (!inherits(bt, "calibscore_backtest")) {
+    abort_user(c(
+      "{.arg bt} must be a backtest, not {describe(bt)}.",
+      i = "Make one with {.code backtest(data, observed, predicted)}."
+    ))
+  }
+  upgrade_format(bt, "backtest")
+}
+
+#' Questions about backtests
+#' @param bt A backtest.
+#' @name backtest-questions
+#' @noRd
+NULL
+
+rows_kept <- function(bt) {
+  bt$offsets[[length(bt$offsets)]]
+}
+
+group_count <- function(bt) {
+  length(bt$offsets) - 1L
+}
+
+# Are the outcomes 0 and 1, and the predictions probabilities?
+is_binary <- function(bt) {
+  bt$ranges$y$binary == 1 && is.null(domain_fault(bt, list(observed = "real", predicted = "unit")))
+}
+
+# Does a perfect model fix the variance of V, or of an interval's hits?
+has_known_variance <- function(bt) {
+  target <- bt$target
+  is_quantile_target(target) || target$name == "interval" ||
+    (target$name == "probability" && bt$ranges$y$binary == 1)
+}
+
+#' The number of the model that an argument names
+#' @param bt A backtest.
+#' @param reference String, a factor's value, or `NULL`.
+#' @noRd
+match_reference <- function(bt, reference) {
+  if (is.null(reference)) {
+    return(NULL)
+  }
+  reference <- if (is.factor(reference)) as.character(reference) else reference
+  match(check_choice(reference, names(bt$z), "reference"), names(bt$z))
+}
+
+#' The pairs to compare: each model against the reference, or else against each earlier one
+#' @param bt A backtest.
+#' @param reference Integer, or `NULL`.
+#' @noRd
+model_pairs <- function(bt, reference) {
+  count <- length(bt$z)
+  if (count < 2L) abort_user("A comparison needs two models or more, but the backtest has one.")
+  pairs <- cross(model = count, reference = count)
+  wanted <- if (is.null(reference)) {
+    pairs$reference < pairs$model
+  } else {
+    pairs$reference == reference & pairs$model != reference
+  }
+  vctrs::vec_slice(pairs, wanted)
+}

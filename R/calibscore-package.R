@@ -1,0 +1,62 @@
+#' @description
+#' Say once what your models predict, with [backtest()]. Every check and comparison follows:
+#'
+#' * Which model is best? [rank_models()], [dm_test()], [decompose_score()], [murphy_curve()],
+#'   [murphy_dominance()], [tweedie_curve()], [suggest_scores()].
+#' * Is it calibrated? [bias_table()], [calibration_moments()], [calibration_test()],
+#'   [autocalibration_test()], [reliability_curve()], [residual_curve()].
+#' * How well does it sort the rows? [auc_table()], [roc_points()], [decision_table()],
+#'   [gini_table()], [lorenz_curve()].
+#' * What next? [recalibrate()].
+#'
+#' @section Results:
+#' Each verb returns a tibble: the `by` columns, `model` (a factor in the order given), then its own
+#' columns, with `NA` where one does not apply. Rows are sorted by group, model and bin: factors by
+#' level, text as in the C locale, `NA` last. `autoplot()` turns a result into a ggplot, also after
+#' rows are filtered, and `plot()` draws it. Backtests, results and fits are plain data that
+#' [saveRDS()] can store.
+#'
+#' @section Threads:
+#' `options(calibscore.threads = )` sets the number of threads, by default 2. Results are identical
+#' for any number. Threads end with each call, so forked workers are safe.
+#'
+#' @section Conditions:
+#' Errors have the class `calibscore_error`, and messages `calibscore_message`. Warnings have the
+#' class `calibscore_warning` and a second one, by which [suppressWarnings()] can pick them:
+#'
+#' * `calibscore_warning_undefined`: a result is `NA` because it does not exist.
+#' * `calibscore_warning_sparse`: there are too few outcomes other than 0 for a test.
+#' * `calibscore_warning_heavy_tails`: a few rows carry most of a variance.
+#' * `calibscore_warning_few_rows`: a test or band rests on too few rows or resamples.
+#' * `calibscore_warning_ties`: many observations equal their predicted quantile.
+#' * `calibscore_warning_edge`: a prediction lies on or beyond the edge of its range.
+#'
+#' @references Fissler, T., Lorentzen, C. and Mayer, M. (2022). Model Comparison and Calibration
+#'   Assessment. \doi{10.48550/arXiv.2202.12780}
+#' @useDynLib calibscore, .registration = TRUE
+#' @importFrom Rcpp evalCpp
+#' @importFrom rlang %||% .data
+#' @keywords internal
+"_PACKAGE"
+
+# The version of the layout of backtests, results and fits. Raise it with any change of layout, and
+# teach upgrade_format() the step from the one before.
+format_version <- 1L
+
+#' Bring a stored object to today's layout
+#' @param x A list with a `version`: a backtest, a fit or the description of a result.
+#' @param what String: its name in messages.
+#' @noRd
+upgrade_format <- function(x, what) {
+  version <- x[["version"]]
+  if (!rlang::is_scalar_integerish(version)) {
+    abort_user("This {what} is damaged: it has no format version.")
+  }
+  if (version > format_version) {
+    abort_user(c(
+      "This {what} was saved by a later release of calibscore (format {version}).",
+      i = "Update calibscore to use it."
+    ))
+  }
+  x
+}

@@ -1,0 +1,148 @@
+# Outcomes and predictions that are classes.
+
+#' Whether a column holds labels
+#' @param x Any column.
+#' @noRd
+is_text <- function(x) {
+  is.character(x) || is.factor(x)
+}
+
+#' The distinct values of a column in the rows kept, sorted, without `NA`
+#' @param x Vector from `as_feature()`.
+#' @param kept Integer vector of rows, or `NULL` for all.
+#' @noRd
+classes_of <- function(x, kept) {
+  values <- vctrs::vec_unique(take_rows(x, kept))
+  sort(if (is.factor(values)) as.character(values) else values, method = "radix")
+}
+
+#' An outcome as 1 for the event and 0 for the one other class
+#' @param y Vector from `as_feature()`.
+#' @param event The value that is the event.
+#' @param label String: the outcome's name.
+#' @param kept Integer vector of rows, or `NULL` for all.
+#' @noRd
+code_event <- function(y, event, label, kept) {
+  if (!is.atomic(event) || length(event) != 1L || is.na(event)) {
+    abort_argument(event, "event", "one value of the outcome")
+  }
+  event <- as_feature(event, "event")
+  if (is_text(y) || is_text(event)) event <- as.character(event)
+  values <- classes_of(y, kept)
+  if (length(values) > 2L) {
+    abort_user(c(
+      "With an {.arg event}, the outcome must have at most two values.",
+      x = "{.var {label}} has {length(values)}: {.val {values}}.",
+      i = "Correct the stray ones, or pass a comparison as {.arg observed}."
+    ))
+  }
+  # An outcome without any event is fine, unless the event looks like a slip of the pen.
+  simple <- function(text) tolower(trimws(text))
+  unknown <- length(values) == 2L || is.factor(y) || any(simple(values) == simple(event))
+  if (!event %in% c(values, if (length(values) < 2L) levels(y)) && unknown) {
+    abort_user(c(
+      "{.arg event} must be a value of the outcome, but is {.val {event}}.",
+      x = "{.var {label}} has the value{?s} {.val {values}}."
+    ))
+  }
+  y == event
+}
+
+#' Stop because an outcome is text and no event is named
+#' @param y Character vector or factor.
+#' @param label String: its name.
+#' @param has_event Flag: does the caller have an `event` argument?
+#' @noRd
+abort_no_event <- function(y, label, has_event) {
+  values <- sort(text_sample(y), method = "radix")
+  if (length(values) == 0L || (looks_numeric(y) && !all(values %in% c("0", "1")))) abort_text(y, label)
+  guess <- encodeString(values[[length(values)]], quote = "\"")
+  abort_user(c(
+    "{.var {label}} holds classes, and which is the event is never guessed.",
+    x = "Its values are {.val {values}}.",
+    i = if (has_event) "Name it, as in {.code event = {guess}}.",
+    i = if (!has_event) "Pass a comparison with the event, as in {.code observed == {guess}}.",
+    i = if (has_event) "To compare predicted classes, use {.code target = target_mode()}."
+  ))
+}
+
+#' Code the classes of a mode's outcome and predictions as numbers
+#' @param columns List of `y`, `z` and `labels`.
+#' @param event The value that is the event, or `NULL`.
+#' @param kept Integer vector of rows, or `NULL` for all.
+#' @return A list of `y`, `z` and `classes`. That has the original `y` and `z`, and says for each
+#'   model whether it gives a `margin`, and whether it is `coded`, so that its size means nothing.
+#' @noRd
+code_classes <- function(columns, event, kept) {
+  y <- as_feature(columns$y, columns$labels$observed)
+  z <- Map(as_feature, columns$z, names(columns$z))
+  seen <- classes_of(y, kept)
+  predicted <- lapply(z, classes_of, kept)
+  margin <- vapply(predicted, is_margin, TRUE, seen = seen, has_event = !is.null(event))
+  classes <- list(y = y, z = z, margin = margin, coded = rep(FALSE, length(z)))
+  if (is.null(event) && !is_text(y) && !any(vapply(z, is_text, TRUE))) {
+    return(list(y = y, z = z, classes = classes))
+  }
+  labels <- sort(unique(unlist(lapply(c(list(seen), predicted[!margin]), class_labels))), method = "radix")
+  if (!is.null(event)) {
+    code_event(y, event, columns$labels$observed, kept)
+    event <- class_labels(event)
+    labels <- unique(c(c(setdiff(class_labels(seen), event), NA)[[1L]], event, labels))
+  }
+  code <- function(x) {
+    distinct <- vctrs::vec_unique(x)
+    (match(class_labels(distinct), labels, incomparables = NA) - 1L)[vctrs::vec_match(x, distinct)]
+  }
+  z[!margin] <- lapply(z[!margin], code)
+  classes$coded <- !margin
+  classes$ordered <- !is.null(event) || !is_text(y)
+  list(y = code(y), z = z, classes = classes)
+}
+
+#' Classes as text, by which they are matched
+#' @param x Atomic vector.
+#' @noRd
+class_labels <- function(x) {
+  if (is.numeric(x)) replace(format_number(x, 15L), is.na(x), NA) else as.character(x)
+}
+
+#' Whether a model's values are margins rather than classes
+#' @param values,seen Vectors: the model's distinct values, and the outcome's.
+#' @param has_event Flag: is an event named?
+#' @noRd
+is_margin <- function(values, seen, has_event) {
+  if (!is.numeric(values) || all(class_labels(values) %in% class_labels(seen))) {
+    return(FALSE)
+  }
+  has_event || any(values != round(values)) || (is.character(seen) && !looks_numeric(seen))
+}
+
+#' Stop unless the models of a mode give what a built-in score needs
+#' @param bt A backtest.
+#' @param score A score.
+#' @noRd
+check_class_score <- function(bt, score) {
+  classes <- bt$classes
+  if (score$code == "score_zero_one()" && any(classes$margin)) {
+    abort_user(c(
+      "Zero-one loss needs predicted classes.",
+      x = "{.var {names(bt$z)[classes$margin]}} hold{?s/} numbers that are not classes of the outcome.",
+      i = "Score margins with {.fn score_hinge}, and probabilities with {.fn target_probability}."
+    ))
+  }
+  if (score$code != "score_hinge()") {
+    return(invisible())
+  }
+  if (any(classes$coded)) {
+    abort_user(c(
+      "Hinge loss needs margins, but {.var {names(bt$z)[classes$coded]}} hold{?s/} classes.",
+      i = "Score classes with {.fn score_zero_one}."
+    ))
+  }
+  if (isFALSE(classes$ordered)) {
+    abort_user(c(
+      "Hinge loss needs to know the event, for which a margin is positive.",
+      i = "Name it as {.arg event} in {.fn backtest}, or pass a logical outcome."
+    ))
+  }
+}

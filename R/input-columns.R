@@ -1,0 +1,135 @@
+# From the user's arguments to columns of the data.
+
+#' Evaluate an argument that is a column, a column's name or an expression
+#' @param quo A quosure.
+#' @param data Named list of columns.
+#' @param arg String: the argument's name.
+#' @return A list of the `value` and its `label`; both are `NULL` for `NULL`.
+#' @noRd
+read_column <- function(quo, data, arg) {
+  if (rlang::quo_is_missing(quo)) abort_user("{.arg {arg}} is missing, and has no default.")
+  code <- rlang::quo_get_expr(quo)
+  label <- column_label(quo)
+  check_unambiguous(data, all.vars(code))
+  is_column <- is.symbol(code) && label %in% names(data)
+  mask <- data[intersect(c(all.vars(code), if (".data" %in% all.vars(code)) names(data)), names(data))]
+  value <- if (is_column) {
+    data[[label]]
+  } else {
+    rethrow(rlang::eval_tidy(quo, lapply(mask, plain_numbers)), "Can't compute {.arg {arg}}.")
+  }
+  if (is.function(value)) abort_no_column(label, data, arg)
+  if (!is_column && rlang::is_string(value) && (value %in% names(data) || !is.call(code))) {
+    if (!value %in% names(data)) abort_no_column(value, data, arg)
+    check_unambiguous(data, value)
+    return(list(value = data[[value]], label = unname(value)))
+  }
+  list(value = value, label = if (!is.null(value)) label)
+}
+
+#' The name to show for an argument's code
+#' @param quo A quosure.
+#' @noRd
+column_label <- function(quo) {
+  code <- rlang::quo_get_expr(quo)
+  if (is.symbol(code)) rlang::as_string(code) else rlang::as_label(quo)
+}
+
+#' Stop because the data has no such column
+#' @param name,arg Strings: the column's and the argument's names.
+#' @param data Named list of columns.
+#' @noRd
+abort_no_column <- function(name, data, arg) {
+  abort_user(c(
+    "{.arg {arg}} names the column {.var {name}}, which the data does not have.",
+    i = "It has {.var {names(data)}}."
+  ))
+}
+
+#' Stop if one of some names belongs to several columns
+#' @param data Named list of columns.
+#' @param used Character vector.
+#' @noRd
+check_unambiguous <- function(data, used) {
+  repeated <- intersect(used, names(data)[duplicated(names(data))])
+  if (length(repeated) > 0L) {
+    abort_user("The data has several columns named {.var {repeated}}; give them distinct names.")
+  }
+}
+
+#' The positions that a tidyselect argument picks, named as it names them
+#' @param quo A quosure.
+#' @param data Named list of columns.
+#' @param arg String: the argument's name.
+#' @noRd
+select_columns <- function(quo, data, arg) {
+  if (rlang::quo_is_missing(quo)) abort_user("{.arg {arg}} is missing, and has no default.")
+  if (rlang::quo_is_null(quo)) {
+    return(stats::setNames(integer(), character()))
+  }
+  # tidyselect alone takes longer than a score of a million rows.
+  picked <- match(plain_names(rlang::quo_get_expr(quo)), names(data))
+  if (!anyNA(picked) && !anyDuplicated(picked) && !anyDuplicated(names(data))) {
+    return(stats::setNames(picked, names(data)[picked]))
+  }
+  picked <- rethrow(
+    tidyselect::eval_select(quo, vctrs::new_data_frame(data, n = 0L), error_call = NULL),
+    "Can't select the columns for {.arg {arg}}."
+  )
+  check_unambiguous(data, names(data)[picked])
+  picked
+}
+
+#' The names in code such as `a`, `"a"` or `c(a, b)`, and `NA` for any other code
+#' @param code An expression.
+#' @noRd
+plain_names <- function(code) {
+  parts <- if (rlang::is_call(code, "c") && is.null(names(code))) as.list(code)[-1L] else list(code)
+  is_name <- function(part) is.symbol(part) || rlang::is_string(part)
+  if (all(vapply(parts, is_name, TRUE))) vapply(parts, as.character, "") else NA_character_
+}
+
+#' The positions of the `by` columns: a grouped data frame's groups, then those selected
+#' @param quo A quosure.
+#' @param data Named list of columns.
+#' @param grouping Character vector: the names of the data's own groups.
+#' @noRd
+select_groups <- function(quo, data, grouping) {
+  picked <- select_columns(quo, data, "by")
+  own <- stats::setNames(match(grouping, names(data)), grouping)
+  by <- c(own[!own %in% picked], picked)
+  check_group_names(names(by), c(result_columns, names(by)[duplicated(names(by))]), names(data)[by])
+  by
+}
+
+#' Stop if a `by` column has a name that a result needs
+#' @param by,taken Character vectors: the names of the `by` columns, and those not available.
+#' @param sources Character vector: the `by` columns' names in the data.
+#' @noRd
+check_group_names <- function(by, taken, sources = by) {
+  clash <- match(TRUE, by %in% taken)
+  if (!is.na(clash)) {
+    fix <- rlang::expr_text(rlang::call2("c", !!!stats::setNames(
+      rlang::syms(sources[[clash]]), paste0(by[[clash]], "_group")
+    )))
+    abort_user(c(
+      "The {.arg by} column {.var {by[[clash]]}} has the name of a column of the results.",
+      i = "Rename it in {.arg by}: {.code by = {fix}}."
+    ))
+  }
+}
+
+#' Stop unless a column has as many rows as the data
+#' @param x Vector, matrix or data frame.
+#' @param n Integer.
+#' @param label String: its name.
+#' @noRd
+check_rows <- function(x, n, label) {
+  if (NROW(x) != n) {
+    abort_user(c(
+      "The lengths are unequal: every column needs one value for each row.",
+      x = "{.var {label}} has length {format_count(NROW(x))}, not {format_count(n)}.",
+      i = if (NROW(x) == 1L) "Repeat a constant with {.fn rep}."
+    ))
+  }
+}

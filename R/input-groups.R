@@ -1,0 +1,66 @@
+# The order of the rows: group after group, and within a group as its dependence needs.
+
+#' Number the distinct rows of some keys in sorted order: by level, as in the C locale, `NA` last
+#' @param keys Vector from `as_feature()`, or a data frame of such.
+#' @noRd
+sorted_ids <- function(keys) {
+  ids <- vctrs::vec_group_id(keys)
+  distinct <- vctrs::vec_slice(keys, vctrs::vec_unique_loc(ids))
+  vctrs::vec_rank(distinct, ties = "dense", incomplete = "rank")[ids]
+}
+
+#' A column as a key of groups or of dependence
+#' @param x Any column.
+#' @param label String: its name.
+#' @noRd
+as_key <- function(x, label) {
+  # Ids can be too long for a double.
+  if (inherits(x, "integer64")) {
+    need_package("bit64", "to read 64-bit integers")
+    if (any(abs(x) > 2^53, na.rm = TRUE)) {
+      return(x)
+    }
+  }
+  x <- as_feature(x, label)
+  if (is.double(x) && anyNA(x)) x[is.nan(x)] <- NA
+  x
+}
+
+#' Put a backtest's rows in order
+#' @param bt A backtest in the making, as one group.
+#' @param by Named list of the `by` columns.
+#' @param dependence A dependence, or `NULL`.
+#' @noRd
+arrange_rows <- function(bt, by, dependence) {
+  if (length(by) == 0L && is.null(dependence)) {
+    return(bt)
+  }
+  kept <- bt$index
+  group <- rep.int(1L, rows_kept(bt))
+  if (length(by) > 0L) {
+    keys <- take_rows(vctrs::new_data_frame(Map(as_key, by, names(by))), kept)
+    group <- sorted_ids(keys)
+  }
+  ids <- read_dependence(bt, dependence, kept)
+  order <- do.call(base::order, c(list(group), unname(ids$values), method = "radix"))
+  bt$offsets <- c(0, cumsum(as.double(tabulate(group))))
+  if (length(by) > 0L) bt$groups <- vctrs::vec_slice(keys, order[bt$offsets[-1L]])
+  if (is.unsorted(order)) bt$index <- if (is.null(kept)) order else kept[order]
+  if (is.null(dependence)) {
+    return(bt)
+  }
+  sorted <- vctrs::new_data_frame(lapply(c(list(group = group), ids$values), `[`, order))
+  add_dependence(bt, dependence, ids$labels, sorted)
+}
+
+#' The words that place a finding in a group, such as " in the group set = test"
+#' @param bt A backtest.
+#' @param group Integer: the group's number.
+#' @noRd
+in_group <- function(bt, group) {
+  if (ncol(bt$groups) == 0L) {
+    return("")
+  }
+  values <- vapply(vctrs::vec_slice(bt$groups, group), format, "")
+  paste0(" in the group ", paste(names(values), "=", values, collapse = ", "))
+}

@@ -1,0 +1,211 @@
+# Which rows count, and whether their values are valid.
+
+#' The rows of a backtest in memory, checked, as one group
+#' @param columns List of `y`, `z` (a named list), `w` and `labels`, as the user gave them.
+#' @param target A target.
+#' @param event The value that is the event, or `NULL`.
+#' @param na_rm Flag, or `NULL` where the caller has no such argument.
+#' @param has_event Flag: does the caller have an `event` argument?
+#' @noRd
+read_rows <- function(columns, target, event, na_rm, has_event = TRUE) {
+  labels <- columns$labels
+  n <- NROW(columns$y)
+  Map(check_rows, columns$z, n, names(columns$z))
+  if (!is.null(columns$w)) check_rows(columns$w, n, labels$weights)
+  if (n == 0L) abort_user("There are no rows to work with.")
+  bt <- list(
+    version = format_version, target = target, labels = labels, n = n, offsets = c(0, n),
+    groups = vctrs::new_data_frame(n = 1L), dropped = c(weightless = 0, missing = 0)
+  )
+  if (!is.null(columns$w)) bt <- add_weights(bt, as_numbers(columns$w, labels$weights), na_rm)
+  bt <- c(bt, read_values(columns, target, event, bt$index, has_event))
+  bt <- with_ranges(bt)
+  if (!bt$ranges$finite && isTRUE(na_rm)) bt <- with_ranges(drop_missing(bt))
+  check_values(bt, na_rm)
+  bt
+}
+
+#' The outcome and the predictions as numbers
+#' @param columns,target,event,has_event As for `read_rows()`.
+#' @param kept Integer vector of rows, or `NULL` for all.
+#' @noRd
+read_values <- function(columns, target, event, kept, has_event) {
+  label <- columns$labels$observed
+  if (target$name == "mode") {
+    return(code_classes(columns, event, kept))
+  }
+  y <- unwrap_column(columns$y)
+  if (!is.null(event)) {
+    y <- code_event(as_feature(y, label), event, label, kept)
+  } else if (is_text(y) && is_mean_target(target)) {
+    abort_no_event(y, label, has_event)
+  }
+  z <- Map(as_numbers, columns$z, names(columns$z), wide = TRUE)
+  Map(check_prediction_shape, z, list(target), names(z))
+  list(y = as_numbers(y, label), z = z)
+}
+
+#' Check the weights, and leave out the rows of weight 0
+#' @param bt A backtest in the making.
+#' @param w Numeric vector.
+#' @param na_rm Flag, or `NULL`.
+#' @noRd
+add_weights <- function(bt, w, na_rm) {
+  bt$w <- w
+  range <- check_weights(bt, na_rm)
+  bt$max_weight <- range$max
+  bt$gaps_in_weights <- range$finite == 0
+  if (range$min == 0) bt <- keep_rows(bt, list(), "weightless")
+  bt
+}
+
+#' Stop unless the weights are valid in all rows, and give their range
+#' @param bt A backtest in the making, with all its rows.
+#' @param na_rm Flag, or `NULL`.
+#' @noRd
+check_weights <- function(bt, na_rm) {
+  range <- reduce_rows(bt, "extent", bt$w)
+  label <- bt$labels$weights
+  if (range$finite == 0) check_finite(bt, bt$w, label, na_rm)
+  if (range$min < 0) {
+    found <- find_rows(bt, "outside", bt$w, low = 0)
+    abort_user(c(
+      "Weights must not be negative.",
+      x = "{.var {label}} is negative {in_rows(found, value = TRUE)}."
+    ))
+  }
+  if (range$max == 0) {
+    abort_user(c("The weights are all zero.", x = "{.var {label}} leaves no rows to work with."))
+  }
+  range
+}
+
+#' Keep the rows with a weight other than 0 and a value in some columns
+#' @param bt A backtest in the making.
+#' @param required List of columns.
+#' @param reason String: a name in `bt$dropped`.
+#' @noRd
+keep_rows <- function(bt, required, reason) {
+  index <- in_core(core_kept_rows(bt, required))
+  bt$dropped[[reason]] <- rows_kept(bt) - length(index)
+  if (bt$dropped[[reason]] > 0) bt[c("index", "offsets")] <- list(index, c(0, length(index)))
+  bt
+}
+
+#' Drop the rows with a missing value, and say so
+#' @param bt A backtest in the making.
+#' @noRd
+drop_missing <- function(bt) {
+  bt <- keep_rows(bt, c(list(bt$y), bt$z), "missing")
+  report_dropped(bt)
+  if (!is.null(bt$w)) bt$max_weight <- memory_extent(bt, bt$w)$max
+  bt
+}
+
+#' Say how many rows had a missing value, and stop if none is left
+#' @param bt A backtest in the making.
+#' @noRd
+report_dropped <- function(bt) {
+  if (rows_kept(bt) == 0) abort_user("There are no rows to work with: each has a missing value.")
+  count <- bt$dropped[["missing"]]
+  if (count > 0) {
+    inform_user("Dropped {count_of(count, 'row')} with a missing value, for all models.")
+  }
+}
+
+#' Record the range of each column, against which domains are checked without another pass
+#' @param bt A backtest in the making.
+#' @noRd
+with_ranges <- function(bt) {
+  ranges <- lapply(c(list(bt$y), unname(bt$z)), memory_extent, bt = bt)
+  finite <- all(unlist(lapply(ranges, `[[`, "finite")) == 1) && !isTRUE(bt$gaps_in_weights)
+  bt$gaps_in_weights <- NULL
+  bt$ranges <- list(y = ranges[[1L]], z = ranges[-1L], finite = finite)
+  bt$magnitude <- max(abs(unlist(lapply(ranges, `[`, c("min", "max")))))
+  bt
+}
+
+#' Stop if a column has missing or infinite values in the rows kept
+#' @param bt A backtest.
+#' @param x A column.
+#' @param label String: its name.
+#' @param na_rm Flag: are missing values allowed? `NULL` where the caller has no such argument.
+#' @noRd
+check_finite <- function(bt, x, label, na_rm) {
+  found <- find_rows(bt, "missing", x)
+  if (found$count > 0 && !isTRUE(na_rm)) {
+    abort_user(c(
+      "{.var {label}} is missing (NA or NaN) {in_rows(found)}.",
+      i = if (!is.null(na_rm)) "{.code na_rm = TRUE} drops such rows for all models."
+    ))
+  }
+  found <- find_rows(bt, "infinite", x)
+  if (found$count > 0) abort_user("{.var {label}} is infinite {in_rows(found)}.")
+}
+
+#' Stop unless the outcome and the predictions are finite and possible for the target
+#' @param bt A backtest in the making, with `ranges`.
+#' @param na_rm Flag, or `NULL`.
+#' @noRd
+check_values <- function(bt, na_rm) {
+  if (!bt$ranges$finite) {
+    Map(check_finite, list(bt), c(list(bt$y), bt$z), c(bt$labels$observed, names(bt$z)), list(na_rm))
+  }
+  target <- bt$target
+  fault <- domain_fault(bt, target_domain(target))
+  if (!is.null(fault)) {
+    hint <- if (target$name == "probability") "For other quantities, use `target_mean()`."
+    abort_domain(bt, fault, paste("The", target$label), hint)
+  }
+  if (target$name == "interval") {
+    for (model in names(bt$z)) {
+      found <- find_crossed(bt, model, 1L)
+      if (found$count > 0) {
+        abort_user(c(
+          "An interval's lower end must not lie above its upper end.",
+          x = "The ends of {.var {model}} are crossed {in_rows(found)}.",
+          i = "The columns are read by position: lower, then upper."
+        ))
+      }
+    }
+  }
+}
+
+#' The domain of a target, for `domain_fault()`
+#' @param target A target.
+#' @noRd
+target_domain <- function(target) {
+  parameters <- function(z) vapply(prediction_parts(target, z), parameter_domain, "")
+  switch(target$name,
+    probability = list(observed = "unit", predicted = "unit"),
+    beta_median = list(observed = "positive", predicted = "non_negative"),
+    mean_sd = list(observed = "real", predicted = c("real", "non_negative")),
+    distribution = list(observed = "real", predicted = parameters),
+    list(observed = "real", predicted = "real")
+  )
+}
+
+#' The rows in which the column of a model that must be the lower of its two is the higher
+#' @param bt A backtest in memory.
+#' @param model String: the model's name.
+#' @param lower Integer: 1 or 2.
+#' @noRd
+find_crossed <- function(bt, model, lower) {
+  z <- bt$z[[model]]
+  find_rows(bt, "above_other", z, lower, other = z[, 3L - lower])
+}
+
+#' Warn of an expected shortfall on the wrong side of its quantile, which can still be scored
+#' @param bt A backtest in memory.
+#' @noRd
+warn_shallow_shortfall <- function(bt) {
+  for (model in names(bt$z)) {
+    found <- find_crossed(bt, model, if (bt$target$variant == "upper") 1L else 2L)
+    if (found$count > 0) {
+      warn_user(c(
+        "The expected shortfall of {.var {model}} is less extreme than its quantile {in_rows(found)}.",
+        i = "The columns are read by position: quantile, then expected shortfall."
+      ), "edge")
+    }
+  }
+}

@@ -1,0 +1,156 @@
+# From the types that data frames hold to those that the core reads. Doubles are not copied.
+
+#' Strip what merely decorates numbers: labels, 64-bit storage and the like
+#' @param x Any column. One that is no plain quantity comes back as it is.
+#' @noRd
+plain_numbers <- function(x) {
+  if (inherits(x, "integer64")) {
+    need_package("bit64", "to read 64-bit integers")
+    return(structure(bit64::as.double.integer64(x), dim = dim(x), dimnames = dimnames(x)))
+  }
+  if (inherits(x, c("haven_labelled", "labelled", "hardhat_case_weights", "AsIs")) && !is.list(x) && !is.factor(x)) {
+    return(without_labels(x))
+  }
+  x
+}
+
+#' A labelled vector's own values, with those declared missing as `NA`
+#' @param x Atomic vector or matrix.
+#' @noRd
+without_labels <- function(x) {
+  codes <- attr(x, "na_values", exact = TRUE)
+  span <- attr(x, "na_range", exact = TRUE)
+  times <- intersect(class(x), c("Date", "POSIXct", "POSIXt", "difftime"))
+  oldClass(x) <- if (length(times) > 0L) times
+  if (!is.null(codes)) x[x %in% codes] <- NA
+  if (!is.null(span)) x[which(x >= span[[1L]] & x <= span[[2L]])] <- NA
+  x
+}
+
+#' A column out of its one-column matrix or data frame
+#' @param x Any column.
+#' @noRd
+unwrap_column <- function(x) {
+  if (is.data.frame(x) && ncol(x) == 1L) {
+    return(unwrap_column(x[[1L]]))
+  }
+  x <- plain_numbers(x)
+  if (is.array(x) && length(x) == NROW(x)) dim(x) <- NULL
+  x
+}
+
+#' A column as a bare numeric or logical vector, or as such a matrix
+#' @param x Any column.
+#' @param label String: its name.
+#' @param wide Flag: is a matrix allowed?
+#' @noRd
+as_numbers <- function(x, label, wide = FALSE) {
+  if (wide && is.data.frame(x) && ncol(x) > 1L) x <- do.call(cbind, lapply(x, as_numbers, label))
+  x <- unwrap_column(x)
+  if (is.character(x) || is.factor(x)) abort_text(x, label)
+  if (!(is.numeric(x) || is.logical(x)) || length(dim(x)) > 2L) {
+    abort_user(c(
+      "{.var {label}} must hold numbers, not {describe(x)}.",
+      i = if (inherits(x, "difftime")) "Choose a unit with {.code as.numeric(x, units = \"days\")}."
+    ))
+  }
+  if (!wide && is.matrix(x)) {
+    abort_user("{.var {label}} must have one number a row, but has {count_of(ncol(x), 'column')}.")
+  }
+  # Removing attributes one by one wraps a long vector; removing all at once would copy it.
+  for (name in setdiff(names(attributes(x)), if (is.matrix(x)) c("dim", "dimnames"))) attr(x, name) <- NULL
+  x
+}
+
+#' Some of the values of a text column, leaving out blanks
+#' @param x Character vector or factor.
+#' @noRd
+text_sample <- function(x) {
+  values <- trimws(if (is.factor(x)) levels(x) else unique(utils::head(x[!is.na(x)], 1e4L)))
+  values[!is.na(values) & nzchar(values)]
+}
+
+#' Whether most of a text column's values look like numbers
+#' @param x Character vector or factor.
+#' @noRd
+looks_numeric <- function(x) {
+  values <- text_sample(x)
+  pattern <- "^[^[:alnum:]]{0,3}[0-9][0-9.,' ]*([eE][-+]?[0-9]+)?[^[:alnum:]]{0,3}$"
+  length(values) > 0L && mean(grepl(pattern, values, useBytes = TRUE)) >= 0.5
+}
+
+#' Stop because a column that must hold numbers holds text
+#' @param x Character vector or factor.
+#' @param label String: its name.
+#' @noRd
+abort_text <- function(x, label) {
+  values <- text_sample(x)
+  shown <- utils::head(values, 3L)
+  if (!looks_numeric(x)) {
+    abort_user(c(
+      "{.var {label}} must hold numbers, not text such as {.val {shown}}.",
+      i = "To compare predicted classes, use {.code target = target_mode()}."
+    ))
+  }
+  has <- function(mark) any(grepl(mark, values, fixed = TRUE, useBytes = TRUE))
+  fix <- if (has("%")) {
+    "as.numeric(sub(\"%\", \"\", x)) / 100"
+  } else if (has(",")) {
+    c("as.numeric(sub(\",\", \".\", x))", "as.numeric(gsub(\",\", \"\", x))")
+  } else {
+    "as.numeric(as.character(x))"
+  }
+  abort_user(c(
+    "{.var {label}} holds numbers as text, such as {.val {shown}}.",
+    i = "Convert it with {.code {fix[[1L]]}}.",
+    i = if (length(fix) > 1L) "If the commas mark thousands, use {.code {fix[[2L]]}}."
+  ))
+}
+
+#' A column as a feature or a key: numbers, logicals, dates, times, a factor or UTF-8 text
+#' @param x Any column.
+#' @param label String: its name.
+#' @noRd
+as_feature <- function(x, label) {
+  x <- unwrap_column(if (inherits(x, "POSIXlt")) as.POSIXct(x) else x)
+  if (!typeof(x) %in% c("logical", "integer", "double", "character") || !is.null(dim(x))) {
+    abort_user("{.var {label}} must have one number, date or label a row, but is {describe(x)}.")
+  }
+  if (is.factor(x)) {
+    levels <- as_utf8_text(levels(x))
+    distinct <- unique(levels[!is.na(levels)])
+    if (length(distinct) < length(levels)) {
+      x <- structure(match(levels, distinct)[unclass(x)], class = intersect(class(x), c("ordered", "factor")))
+    }
+    if (!identical(levels(x), distinct)) attr(x, "levels") <- distinct
+  } else if (is.character(x)) {
+    # Each distinct string is converted once, and the column is copied only if one changes.
+    x <- as.vector(x)
+    distinct <- unique(x)
+    clean <- as_utf8_text(distinct)
+    if (!identical(Encoding(clean), Encoding(distinct))) x <- clean[match(x, distinct)]
+  }
+  if (is.null(names(x))) x else unname(x)
+}
+
+#' Text in UTF-8, taking undeclared bytes that are not valid as Latin-1
+#' @param x Character vector.
+#' @noRd
+as_utf8_text <- function(x) {
+  undeclared <- which(Encoding(x) %in% c("unknown", "bytes") & grepl("[^\001-\177]", x, useBytes = TRUE))
+  if (length(undeclared) > 0L) {
+    Encoding(x[undeclared]) <- ifelse(validUTF8(x[undeclared]), "UTF-8", "latin1")
+  }
+  enc2utf8(x)
+}
+
+#' Codes `x` and sorted `levels` of a categorical feature
+#' @param x Factor or character vector from `as_feature()`.
+#' @noRd
+as_levels <- function(x) {
+  if (is.factor(x)) {
+    return(list(x = x, levels = levels(x)))
+  }
+  levels <- sort(vctrs::vec_unique(x), method = "radix")
+  list(x = vctrs::vec_match(x, levels), levels = levels)
+}

@@ -1,0 +1,56 @@
+#' The mean score as one number
+#'
+#' Gives \eqn{\sum w S(y, z) / \sum w} for plain vectors, with next to no overhead: the metric for a
+#' tuning loop or a bootstrap. Make the score once, outside the loop. The input rules are those of
+#' [backtest()], and the domain is the score's.
+#'
+#' @param observed Numeric or logical vector; for the mode, also a factor or character vector.
+#' @param predicted Vector of the same length, or a matrix with as many rows for a target with
+#'   several numbers a row.
+#' @param score A [score][scores-mean], for any target.
+#' @param weights Numeric vector of the same length, not negative, or `NULL` for equal weights. A
+#'   row of weight 0 is left out, whatever else it holds.
+#' @param na_rm Flag: drop rows with a missing value, and say how many? Otherwise they are an error.
+#' @return A number.
+#' @examples
+#' deviance <- score_poisson()
+#' claims <- c(0, 2, 0, 1)
+#' exposure <- c(0.5, 1, 0.25, 1)
+#' vapply(
+#'   c(0.5, 1, 1.5),
+#'   function(rate) mean_score(claims / exposure, rep(rate, 4), deviance, weights = exposure),
+#'   numeric(1)
+#' )
+#' @export
+mean_score <- function(observed, predicted, score, weights = NULL, na_rm = FALSE) {
+  if (missing(observed) || missing(predicted) || missing(score)) {
+    abort_user("{.arg observed}, {.arg predicted} and {.arg score} are all needed.")
+  }
+  # Even the generated wrapper would add a fifth to the time for 100 rows.
+  value <- .Call(`_calibscore_core_mean_score`, observed, predicted, score, weights, na_rm)
+  if (!is.null(value)) {
+    return(value)
+  }
+  bt <- backtest_of_vectors(observed, predicted, check_score(score), weights, check_flag(na_rm))
+  reduce_rows(bt, "means", list(measure(score, 1L)))$mean
+}
+
+#' A backtest of one model, from vectors that are checked against a score's domain
+#' @param observed,predicted,weights Vectors, as for `mean_score()`.
+#' @param score A score.
+#' @param na_rm Flag, or `NULL` where the caller has no such argument.
+#' @noRd
+backtest_of_vectors <- function(observed, predicted, score, weights, na_rm) {
+  if (missing(observed) || missing(predicted)) {
+    abort_user("{.arg observed} and {.arg predicted} are both needed.")
+  }
+  columns <- list(
+    y = observed, z = list(predicted = predicted), w = weights,
+    labels = list(observed = "observed", weights = if (!is.null(weights)) "weights")
+  )
+  # The score's own domain, and its message, take the place of a probability's.
+  target <- if (is_mean_target(score$target)) target_mean() else score$target
+  bt <- read_rows(columns, target, event = NULL, na_rm = na_rm, has_event = FALSE)
+  check_domain(bt, score)
+  bt
+}

@@ -1,0 +1,76 @@
+# The steps in memory that sum within the bins of a feature.
+
+#' The columns that can be features, as a named list for tidyselect
+#' @param bt A backtest in memory.
+#' @noRd
+memory_features <- function(bt) {
+  bt$data
+}
+
+#' A feature ready for binning: `x`, and either its `levels` or a `template` of its numbers' class
+#' @param bt A backtest in memory.
+#' @param position Integer: its place among `memory_features()`.
+#' @noRd
+memory_feature <- function(bt, position) {
+  x <- as_feature(bt$data[[position]], names(bt$data)[[position]])
+  if (is.character(x) || is.factor(x)) as_levels(x) else list(x = x, template = x[0L])
+}
+
+#' The total weight of each level of a feature
+#' @param bt A backtest in memory.
+#' @param feature List from `memory_feature()`.
+#' @noRd
+memory_level_weights <- function(bt, feature) {
+  count <- length(feature$levels)
+  binning <- list(x = feature$x, lookup = seq_len(count), bins = count + 1L)
+  cells <- in_core(core_bin_residuals(ungrouped(bt), binning, list(bt$y), list(quantile = FALSE, level = 0.5)))
+  replace(double(count + 1L), cells$bin, cells$weight)[seq_len(count)]
+}
+
+#' Steps with a row for each group, model and bin that has rows
+#' @param bt A backtest in memory.
+#' @param binning List from `bin_feature()`, or `NULL` for one bin.
+#' @param models Integer vector.
+#' @param model Integer, or `NULL` where the transform needs none.
+#' @param transform String: the target is taken of y (`"observed"`), y - z or y / z.
+#' @param edges Numeric vector: the edges of the bins of V.
+#' @name memory-bins
+#' @noRd
+NULL
+
+memory_bins <- function(bt, binning, models) {
+  cells <- in_core(core_bin_residuals(bt, binning, bt$z[models], core_target(bt)))
+  cells$model <- models[cells$model]
+  cells
+}
+
+# An interval predicts that the outcome lies inside it, with its level as the probability.
+memory_coverage <- function(bt, binning, models) {
+  stack_models(models, function(m) {
+    nominal <- rep(diff(bt$target$level), bt$n)
+    bt$y <- in_core(core_score_rows(bt, core_formula("covered"), bt$z[[m]]))
+    bt[c("z", "target", "magnitude")] <- list(list(nominal), target_probability(), 1)
+    memory_bins(bt, binning, 1L)
+  })
+}
+
+memory_functionals <- function(bt, binning, transform, model) {
+  if (transform == "observed" && is_mean_target(bt$target) && is.null(binning)) {
+    return(memory_mean_outcome(bt))
+  }
+  id <- match(transform, c("observed", "difference", "ratio"))
+  in_core(core_bin_functionals(bt, binning, core_target(bt), id, if (id > 1L) bt$z[[model]]))
+}
+
+memory_residual_cells <- function(bt, binning, model, edges) {
+  in_core(core_residual_cells(bt, binning, bt$z[[model]], core_target(bt), edges))
+}
+
+#' The mean of y in each group, which unlike other targets needs no copy of the rows
+#' @param bt A backtest in memory.
+#' @noRd
+memory_mean_outcome <- function(bt) {
+  bt[c("cluster", "lag")] <- NULL
+  means <- in_core(core_summarise(bt, list(list(given = bt$y)), 1L, 0L))$mean
+  with_groups(vctrs::data_frame(bin = 1, value = means), bt)
+}

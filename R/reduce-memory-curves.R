@@ -1,0 +1,72 @@
+# The steps in memory that order the rows by a prediction.
+
+#' Isotonic fits, Murphy curves and measures of ordering
+#' @param bt A backtest in memory.
+#' @param model Integer; for `memory_gini()`, `NULL` orders by the observations.
+#' @param reference Integer: the model to compare with, or `NULL` for none.
+#' @param thetas Numeric vector, ascending.
+#' @param errors Flag: take the sums behind the errors too?
+#' @param roc Flag: the ROC curve? Otherwise the Lorenz curve.
+#' @name memory-curves
+#' @noRd
+NULL
+
+memory_blocks <- function(bt, model) {
+  in_core(core_isotonic_blocks(bt, bt$z[[model]], core_target(bt)))
+}
+
+memory_murphy_grid <- function(bt, model, reference, thetas, errors) {
+  against <- prediction_or_outcome(bt, reference)
+  with_groups(in_core(core_murphy_grid(bt, bt$z[[model]], against, core_target(bt), thetas, errors)), bt)
+}
+
+memory_murphy_knots <- function(bt, model, reference) {
+  against <- prediction_or_outcome(bt, reference)
+  in_core(core_murphy_knots(bt, bt$z[[model]], against, core_target(bt)))
+}
+
+memory_murphy_extremes <- function(bt, model, reference) {
+  against <- prediction_or_outcome(bt, reference)
+  with_groups(in_core(core_murphy_extremes(bt, bt$z[[model]], against, core_target(bt))), bt)
+}
+
+memory_auc <- function(bt, reference) {
+  with_groups(in_core(core_auc(bt, bt$z, reference %||% 0L)), bt)
+}
+
+memory_gini <- function(bt, model) {
+  with_groups(vctrs::data_frame(gini = in_core(core_gini(bt, prediction_or_outcome(bt, model)))), bt)
+}
+
+memory_rank_curve <- function(bt, model, roc) {
+  in_core(core_rank_curve(bt, bt$z[[model]], roc))
+}
+
+#' A model's predictions, or the observations
+#' @param bt A backtest.
+#' @param model Integer, or `NULL` for the observations.
+#' @noRd
+prediction_or_outcome <- function(bt, model) {
+  if (is.null(model)) bt$y else bt$z[[model]]
+}
+
+#' For each group and point of a band: `prediction`, `lower` and `upper`
+#' @param bt A backtest in memory.
+#' @param model Integer.
+#' @param resampling String: a name in `resampling_ids`.
+#' @param n_boot Integer.
+#' @param conf_level Number.
+#' @noRd
+memory_band <- function(bt, model, resampling, n_boot, conf_level) {
+  seed <- sum(floor(stats::runif(2L) * 2^26) * c(2^26, 1))
+  total <- rows_kept(bt) * as.double(n_boot)
+  label <- names(bt$z)[[model]]
+  bar <- cli::cli_progress_bar(cli::format_inline("Resampling {label}"), total = 1000)
+  tick <- function(done) cli::cli_progress_update(set = floor(999 * done / total), id = bar)
+  in_core(core_reliability_band(
+    bt, bt$z[[model]], core_target(bt), resampling_ids[[resampling]], n_boot, conf_level, seed, tick
+  ))
+}
+
+# The numbers by which the core knows the ways to resample; see src/core/bands.h.
+resampling_ids <- c(from_prediction = 1L, from_fit = 2L, local_residuals = 3L, multipliers = 4L)

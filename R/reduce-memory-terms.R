@@ -1,0 +1,83 @@
+# The steps in memory that multiply V by the test functions of a formula.
+
+#' A formula's test functions for one model: their `names`, and `terms` as the core reads them
+#' @param bt A backtest in memory.
+#' @param formula List from `read_terms()`.
+#' @param model Integer.
+#' @noRd
+memory_terms <- function(bt, formula, model) {
+  kept <- kept_rows(bt)
+  used <- all.vars(as.expression(formula$variables))
+  found <- mget(used, formula$env, ifnotfound = list(NULL), inherits = TRUE)
+  columns <- c(list(.prediction = bt$z[[model]]), bt$data, Filter(function(x) is.atomic(x) && NROW(x) == bt$n, found))
+  columns <- columns[intersect(used, names(columns))]
+  mask <- lapply(columns, function(x) take_rows(plain_numbers(x), kept))
+  variables <- Map(
+    function(expression, label) {
+      value <- rethrow(eval(expression, mask, formula$env), "Can't compute {.code {label}} in {.arg terms}.")
+      term_variable(bt, value, label, kept)
+    },
+    formula$variables, names(formula$variables)
+  )
+  expand_terms(formula, variables)
+}
+
+#' One variable of a formula: a `factor` (a binning) or a list of `numbers`, and its `names`
+#' @param bt A backtest in memory.
+#' @param value The variable's values in the rows kept.
+#' @param label String: its name.
+#' @param kept Integer vector of rows, or `NULL` for all.
+#' @noRd
+term_variable <- function(bt, value, label, kept) {
+  check_rows(value, rows_kept(bt), label)
+  if (is.matrix(value) && ncol(value) > 1L && is.numeric(value)) {
+    numbers <- lapply(seq_len(ncol(value)), function(j) as.vector(unclass(value)[, j]))
+    suffixes <- colnames(value) %||% seq_len(ncol(value))
+  } else {
+    value <- as_feature(value, label)
+    if (is.logical(value) || is.character(value) || is.factor(value)) {
+      return(term_factor(bt, as_levels(if (is.logical(value)) as.character(value) else value), label, kept))
+    }
+    numbers <- list(as.vector(unclass(value)))
+    suffixes <- ""
+  }
+  numbers <- lapply(numbers, scatter_rows, kept, bt$n)
+  for (x in numbers) check_term_numbers(bt, x, label)
+  list(numbers = numbers, names = paste0(label, suffixes))
+}
+
+#' A categorical variable of a formula, with a column for each level in use and one for `NA`
+#' @param bt A backtest in memory.
+#' @param feature List from `as_levels()`, for the rows kept.
+#' @param label String: its name.
+#' @param kept Integer vector of rows, or `NULL` for all.
+#' @noRd
+term_factor <- function(bt, feature, label, kept) {
+  counts <- tabulate(feature$x, length(feature$levels))
+  levels <- c(feature$levels[counts > 0L], if (sum(counts) < length(feature$x)) NA)
+  codes <- scatter_rows(as.integer(feature$x), kept, bt$n)
+  binning <- list(x = codes, lookup = pmax(c(cumsum(counts > 0L), 1L), 1L), bins = length(levels))
+  binning$lookup <- utils::head(binning$lookup, max(length(counts), 1L))
+  list(factor = binning, names = paste0(label, levels))
+}
+
+#' Steps on the test functions
+#' @param bt A backtest in memory.
+#' @param design List from `memory_terms()`.
+#' @param model Integer.
+#' @param known_variance Flag: does the target fix the variance of V?
+#' @name memory-terms
+#' @noRd
+NULL
+
+memory_moments <- function(bt, design, model) {
+  in_core(core_term_moments(bt, design$terms, bt$z[[model]], core_target(bt)))
+}
+
+memory_wald <- function(bt, design, model, known_variance) {
+  with_groups(in_core(core_wald(bt, design$terms, bt$z[[model]], core_target(bt), known_variance)), bt)
+}
+
+memory_cusum <- function(bt, model, known_variance) {
+  with_groups(in_core(core_cusum(bt, bt$z[[model]], core_target(bt), known_variance)), bt)
+}

@@ -1,0 +1,136 @@
+# The reducing steps for data in memory. A backtest is itself the core's view of the rows: it reads
+# `y`, `w`, `index`, `offsets`, `max_weight`, `magnitude`, `cluster` and `lag`. The headers in
+# src/core describe the columns that come back.
+
+rule_ids <- c(
+  missing = 1L, outside = 2L, not_binary = 4L, above_other = 5L, equal_other = 6L, infinite = 7L
+)
+
+#' The steps by name; each is a function of the backtest and further arguments
+#' @noRd
+memory_steps <- function() {
+  list(
+    extent = memory_extent, find = memory_find, by_fold = memory_by_fold,
+    means = memory_means, summarise = memory_summarise, squared_gap = memory_squared_gap,
+    features = memory_features, feature = memory_feature, distinct = memory_distinct,
+    brackets = memory_brackets, level_weights = memory_level_weights,
+    bins = memory_bins, coverage = memory_coverage, functionals = memory_functionals,
+    residual_cells = memory_residual_cells,
+    terms = memory_terms, moments = memory_moments, wald = memory_wald, cusum = memory_cusum,
+    blocks = memory_blocks, discrimination = memory_discrimination, band = memory_band,
+    murphy_grid = memory_murphy_grid, murphy_knots = memory_murphy_knots,
+    murphy_extremes = memory_murphy_extremes,
+    auc = memory_auc, gini = memory_gini, rank_curve = memory_rank_curve
+  )
+}
+
+#' Call the core
+#' @param call A call of one of its functions.
+#' @return Its value; a table as a data frame.
+#' @noRd
+in_core <- function(call) {
+  if (!core_threads_valid()) {
+    abort_user(c(
+      "The option {.code calibscore.threads} must be a whole number from 1 to 1,024.",
+      x = "It is {describe(getOption('calibscore.threads'))}."
+    ))
+  }
+  out_of_memory <- function(cause) {
+    abort_user(c(
+      "There is not enough memory for this.",
+      i = "Free some, or take fewer rows, groups or bins at a time."
+    ))
+  }
+  value <- tryCatch(call, "std::bad_alloc" = out_of_memory, "std::length_error" = out_of_memory)
+  if (is.list(value)) vctrs::new_data_frame(value) else value
+}
+
+#' A main target as the core reads it
+#' @param bt A backtest.
+#' @noRd
+core_target <- function(bt) {
+  list(quantile = is_quantile_target(bt$target), level = bt$target$level)
+}
+
+#' Number the groups of a table that has equally many rows for each
+#' @param table Data frame.
+#' @param bt A backtest.
+#' @noRd
+with_groups <- function(table, bt) {
+  table$group <- rep(seq_len(group_count(bt)), each = nrow(table) / group_count(bt))
+  table
+}
+
+#' The rows kept as one group, in the quickest order to read
+#' @param bt A backtest in memory.
+#' @noRd
+ungrouped <- function(bt) {
+  kept <- rows_kept(bt)
+  bt[c("index", "offsets", "cluster", "lag")] <- list(if (kept < bt$n) bt$index, c(0, kept), NULL, NULL)
+  bt
+}
+
+#' The numbers of the rows kept, ascending, or `NULL` if all are
+#' @param bt A backtest in memory.
+#' @noRd
+kept_rows <- function(bt) {
+  if (rows_kept(bt) < bt$n) sort(bt$index, method = "radix")
+}
+
+#' Some rows of a column
+#' @param x Vector, matrix or data frame.
+#' @param kept Integer vector of rows, or `NULL` for all.
+#' @noRd
+take_rows <- function(x, kept) {
+  if (is.null(kept)) x else vctrs::vec_slice(x, kept)
+}
+
+#' The reverse of `take_rows()`, with `NA` in the other rows
+#' @param x Vector.
+#' @param kept Integer vector of rows, or `NULL` for all.
+#' @param n Integer: the number of all rows.
+#' @noRd
+scatter_rows <- function(x, kept, n) {
+  if (is.null(kept)) x else vctrs::vec_assign(vctrs::vec_init(x, n), kept, x)
+}
+
+#' Steps that look at single columns, over all groups
+#' @param bt A backtest in memory.
+#' @param x,other Numeric vectors; `x` may be a matrix, and gets a row for each column.
+#' @param rule String: a name in `rule_ids`.
+#' @param low,high Numbers.
+#' @param limit Integer: the search stops once it has more distinct values than this.
+#' @param probabilities Numeric vector, ascending.
+#' @name memory-columns
+#' @noRd
+NULL
+
+memory_extent <- function(bt, x) {
+  as.list(in_core(core_extent(ungrouped(bt), x)))
+}
+
+memory_find <- function(bt, rule, x, other = NULL, low = -Inf, high = Inf) {
+  found <- in_core(core_find_rows(ungrouped(bt), rule_ids[[rule]], x, other, low, high))
+  found$value <- as.double(x[pmax(found$first, 1) + (seq_len(NCOL(x)) - 1) * NROW(x)])
+  found
+}
+
+memory_distinct <- function(bt, x, limit) {
+  in_core(core_distinct_values(ungrouped(bt), x, limit))
+}
+
+memory_brackets <- function(bt, x, probabilities) {
+  in_core(core_quantile_brackets(ungrouped(bt), x, probabilities))
+}
+
+#' The backtest with each fold of each group as a group of independent rows
+#'
+#' Its `groups` has the one column `parent`: the number of the group that the fold belongs to.
+#' @param bt A backtest in memory, with folds.
+#' @noRd
+memory_by_fold <- function(bt) {
+  bt$offsets <- bt$dependence$offsets
+  bt$groups <- vctrs::data_frame(parent = bt$dependence$parent)
+  bt["dependence"] <- list(NULL)
+  bt
+}

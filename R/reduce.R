@@ -1,0 +1,112 @@
+# Verbs touch rows only through reduce_rows(), so only these steps exist once for each engine. A
+# step returns a data frame sorted by `group`, the number of a row of `bt$groups`. Columns such as
+# `bt$y` and `bt$z[[1]]` are passed as they are: only the engine knows what they hold.
+
+#' Run one reducing step on a backtest's engine
+#' @param bt A backtest.
+#' @param step String: a name in `memory_steps()`, where each step is described.
+#' @param ... The step's arguments.
+#' @noRd
+reduce_rows <- function(bt, step, ...) {
+  memory_steps()[[step]](bt, ...)
+}
+
+#' What a step can average: a score of one model, or of a constant for each group
+#' @param score A score.
+#' @param model Integer: the model's number.
+#' @param constants Numeric vector.
+#' @noRd
+measure <- function(score, model = NULL, constants = NULL) {
+  list(score = score, model = model, constants = constants)
+}
+
+#' The measures of each model under each score, with the score varying fastest
+#' @param bt A backtest.
+#' @param scores List of scores.
+#' @noRd
+model_measures <- function(bt, scores) {
+  grid <- cross(model = length(bt$z), score = length(scores))
+  Map(measure, unname(scores)[grid$score], grid$model)
+}
+
+#' The measures of the best constant prediction in each group, under each score
+#' @param bt A backtest with a main target.
+#' @param scores List of scores.
+#' @noRd
+constant_measures <- function(bt, scores) {
+  best <- reduce_rows(bt, "functionals", NULL, "observed", NULL)$value
+  lapply(unname(scores), function(score) measure(score, constants = pmax(best, lowest_prediction(score))))
+}
+
+#' The lowest prediction that a score takes. The best one allowed is the target's, held up to this.
+#' @param score A score for a main target.
+#' @noRd
+lowest_prediction <- function(score) {
+  domains[[score$domain$predicted]]$low
+}
+
+#' All combinations of numbers, with the last varying fastest
+#' @param ... Named counts.
+#' @noRd
+cross <- function(...) {
+  vctrs::vec_expand_grid(!!!lapply(list(...), seq_len))
+}
+
+#' Run a step for each model, and stack the tables in order of group and model
+#' @param models Integer vector: numbers of models, or of pairs of models.
+#' @param step Function of one of them that returns a data frame with `group`.
+#' @noRd
+stack_models <- function(models, step) {
+  tables <- lapply(models, step)
+  table <- vctrs::vec_rbind(!!!unname(tables))
+  table$model <- rep(models, vapply(tables, nrow, 0L))
+  if (length(models) == 1L || !is.unsorted(table$group)) {
+    return(table)
+  }
+  vctrs::vec_slice(table, order(table$group, method = "radix"))
+}
+
+#' The rows that break a rule
+#' @param bt A backtest.
+#' @param rule String: a name in `rule_ids`.
+#' @param x A column of the backtest.
+#' @param part Integer: which of its columns, or `NULL` for the first with such a row.
+#' @param ... `other`, a second column, or `low` and `high`, as the rule needs.
+#' @return A list of `count`, `first` (a row's number, or `NA` if rows have none) and its `value`.
+#' @noRd
+find_rows <- function(bt, rule, x, part = NULL, ...) {
+  found <- reduce_rows(bt, "find", rule, x, ...)
+  as.list(vctrs::vec_slice(found, part %||% order(found$count == 0, found$first)[[1L]]))
+}
+
+#' Where rows were found, such as "in 412 rows, first in row 17"
+#' @param found List from `find_rows()`.
+#' @param value Flag: add the first one's value?
+#' @noRd
+in_rows <- function(found, value = FALSE) {
+  shown <- if (value) format_number(found$value, 15L)
+  if (is.na(found$first)) {
+    return(paste0("in ", count_of(found$count, "row"), if (value) paste(", such as", shown)))
+  }
+  paste0(
+    "in ", count_of(found$count, "row"), ", first in row ", sprintf("%.0f", found$first),
+    if (value) paste(", where it is", shown)
+  )
+}
+
+#' Stop if a request is larger than its limit
+#' @param size,limit Numbers.
+#' @param what String: what is counted, in the plural.
+#' @param hint String: how to ask for less.
+#' @noRd
+check_size <- function(size, limit, what, hint) {
+  if (size > limit) {
+    abort_user(c(
+      "This needs {format_count(size)} {what}, and the limit is {format_count(limit)}.",
+      i = "{hint}"
+    ))
+  }
+}
+
+# The most combinations of groups, models and bins, terms or thresholds that a verb takes on.
+most_cells <- 5e7

@@ -1,0 +1,107 @@
+# Sets of values. `rule` finds the rows outside one, and `fault` describes them.
+domains <- list(
+  real = list(words = "real", low = -Inf, high = Inf),
+  non_negative = list(words = "non-negative", low = 0, high = Inf, rule = "outside", fault = "negative"),
+  positive = list(words = "positive", low = 2^-1074, high = Inf, rule = "outside", fault = "not positive"),
+  negative = list(words = "negative", low = -Inf, high = -2^-1074, rule = "outside", fault = "not negative"),
+  unit = list(words = "from 0 to 1", low = 0, high = 1, rule = "outside", fault = "outside that range"),
+  binary = list(words = "0 or 1", low = 0, high = 1, rule = "not_binary", fault = "neither")
+)
+
+#' Whether the columns with these ranges lie within their domains
+#' @param range List of `min`, `max` and `binary`, each with a value for each column.
+#' @param keys Character vector of names in `domains`, recycled over the columns.
+#' @noRd
+within_domain <- function(range, keys) {
+  limit <- function(side) vapply(domains[keys], `[[`, 0, side, USE.NAMES = FALSE)
+  range$min >= limit("low") & range$max <= limit("high") & (keys != "binary" | range$binary == 1)
+}
+
+#' Whether a backtest's values lie within a score's domain
+#' @param bt A backtest.
+#' @param score A score.
+#' @noRd
+fits_domain <- function(bt, score) {
+  is.null(domain_fault(bt, score$domain))
+}
+
+#' The first column of a backtest that leaves its domain, or `NULL`
+#' @param bt A backtest.
+#' @param domain List of `observed`, a name in `domains`, and `predicted`: one or more such names, or
+#'   a function that gives them for a model's predictions.
+#' @return A list: the column's `x`, `label`, `range`, `role`, `part` (a number) and `key`.
+#' @noRd
+domain_fault <- function(bt, domain) {
+  ranges <- c(list(bt$ranges$y), bt$ranges$z)
+  columns <- c(list(bt$y), bt$z)
+  for (i in seq_along(ranges)) {
+    keys <- if (i == 1L) domain$observed else domain$predicted
+    if (is.function(keys)) keys <- keys(columns[[i]])
+    part <- match(FALSE, within_domain(ranges[[i]], keys))
+    if (!is.na(part)) {
+      return(list(
+        x = columns[[i]], label = c(bt$labels$observed, names(bt$z))[[i]],
+        range = lapply(ranges[[i]], `[[`, part), part = part, key = rep_len(keys, part)[[part]],
+        role = if (i == 1L) "observations" else "predictions"
+      ))
+    }
+  }
+  NULL
+}
+
+#' Stop with the rows that leave a domain
+#' @param bt A backtest.
+#' @param fault A list from `domain_fault()`.
+#' @param subject String: who needs the domain.
+#' @param hint String, or `NULL`.
+#' @noRd
+abort_domain <- function(bt, fault, subject, hint = NULL) {
+  domain <- domains[[fault$key]]
+  found <- find_rows(bt, domain$rule, fault$x, fault$part, low = domain$low, high = domain$high)
+  things <- fault$role
+  if (fault$role == "predictions" && NCOL(fault$x) > 1L) {
+    things <- paste("values for the", prediction_parts(bt$target, fault$x)[[fault$part]])
+  }
+  needed <- if (grepl(" ", domain$words)) {
+    paste(things, "that are", domain$words)
+  } else {
+    paste(domain$words, things)
+  }
+  only_zeros <- fault$key == "positive" && fault$range$min == 0
+  abort_user(c(
+    "{subject} needs {needed}.",
+    x = if (only_zeros) {
+      "{.var {fault$label}} is 0 {in_rows(found)}."
+    } else {
+      "{.var {fault$label}} is {domain$fault} {in_rows(found, value = TRUE)}."
+    },
+    i = if (fault$key == "unit" && fault$range$min >= 0 && fault$range$max <= 100) {
+      "If these are percentages from 0 to 100, divide them by 100."
+    },
+    i = if (!is.null(hint)) "{hint}"
+  ))
+}
+
+#' Stop unless a backtest's values lie within a score's domain
+#' @param bt A backtest.
+#' @param score A score.
+#' @noRd
+check_domain <- function(bt, score) {
+  if (bt$target$name == "mode") check_class_score(bt, score)
+  fault <- domain_fault(bt, score$domain)
+  if (is.null(fault)) {
+    return(invisible())
+  }
+  offers <- offered_scores(bt)
+  if (is_mean_target(bt$target)) offers <- c(rev(offers), score_squared_error())
+  fitting <- Filter(function(offer) fits_domain(bt, offer), offers)
+  codes <- utils::head(unique(vapply(fitting, function(offer) offer$code, "")), 3L)
+  hint <- if (length(codes) > 0L) {
+    cli::format_inline("{.code {codes}} {?allows/allow} these values.")
+  } else if (bt$target$name == "quantile_es") {
+    "Shift the data, or mirror it and take the other tail."
+  } else if (bt$target$name == "mode") {
+    "Name the class that a positive margin stands for, as `event` in `backtest()`."
+  }
+  abort_domain(bt, fault, score$name, hint)
+}
