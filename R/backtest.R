@@ -130,7 +130,7 @@ check_backtest <- function(bt) {
 #' @noRd
 NULL
 
-rows_kept <- function(bt) {
+count_kept <- function(bt) {
   bt$offsets[[length(bt$offsets)]]
 }
 

@@ -36,6 +36,7 @@
 #' @useDynLib calibscore, .registration = TRUE
 #' @importFrom Rcpp evalCpp
 #' @importFrom rlang %||% .data
+#' @importFrom stats coef predict residuals
 #' @keywords internal
 "_PACKAGE"
 

@@ -36,7 +36,7 @@ arrange_rows <- function(bt, by, dependence) {
     return(bt)
   }
   kept <- bt$index
-  group <- rep.int(1L, rows_kept(bt))
+  group <- rep.int(1L, count_kept(bt))
   if (length(by) > 0L) {
     keys <- take_rows(vctrs::new_data_frame(Map(as_key, by, names(by))), kept)
     group <- sorted_ids(keys)

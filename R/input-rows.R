@@ -87,7 +87,7 @@ check_weights <- function(bt, na_rm) {
 #' @noRd
 keep_rows <- function(bt, required, reason) {
   index <- in_core(core_kept_rows(bt, required))
-  bt$dropped[[reason]] <- rows_kept(bt) - length(index)
+  bt$dropped[[reason]] <- count_kept(bt) - length(index)
   if (bt$dropped[[reason]] > 0) bt[c("index", "offsets")] <- list(index, c(0, length(index)))
   bt
 }
@@ -106,7 +106,7 @@ drop_missing <- function(bt) {
 #' @param bt A backtest in the making.
 #' @noRd
 report_dropped <- function(bt) {
-  if (rows_kept(bt) == 0) abort_user("There are no rows to work with: each has a missing value.")
+  if (count_kept(bt) == 0) abort_user("There are no rows to work with: each has a missing value.")
   count <- bt$dropped[["missing"]]
   if (count > 0) {
     inform_user("Dropped {count_of(count, 'row')} with a missing value, for all models.")

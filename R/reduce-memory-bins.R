@@ -74,3 +74,11 @@ memory_mean_outcome <- function(bt) {
   means <- in_core(core_summarise(bt, list(list(given = bt$y)), 1L, 0L))$mean
   with_groups(vctrs::data_frame(bin = 1, value = means), bt)
 }
+
+#' V as a matrix with a row for each row of the data and a column for each model
+#' @param bt A backtest in memory.
+#' @noRd
+memory_residuals <- function(bt) {
+  formula <- core_formula(paste0("identify_", bt$target$functional), bt$target$level)
+  do.call(cbind, lapply(bt$z, function(z) in_core(core_score_rows(bt, formula, z))))
+}

@@ -59,7 +59,7 @@ prediction_or_outcome <- function(bt, model) {
 #' @noRd
 memory_band <- function(bt, model, resampling, n_boot, conf_level) {
   seed <- sum(floor(stats::runif(2L) * 2^26) * c(2^26, 1))
-  total <- rows_kept(bt) * as.double(n_boot)
+  total <- count_kept(bt) * as.double(n_boot)
   label <- names(bt$z)[[model]]
   bar <- cli::cli_progress_bar(cli::format_inline("Resampling {label}"), total = 1000)
   tick <- function(done) cli::cli_progress_update(set = floor(999 * done / total), id = bar)

@@ -29,7 +29,7 @@ memory_terms <- function(bt, formula, model) {
 #' @param kept Integer vector of rows, or `NULL` for all.
 #' @noRd
 term_variable <- function(bt, value, label, kept) {
-  check_rows(value, rows_kept(bt), label)
+  check_rows(value, count_kept(bt), label)
   if (is.matrix(value) && ncol(value) > 1L && is.numeric(value)) {
     numbers <- lapply(seq_len(ncol(value)), function(j) as.vector(unclass(value)[, j]))
     suffixes <- colnames(value) %||% seq_len(ncol(value))

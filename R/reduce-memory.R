@@ -15,7 +15,7 @@ memory_steps <- function() {
     features = memory_features, feature = memory_feature, distinct = memory_distinct,
     brackets = memory_brackets, level_weights = memory_level_weights,
     bins = memory_bins, coverage = memory_coverage, functionals = memory_functionals,
-    residual_cells = memory_residual_cells,
+    residuals = memory_residuals, residual_cells = memory_residual_cells,
     terms = memory_terms, moments = memory_moments, wald = memory_wald, cusum = memory_cusum,
     blocks = memory_blocks, discrimination = memory_discrimination, band = memory_band,
     murphy_grid = memory_murphy_grid, murphy_knots = memory_murphy_knots,
@@ -65,7 +65,7 @@ with_groups <- function(table, bt) {
 #' @param bt A backtest in memory.
 #' @noRd
 ungrouped <- function(bt) {
-  kept <- rows_kept(bt)
+  kept <- count_kept(bt)
   bt[c("index", "offsets", "cluster", "lag")] <- list(if (kept < bt$n) bt$index, c(0, kept), NULL, NULL)
   bt
 }
@@ -74,7 +74,7 @@ ungrouped <- function(bt) {
 #' @param bt A backtest in memory.
 #' @noRd
 kept_rows <- function(bt) {
-  if (rows_kept(bt) < bt$n) sort(bt$index, method = "radix")
+  if (count_kept(bt) < bt$n) sort(bt$index, method = "radix")
 }
 
 #' Some rows of a column

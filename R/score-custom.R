@@ -76,10 +76,10 @@ row_scores <- function(bt, score, z, label) {
     score$fun(for_user(y, kept), for_user(z, kept)),
     "{score$name} failed for {.var {label}}."
   )
-  if (!(is.numeric(values) || is.logical(values)) || length(values) != rows_kept(bt)) {
+  if (!(is.numeric(values) || is.logical(values)) || length(values) != count_kept(bt)) {
     abort_user(c(
       "{score$name} must return one number for each row.",
-      x = "For {count_of(rows_kept(bt), 'row')} it returned {describe(values)}."
+      x = "For {count_of(count_kept(bt), 'row')} it returned {describe(values)}."
     ))
   }
   values <- scatter_rows(as.double(values), kept, bt$n)

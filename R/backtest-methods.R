@@ -1,0 +1,81 @@
+#' Look at a backtest
+#'
+#' `summary()` gives the first figures for each model. `residuals()` gives the generalised residuals,
+#' the values of the [identification function][targets] \eqn{V}. For the mean that is prediction
+#' minus observation: the opposite sign to the residuals of [lm()].
+#'
+#' @param object A [backtest()]; for `residuals()`, of one of the five main targets.
+#' @param ... Must be empty.
+#' @return
+#' * `summary()`: a [result][calibscore-package] with a row for each group and model: `n`, `weight`,
+#'   `observed`, `predicted` and `bias` as in [bias_table()], and `scoring` and `score` for the
+#'   target's default score.
+#' * `residuals()`: a matrix with a row for each row of the data, `NA` for those left out, and a
+#'   column for each model.
+#' @example man/examples/costs.R
+#' @examples
+#' summary(bt)
+#' head(residuals(bt))
+#' @name backtest-methods
+NULL
+
+#' @export
+print.calibscore_backtest <- function(x, ...) {
+  bt <- check_backtest(x)
+  facts <- describe_backtest(bt)
+  labels <- format(paste0(names(facts), ":"))
+  width <- max(getOption("width") - nchar(labels[[1L]]) - 1L, 20L)
+  writeLines(c(paste("<backtest>", describe_aim(bt)), paste(labels, cli::ansi_strtrim(facts, width))))
+  invisible(x)
+}
+
+#' The facts of a backtest as named text
+#' @param bt A backtest.
+#' @noRd
+describe_backtest <- function(bt) {
+  dropped <- bt$dropped[bt$dropped > 0]
+  reasons <- c(weightless = "of weight 0", missing = "with a missing value")[names(dropped)]
+  left_out <- if (length(dropped) > 0L) paste0(" (left out: ", toString(paste(format_count(dropped), reasons)), ")")
+  c(
+    Rows = paste0(format_count(count_kept(bt)), left_out),
+    Models = toString(names(bt$z)),
+    Weights = bt$labels$weights,
+    Groups = if (ncol(bt$groups) > 0L) paste0(format_count(group_count(bt)), ", by ", toString(names(bt$groups))),
+    Dependence = bt$dependence$label
+  )
+}
+
+#' @rdname backtest-methods
+#' @export
+summary.calibscore_backtest <- function(object, ...) {
+  check_empty_dots(...)
+  bt <- check_backtest(object)
+  bt[c("cluster", "lag", "dependence")] <- NULL
+  keys <- cross(group = group_count(bt), model = length(bt$z))
+  if (is_main_target(bt$target) || bt$target$name == "interval") {
+    cells <- bin_cells(bt, NULL, seq_along(bt$z), NA_character_)
+  } else {
+    plain <- replace(bt, c("z", "target"), list(list(bt$y), target_mean()))
+    cells <- vctrs::vec_slice(reduce_rows(plain, "bins", NULL, 1L), keys$group)
+    cells[c("observed", "predicted", "mean")] <- NA_real_
+  }
+  usable <- function(score) tryCatch(is.null(check_domain(bt, score)), calibscore_error = function(cause) FALSE)
+  scores <- Filter(usable, utils::head(offered_scores(bt), 1L))
+  scored <- length(scores) > 0L
+  columns <- list(
+    n = as_count(cells$n), weight = cells$weight, observed = cells$observed,
+    predicted = cells$predicted, bias = cells$mean,
+    scoring = if (scored) scores[[1L]]$name else NA_character_,
+    score = if (scored) reduce_rows(bt, "means", model_measures(bt, scores))$mean else NA_real_
+  )
+  new_result(bt, "summary", keys, columns)
+}
+
+#' @rdname backtest-methods
+#' @export
+residuals.calibscore_backtest <- function(object, ...) {
+  check_empty_dots(...)
+  bt <- check_backtest(object)
+  need_main_target(bt$target, "an identification function")
+  reduce_rows(bt, "residuals")
+}

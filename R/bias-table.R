@@ -1,0 +1,141 @@
+#' Where is a model biased?
+#'
+#' Gives the weighted mean of the [identification function][targets] \eqn{V} in each bin of a
+#' feature, and tests it against 0. Positive bias means predictions that are too high. For an
+#' interval, \eqn{V} is its nominal coverage less 1 if the outcome lies inside, ends included.
+#'
+#' @section Bins:
+#' A numeric, date or time feature with more than `bins` values is cut at the [quantile()]s of all
+#' rows kept, unweighted, so that groups and models share bins. Bins are closed on the right, the
+#' lowest value is included, and repeated edges are merged. Missing values get a bin of their own,
+#' and empty bins are left out.
+#'
+#' @section Tests:
+#' The error is the [sandwich][dependence]. On its own that condemns a perfect model wherever a bin
+#' happens to hold no event. So for a probability of outcomes that are 0 or 1, a quantile and an
+#' interval, where a perfect model's \eqn{V} has the known variance \eqn{z (1 - z)} or
+#' \eqn{\alpha (1 - \alpha)}, the error is at least what this variance implies. For other targets, a
+#' bin whose outcomes are mostly 0, with too few others, gets no p-value and no interval. P-values
+#' are not adjusted for the number of bins; see [p.adjust()].
+#'
+#' @inheritParams rank_models
+#' @param bt A [backtest()] for one of the five main [targets], or for an interval.
+#' @param feature Columns of the data, in [tidyselect][tidyselect::language]; `.prediction` is each
+#'   model's own prediction. `NULL` gives one row overall.
+#' @param bins Whole number: the most bins for a numeric feature.
+#' @param breaks Vector of edges to use for the numeric features instead, or a list of such vectors
+#'   named by feature. Values beyond the outer edges get bins of their own.
+#' @param max_levels Whole number: a categorical feature keeps this many levels, those of most weight.
+#'   The others are pooled under a label that counts them.
+#' @return A [result][calibscore-package] with a row for each group, model, feature and bin:
+#' * `feature`, `bin`: their names. Both are `NA` overall, and `bin` for missing values.
+#' * `n`, `weight`: the bin's rows and their total weight.
+#' * `observed`: the target's value for the bin's outcomes; for an interval, its coverage.
+#' * `predicted`: the mean prediction; for an interval, its nominal coverage.
+#' * `bias`, `se`, `p_value`, `lower`, `upper`: the mean of \eqn{V}, and its test and interval.
+#' * `contribution`: the bin's sum of \eqn{w V} over the group's weight; these add up to its bias.
+#' * `bin_from`, `bin_to`: the ends of a numeric bin.
+#' @family calibration checks
+#' @example man/examples/costs.R
+#' @examples
+#' bias_table(bt)
+#' autoplot(bias_table(bt, c(color, length), bins = 5))
+#' @export
+bias_table <- function(bt, feature = NULL, ..., bins = 10, breaks = NULL, max_levels = 20,
+                       conf_level = 0.95) {
+  check_empty_dots(...)
+  bt <- check_backtest(bt)
+  if (bt$target$name != "interval") need_main_target(bt$target, "an identification function")
+  rule <- list(bins = check_count(bins, max = 1e5), max_levels = check_count(max_levels))
+  conf_level <- check_level(conf_level)
+  features <- select_features(bt, rlang::enquo(feature))
+  check_breaks(breaks, names(features))
+
+  tables <- lapply(seq_along(features), function(f) {
+    feature_cells(bt, features[f], rule, breaks)
+  })
+  if (length(features) == 0L) tables <- list(bin_cells(bt, NULL, seq_along(bt$z), NA_character_))
+  cells <- vctrs::vec_rbind(!!!tables)
+  if (!is.null(breaks) && all(is.na(cells$from))) {
+    abort_user("{.arg breaks} needs a numeric, date or time {.arg feature}.")
+  }
+  cells <- vctrs::vec_slice(cells, order(cells$group, cells$model, method = "radix"))
+  columns <- c(
+    list(
+      feature = cells$feature, bin = cells$label, n = as_count(cells$n), weight = cells$weight,
+      observed = cells$observed, predicted = cells$predicted, bias = cells$mean,
+      contribution = cells$mean * cells$share
+    ),
+    calibration_inference(bt, cells, conf_level, "bin"),
+    list(bin_from = cells$from, bin_to = cells$to)
+  )
+  new_result(bt, "bias", cells, columns, conf_level = conf_level)
+}
+
+#' Counts as integers, where they fit
+#' @param n Numeric vector.
+#' @noRd
+as_count <- function(n) {
+  if (max(n) <= .Machine$integer.max) as.integer(n) else n
+}
+
+#' Stop unless a list of breaks is named by features
+#' @param breaks The argument's value.
+#' @param features Character vector.
+#' @noRd
+check_breaks <- function(breaks, features) {
+  unknown <- if (is.list(breaks)) setdiff(rlang::names2(breaks), features)
+  if (length(unknown) > 0L) {
+    abort_user(c(
+      "A list of {.arg breaks} must be named by the features selected.",
+      x = "{.val {unknown}} {?is/are} not among them."
+    ))
+  }
+}
+
+#' The cells of one feature, for all models
+#' @param bt A backtest.
+#' @param feature Named integer from `select_features()`.
+#' @param rule List of `bins` and `max_levels`.
+#' @param breaks Vector, list or `NULL`, as for `bias_table()`.
+#' @noRd
+feature_cells <- function(bt, feature, rule, breaks) {
+  name <- names(feature)
+  cells_of <- function(models) {
+    values <- get_feature(bt, feature[[1L]], models[[1L]])
+    own <- if (is.list(breaks)) breaks[[name]] else breaks
+    if (is.list(breaks) && !is.null(own) && !is.null(values$levels)) {
+      abort_user("{.var {name}} is categorical, so it takes no {.arg breaks}.")
+    }
+    if (is.logical(values$template)) own <- NULL
+    bin_cells(bt, bin_feature(bt, values, rule$bins, own, rule$max_levels), models, name)
+  }
+  models <- seq_along(bt$z)
+  if (feature == 0L) vctrs::vec_rbind(!!!lapply(models, cells_of)) else cells_of(models)
+}
+
+#' The means of V in the bins of a binning, with all that a test or a table needs
+#' @param bt A backtest.
+#' @param binning List from `bin_feature()`, or `NULL` for one bin.
+#' @param models Integer vector.
+#' @param name String: the feature's name.
+#' @noRd
+bin_cells <- function(bt, binning, models, name) {
+  count <- binning$bins %||% 1L
+  check_size(as.double(group_count(bt)) * length(models) * count, most_cells, "bins in all", "Take fewer bins or groups.")
+  step <- if (bt$target$name == "interval") "coverage" else "bins"
+  cells <- with_errors(bt, function(bt) reduce_rows(bt, step, binning, models), c("model", "bin"))
+  level <- bt$target$level
+  cells$implied <- if (is_quantile_target(bt$target)) cells$uniform * sqrt(level * (1 - level)) else cells$bernoulli
+  if (step == "bins" && !is_mean_target(bt$target)) {
+    values <- reduce_rows(bt, "functionals", binning, "observed", NULL)
+    cells$observed <- values$value[vctrs::vec_match(cells[c("group", "bin")], values[c("group", "bin")])]
+  }
+  first <- cells$model == models[[1L]]
+  cells$share <- cells$weight / sum_by(cells$weight[first], cells$group[first])[cells$group]
+  cells$feature <- rep(name, nrow(cells))
+  cells$label <- (binning$label %||% NA_character_)[cells$bin]
+  cells$from <- (binning$from %||% NA_real_)[cells$bin]
+  cells$to <- (binning$to %||% NA_real_)[cells$bin]
+  cells
+}

@@ -1,0 +1,56 @@
+#' Test whether one model scores better than another
+#'
+#' The Diebold-Mariano test: a t test of the weighted mean of the rows' score differences
+#' \eqn{d = S(y, z_{model}) - S(y, z_{reference})}. A negative difference favours the model. With
+#' equal weights and independent rows it is the paired [t.test()]; for other rows see [dependence].
+#' If the differences do not vary, the p-value is 1 where they are 0, and else 0.
+#'
+#' @inheritParams rank_models
+#' @param reference String: the model that each other one is tested against. `NULL` tests each model
+#'   against each earlier one.
+#' @param alternative String: `"two.sided"`, `"less"` (the model scores lower, so better) or
+#'   `"greater"`. The interval is one-sided if the test is.
+#' @param adjust String: a method of [p.adjust()], applied to the pairs within each group and score.
+#' @return A [result][calibscore-package] with a row for each group, pair and score: `scoring`,
+#'   `reference`, `difference`, `se`, `statistic`, `df`, `p_value`, `p_adjusted`, `lower` and
+#'   `upper`. The interval is not adjusted.
+#' @references Diebold, F. X. and Mariano, R. S. (1995). Comparing predictive accuracy. *Journal of
+#'   Business & Economic Statistics* 13, 253–263.
+#' @family comparisons
+#' @example man/examples/costs.R
+#' @examples
+#' dm_test(bt, score_gamma())
+#' @export
+dm_test <- function(bt, score = NULL, ..., reference = NULL, alternative = "two.sided",
+                    adjust = "holm", conf_level = 0.95) {
+  check_empty_dots(...)
+  bt <- check_backtest(bt)
+  alternative <- check_choice(alternative, c("two.sided", "less", "greater"))
+  adjust <- check_choice(adjust, stats::p.adjust.methods)
+  conf_level <- check_level(conf_level)
+  pairs <- model_pairs(bt, match_reference(bt, reference))
+  scores <- resolve_scores(bt, score)
+  check_size(group_count(bt) * as.double(nrow(pairs)) * length(scores), most_cells, "tests", "Name a `reference`.")
+
+  series <- cross(pair = nrow(pairs), score = length(scores))
+  measure_of <- function(model) (model[series$pair] - 1L) * length(scores) + series$score
+  cells <- with_errors(bt, function(bt) {
+    reduce_rows(bt, "summarise", model_measures(bt, scores), measure_of(pairs$model), measure_of(pairs$reference))
+  })
+  keys <- cross(group = group_count(bt), pair = nrow(pairs), score = length(scores))
+  keys$model <- pairs$model[keys$pair]
+  warn_undefined(!is.finite(cells$mean), "The test", "A model has an infinite score.")
+  warn_heavy_tails(cells, "comparison")
+  test <- t_inference(cells$mean, cells$se, cells$df, conf_level, alternative)
+  adjusted <- test$p_value
+  if (nrow(pairs) > 1L) {
+    family <- (keys$group - 1L) * length(scores) + keys$score
+    adjusted <- stats::ave(adjusted, family, FUN = function(p) stats::p.adjust(p, adjust))
+  }
+  columns <- list(
+    scoring = names(scores)[keys$score], reference = model_factor(bt, pairs$reference[keys$pair]),
+    difference = cells$mean, se = cells$se, statistic = test$statistic, df = cells$df,
+    p_value = test$p_value, p_adjusted = adjusted, lower = test$lower, upper = test$upper
+  )
+  new_result(bt, "dm_test", keys, columns, conf_level = conf_level, alternative = alternative, adjust = adjust)
+}

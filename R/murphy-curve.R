@@ -1,0 +1,131 @@
+#' Murphy curve: would another score agree?
+#'
+#' Gives each model's weighted mean [elementary score][score_elementary()] at each threshold
+#' \eqn{\theta}. Every consistent score is a mixture of these, so a model whose curve lies nowhere
+#' above another's wins under all of them; [murphy_dominance()] checks that. The area under the curve
+#' is the mean pinball loss for a quantile, half the expectile score for an expectile, and a quarter
+#' of the squared error for the mean. Values are exact at each \eqn{\theta}.
+#'
+#' @inheritParams rank_models
+#' @inheritParams decompose_score
+#' @param theta Numeric vector of thresholds. `NULL` is a grid that spans the bulk of the
+#'   predictions, in even steps or, where they are positive and skewed, even ratios. `"all"` gives
+#'   every knot: each distinct outcome and prediction.
+#' @param reference String: a model whose curve is subtracted from each other model's, or `NULL`.
+#' @return A [result][calibscore-package] with a row for each group, model and threshold: `theta`,
+#'   `score`, `lower` and `upper`. With a `reference`, `score` is the difference, and has a pointwise
+#'   [interval][dependence] unless `theta` is `"all"`.
+#' @inherit score_elementary references
+#' @family comparisons
+#' @example man/examples/events.R
+#' @examples
+#' autoplot(murphy_curve(bt))
+#' autoplot(murphy_curve(bt, reference = "truth"))
+#' @export
+murphy_curve <- function(bt, theta = NULL, ..., reference = NULL, conf_level = 0.95) {
+  check_empty_dots(...)
+  bt <- check_backtest(bt)
+  need_main_target(bt$target, "elementary scores")
+  conf_level <- check_level(conf_level)
+  base <- match_reference(bt, reference)
+  models <- if (is.null(base)) seq_along(bt$z) else model_pairs(bt, base)$model
+  grid <- if (is.null(theta)) {
+    default_thetas(bt)
+  } else if (is.character(theta)) {
+    list(all = check_choice(theta, "all"))
+  } else {
+    list(theta = check_numbers(theta))
+  }
+  check_size(as.double(group_count(bt)) * length(models) * length(grid$theta), most_cells, "points", "Take fewer thresholds or groups.")
+
+  points <- stack_models(models, function(m) {
+    if (is.null(grid$theta)) reduce_rows(bt, "murphy_knots", m, base) else murphy_points(bt, m, base, grid$theta)
+  })
+  interval <- list(lower = NA_real_, upper = NA_real_)
+  if (!is.null(points$se)) interval <- t_inference(points$mean, points$se, points$df, conf_level)
+  # Sums that cancel can leave a curve just below 0.
+  score <- if (is.null(base)) pmax(points$mean, 0) else points$mean
+  columns <- c(list(theta = points$theta, score = score), interval[c("lower", "upper")])
+  new_result(
+    bt, "murphy", points, columns,
+    reference = names(bt$z)[base], conf_level = conf_level, log_theta = isTRUE(grid$log)
+  )
+}
+
+#' One model's curve on a grid, with errors if it is a difference
+#' @param bt A backtest.
+#' @param model Integer.
+#' @param base Integer, or `NULL`.
+#' @param theta Numeric vector, ascending.
+#' @noRd
+murphy_points <- function(bt, model, base, theta) {
+  reduce <- function(bt) reduce_rows(bt, "murphy_grid", model, base, theta, !is.null(base))
+  points <- if (is.null(base)) reduce(bt) else with_errors(bt, reduce)
+  points$theta <- rep_len(theta, nrow(points))
+  points
+}
+
+#' A grid for plotting: its `theta`, and whether it is even on the `log` scale
+#'
+#' Curves differ only between the models' predictions, so the grid covers those.
+#' @param bt A backtest.
+#' @noRd
+default_thetas <- function(bt) {
+  marks <- vapply(bt$z, quantiles_of, double(3L), bt = bt, probabilities = c(0.001, 0.5, 0.999))
+  ends <- range(marks)
+  middle <- stats::median(marks[2L, ])
+  whole <- range(unlist(lapply(c(list(bt$ranges$y), bt$ranges$z), `[`, c("min", "max"))))
+  points <- 201L
+  if (ends[[1L]] > 0 && ends[[2L]] > 20 * ends[[1L]] && ends[[2L]] > 6 * middle && !is_binary(bt)) {
+    ends <- pmin(pmax(ends * c(1 / 1.25, 1.25), whole[[1L]]), whole[[2L]])
+    return(list(theta = exp(seq(log(ends[[1L]]), log(ends[[2L]]), length.out = points)), log = TRUE))
+  }
+  if (bt$ranges$y$binary == 0) ends <- range(ends, quantiles_of(bt, bt$y, c(0.1, 0.9)))
+  if (is_binary(bt)) ends <- c(0, if (ends[[2L]] > 0.4) 1 else 2 * ends[[2L]])
+  ends <- pmin(pmax(ends + c(-0.05, 0.05) * diff(ends), whole[[1L]]), whole[[2L]])
+  if (diff(ends) == 0) ends <- if (diff(whole) > 0) whole else whole + c(-1, 1)
+  list(theta = unique(seq(ends[[1L]], ends[[2L]], length.out = points)))
+}
+
+#' Is one model better under every consistent score?
+#'
+#' Compares two [Murphy curves][murphy_curve()] exactly, over all thresholds \eqn{\theta} and their
+#' one-sided limits. With \eqn{D(\theta)} the model's curve less the reference's, `max_gain` is the
+#' largest \eqn{-D} and `max_loss` the largest \eqn{D}. Under 1e-12 of the higher curve's peak counts
+#' as 0.
+#'
+#' The verdict describes these rows and is no test: noise alone makes curves cross. To see whether a
+#' crossing is more than noise, plot `murphy_curve()` with a `reference`.
+#'
+#' @inheritParams dm_test
+#' @inheritParams decompose_score
+#' @param reference String: the model that each other one is compared with. `NULL` compares each
+#'   model with each earlier one.
+#' @return A [result][calibscore-package] with a row for each group and pair: `reference`, `verdict`
+#'   (`"better"`, `"worse"`, `"equal"` or `"crossing"`), `max_gain` and `max_loss`.
+#' @family comparisons
+#' @example man/examples/events.R
+#' @examples
+#' murphy_dominance(bt)
+#' @export
+murphy_dominance <- function(bt, ..., reference = NULL) {
+  check_empty_dots(...)
+  bt <- check_backtest(bt)
+  need_main_target(bt$target, "elementary scores")
+  pairs <- model_pairs(bt, match_reference(bt, reference))
+  peaks <- lapply(seq_along(bt$z), function(m) reduce_rows(bt, "murphy_extremes", m, NULL)$max)
+  gaps <- stack_models(seq_len(nrow(pairs)), function(p) {
+    gap <- reduce_rows(bt, "murphy_extremes", pairs$model[[p]], pairs$reference[[p]])
+    gap$noise <- 1e-12 * pmax(peaks[[pairs$model[[p]]]], peaks[[pairs$reference[[p]]]])
+    gap
+  })
+  beyond_noise <- function(x) ifelse(x > 0 & x >= gaps$noise, x, 0)
+  gain <- beyond_noise(-gaps$min)
+  loss <- beyond_noise(gaps$max)
+  columns <- list(
+    reference = model_factor(bt, pairs$reference[gaps$model]),
+    verdict = c("equal", "better", "worse", "crossing")[1L + (gain > 0) + 2L * (loss > 0)],
+    max_gain = gain, max_loss = loss
+  )
+  new_result(bt, "dominance", list(group = gaps$group, model = pairs$model[gaps$model]), columns)
+}

@@ -1,0 +1,112 @@
+#' @rdname recalibrate
+#' @export
+predict.calibscore_recalibration <- function(object, newdata, ...) {
+  check_empty_dots(...)
+  fit <- upgrade_format(object, "fit")
+  if (missing(newdata)) abort_user("{.arg newdata} is missing: a fit holds no rows of its own.")
+  if (!is.data.frame(newdata)) abort_argument(newdata, "newdata", "a data frame")
+  absent <- setdiff(unlist(fit$sources), names(newdata))
+  if (length(absent) > 0L) abort_user("{.arg newdata} lacks the column{?s} {.var {absent}}.")
+  check_unambiguous(newdata, unlist(fit$sources))
+  group <- match_groups(fit, newdata)
+  columns <- Map(
+    function(table, source) apply_fit(fit, table, group, .subset2(newdata, source), source),
+    fit$tables, fit$sources$predicted
+  )
+  tibble::new_tibble(columns, nrow = nrow(newdata))
+}
+
+#' The number of each new row's group, or `NULL` for a fit without groups
+#' @param fit A fit.
+#' @param newdata Data frame.
+#' @noRd
+match_groups <- function(fit, newdata) {
+  sources <- fit$sources$by
+  if (length(sources) == 0L) {
+    return(NULL)
+  }
+  keys <- vctrs::new_data_frame(lapply(sources, function(source) as_key(.subset2(newdata, source), source)))
+  comparable <- function(table) vctrs::new_data_frame(lapply(table, function(x) if (is.factor(x)) as.character(x) else x))
+  group <- rethrow(
+    vctrs::vec_match(comparable(keys), comparable(fit$groups)),
+    "The groups' columns in {.arg newdata} are not of the types that were fitted."
+  )
+  unseen <- which(is.na(group))
+  if (length(unseen) > 0L) {
+    found <- list(count = length(unseen), first = unseen[[1L]])
+    abort_user(c(
+      "The fit has no correction for a group that it has not seen.",
+      x = "{.arg newdata} has unseen groups {in_rows(found)}, which is{in_group(list(groups = keys), found$first)}."
+    ))
+  }
+  group
+}
+
+#' One model's corrected predictions
+#' @param fit A fit.
+#' @param table Data frame: the model's part of it.
+#' @param group Integer vector from `match_groups()`, or `NULL`.
+#' @param x Vector: the new predictions.
+#' @param label String: their name.
+#' @noRd
+apply_fit <- function(fit, table, group, x, label) {
+  x <- as_numbers(x, label)
+  if (length(x) == 0L) {
+    return(double())
+  }
+  view <- list(n = length(x), offsets = c(0, length(x)), y = x, labels = list(observed = label))
+  view$ranges$y <- memory_extent(view, x)
+  if (view$ranges$y$finite == 0) check_finite(view, x, label, na_rm = TRUE)
+  is_probability <- fit$target$name == "probability"
+  fault <- if (is_probability) domain_fault(view, list(observed = "unit"))
+  if (!is.null(fault)) abort_domain(view, replace(fault, "role", "predictions"), "The probability")
+
+  if (fit$method == "isotonic") {
+    distinct <- as.vector(rbind(TRUE, table$last > table$first))
+    knots <- function(first, last) as.vector(rbind(first, last))[distinct]
+    offsets <- c(0, cumsum(tabulate(knots(table$group, table$group))))
+    return(in_core(core_interpolate(knots(table$first, table$last), knots(table$value, table$value), offsets, group, x)))
+  }
+  value <- table$value[group %||% 1L]
+  corrected <- if (fit$method == "additive") x + value else x * value
+  found <- if (is_probability) find_rows(view, "outside", corrected, low = 0, high = 1)
+  if (is_probability && found$count > 0) {
+    warn_user(c(
+      "The corrected {.var {label}} is not from 0 to 1 {in_rows(found, value = TRUE)}.",
+      i = "An isotonic fit always gives probabilities."
+    ), "edge")
+  }
+  corrected
+}
+
+#' @rdname recalibrate
+#' @export
+coef.calibscore_recalibration <- function(object, ...) {
+  check_empty_dots(...)
+  fit <- upgrade_format(object, "fit")
+  table <- stack_models(seq_along(fit$tables), function(m) fit$tables[[m]])
+  model <- factor(table$model, seq_along(fit$tables), names(fit$tables))
+  own <- table[setdiff(names(table), c("group", "model"))]
+  columns <- c(vctrs::vec_slice(fit$groups, table$group), list(model = model), own)
+  tibble::as_tibble(columns, .name_repair = function(names) rev(make.unique(rev(names), sep = "_")))
+}
+
+#' @export
+print.calibscore_recalibration <- function(x, ...) {
+  fit <- upgrade_format(x, "fit")
+  unit <- c(isotonic = "blocks", multiplicative = "factor", additive = "shift")[[fit$method]]
+  sizes <- vapply(fit$tables, function(table) {
+    values <- if (fit$method == "isotonic") tabulate(table$group) else table$value
+    paste(unique(format_number(range(values), 4L)), collapse = " to ")
+  }, "")
+  writeLines(c(
+    paste0("<recalibration> ", fit$method, ", for the ", describe_aim(fit)),
+    paste0(
+      "Fitted to ", count_of(fit$rows, "row"),
+      if (ncol(fit$groups) > 0L) paste0(" in ", count_of(nrow(fit$groups), "group"), " by ", toString(names(fit$groups)))
+    ),
+    paste0("  ", format(names(sizes)), "  ", unit, " ", sizes),
+    "Judge it on other rows: on those it was fitted to, it looks better than it is."
+  ))
+  invisible(x)
+}

@@ -1,0 +1,138 @@
+#' Repair a model's calibration
+#'
+#' Learns a correction for each model and group, which `predict()` applies to new predictions.
+#' **Judge the result on other rows than those it was fitted to.** On these, it looks calibrated by
+#' construction, and scores better than it will in use.
+#'
+#' * `"isotonic"` is the fit of [reliability_curve()]: flat within a block, linear between
+#'   neighbouring blocks' ends, and held at its end values beyond them. It keeps the order of the
+#'   predictions, but for new ties.
+#' * `"multiplicative"` is \eqn{c z}, and `"additive"` is \eqn{z + c}, with the \eqn{c} that brings
+#'   the weighted mean of \eqn{V} to 0; for a quantile, the lowest that brings it to 0 or above. For
+#'   the mean the factor is \eqn{\sum w y / \sum w z}; other targets need positive predictions.
+#'
+#' A block fitted at 0, or for a probability at 1, claims certainty: a new row that contradicts it has
+#' an infinite deviance or log loss. You get a warning, and `pool_edges` is the remedy.
+#'
+#' @inheritParams rank_models
+#' @inheritParams decompose_score
+#' @param method String: `"isotonic"`, `"multiplicative"` or `"additive"`.
+#' @param pool_edges Flag: for an isotonic fit of a mean or a probability, pool a block at 0 or 1
+#'   with its neighbour?
+#' @param object A fit from `recalibrate()`.
+#' @param newdata Data frame with the models' and the groups' columns, named as in the backtest's
+#'   data. A missing prediction stays missing.
+#' @return `recalibrate()` returns a fit, which holds no rows and survives [saveRDS()]. `predict()`
+#'   returns a tibble with a row for each row of `newdata` and a column for each model. `coef()`
+#'   returns a tibble of the factors or shifts as `value`, or of the blocks, with their `first` and
+#'   `last` predictions and their `value`.
+#' @examples
+#' set.seed(1)
+#' costs <- transform(simulate_gamma(4000), low = true_mean / 2)
+#' held_out <- costs[2001:4000, ]
+#'
+#' fit <- recalibrate(backtest(costs[1:2000, ], y, low), "multiplicative")
+#' fit
+#' held_out$repaired <- predict(fit, held_out)$low
+#' rank_models(backtest(held_out, y, c(low, repaired)), score_gamma())
+#' @export
+recalibrate <- function(bt, method = "isotonic", ..., pool_edges = FALSE) {
+  check_empty_dots(...)
+  bt <- check_backtest(bt)
+  need_main_target(bt$target, "an identification function")
+  method <- check_choice(method, c("isotonic", "multiplicative", "additive"))
+  if (check_flag(pool_edges) && (method != "isotonic" || !is_mean_target(bt$target))) {
+    abort_user("{.arg pool_edges} applies to isotonic fits of a mean or a probability only.")
+  }
+  if (method == "multiplicative" && !is_mean_target(bt$target)) {
+    fault <- domain_fault(bt, list(observed = "real", predicted = "positive"))
+    if (!is.null(fault)) abort_domain(bt, fault, "A factor", "Try `method = \"additive\"`.")
+  }
+  tables <- lapply(seq_along(bt$z), function(m) {
+    if (method == "isotonic") isotonic_table(bt, m, pool_edges) else correction_table(bt, m, method)
+  })
+  names(tables) <- names(bt$z)
+  if (method == "isotonic") warn_edges(bt, tables, pool_edges)
+  fit <- list(
+    version = format_version, method = method, target = bt$target, labels = bt$labels,
+    rows = count_kept(bt), sources = bt$sources, groups = bt$groups, tables = tables
+  )
+  structure(fit, class = "calibscore_recalibration")
+}
+
+#' One model's factor or shift in each group, as `value`
+#' @param bt A backtest.
+#' @param model Integer.
+#' @param method String.
+#' @noRd
+correction_table <- function(bt, model, method) {
+  if (is_mean_target(bt$target)) {
+    cells <- reduce_rows(bt, "bins", NULL, model)
+    value <- if (method == "additive") -cells$mean else cells$observed / cells$predicted
+  } else {
+    value <- reduce_rows(bt, "functionals", NULL, if (method == "additive") "difference" else "ratio", model)$value
+  }
+  name <- names(bt$z)[[model]]
+  if (!all(is.finite(value))) {
+    abort_user(c(
+      "No factor can correct {.var {name}}{in_group(bt, which.min(is.finite(value)))}.",
+      x = "Its mean prediction is 0."
+    ))
+  }
+  if (method == "multiplicative" && any(value <= 0)) {
+    warn_user(
+      "The factor for {.var {name}} is not positive{in_group(bt, which.min(value))}, so it loses the order of the predictions.",
+      "edge"
+    )
+  }
+  vctrs::data_frame(group = seq_along(value), value = value)
+}
+
+#' The values at which a fit claims certainty
+#' @param bt A backtest.
+#' @noRd
+edge_values <- function(bt) {
+  if (is_mean_target(bt$target) && bt$ranges$y$min >= 0) {
+    c(0, if (bt$target$name == "probability" || is_binary(bt)) 1)
+  }
+}
+
+#' One model's isotonic blocks
+#' @param bt A backtest.
+#' @param model Integer.
+#' @param pool_edges Flag.
+#' @noRd
+isotonic_table <- function(bt, model, pool_edges) {
+  blocks <- reduce_rows(bt, "blocks", model)
+  for (edge in if (pool_edges) edge_values(bt)) {
+    starts <- !duplicated(blocks$group)
+    at_edge <- blocks$value == edge
+    joins_previous <- !starts & if (edge == 0) c(FALSE, utils::head(at_edge, -1L)) else at_edge
+    pool <- cumsum(!joins_previous)
+    weight <- sum_by(blocks$weight, pool)
+    blocks <- vctrs::data_frame(
+      group = blocks$group[!joins_previous], first = blocks$first[!joins_previous],
+      last = blocks$last[!duplicated(pool, fromLast = TRUE)],
+      value = sum_by(blocks$weight / weight[pool] * blocks$value, pool), weight = weight
+    )
+  }
+  blocks[c("group", "first", "last", "value")]
+}
+
+#' Warn of blocks that claim certainty
+#' @param bt A backtest.
+#' @param tables Named list of each model's blocks.
+#' @param pool_edges Flag.
+#' @noRd
+warn_edges <- function(bt, tables, pool_edges) {
+  edges <- edge_values(bt)
+  reached <- lapply(tables, function(blocks) intersect(edges, blocks$value))
+  if (any(lengths(reached) > 0L)) {
+    warn_user(c(
+      "The fit for {.var {names(tables)[lengths(reached) > 0L]}} has a block at {sort(unique(unlist(reached)))}.",
+      x = "A new row that contradicts it has an infinite deviance or log loss.",
+      i = if (pool_edges) "Its group has no other outcome to pool it with.",
+      i = if (!pool_edges) "{.code pool_edges = TRUE} pools such a block with its neighbour."
+    ), "edge")
+  }
+}

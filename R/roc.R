@@ -1,0 +1,100 @@
+#' ROC curve and the area under it
+#'
+#' How well do the predictions sort events from non-events? A larger prediction always means the
+#' event. At a threshold \eqn{t}, the hit rate is the weighted share of events with \eqn{z > t}, and
+#' the false alarm rate that of non-events. The area under this curve is
+#' \deqn{AUC = P(z_{event} > z_{other}) + P(z_{event} = z_{other}) / 2}
+#' over all pairs of an event and a non-event, each counting with the product of their weights. It
+#' ignores calibration and is no consistent score: rank models with [rank_models()].
+#'
+#' Errors are DeLong's, with normal limits within 0 and 1. They honour clusters and serial
+#' [dependence]; with folds they come from the AUCs of the folds that hold both classes. Clusters and
+#' folds use t limits.
+#'
+#' @inheritParams rank_models
+#' @param bt A [backtest()] for a probability or a mean, with outcomes of 0 and 1.
+#' @param reference String: the model against which each other one's AUC is tested, or `NULL`.
+#' @return A [result][calibscore-package]; for a group with one class, `NA` with a warning.
+#' * `roc_points()`: for each group and model, a row for the `threshold` `-Inf` and for each distinct
+#'   prediction, with `false_alarm_rate` and `hit_rate`.
+#' * `auc_table()`: a row for each group and model, with `auc`, `se`, `lower`, `upper`, and against
+#'   the reference `difference`, `p_value` and `difference_se`.
+#' @references DeLong, E. R., DeLong, D. M. and Clarke-Pearson, D. L. (1988). Comparing the areas
+#'   under two or more correlated receiver operating characteristic curves. *Biometrics* 44, 837–845.
+#' @family measures of ordering
+#' @example man/examples/events.R
+#' @examples
+#' auc_table(bt, reference = "noisy")
+#' autoplot(roc_points(bt))
+#' @export
+roc_points <- function(bt, ...) {
+  check_empty_dots(...)
+  bt <- check_classifier(bt)
+  points <- stack_models(seq_along(bt$z), function(m) reduce_rows(bt, "rank_curve", m, TRUE))
+  if (anyNA(points$x) || anyNA(points$y)) warn_undefined(is.na(points$x + points$y), "A rate", one_class)
+  columns <- list(threshold = points$threshold, false_alarm_rate = points$x, hit_rate = points$y)
+  new_result(bt, "roc", points, columns)
+}
+
+one_class <- "The outcomes of a group are all of one class."
+
+#' @rdname roc_points
+#' @export
+auc_table <- function(bt, reference = NULL, ..., conf_level = 0.95) {
+  check_empty_dots(...)
+  bt <- check_classifier(bt)
+  conf_level <- check_level(conf_level)
+  base <- match_reference(bt, reference)
+  keys <- cross(group = group_count(bt), model = length(bt$z))
+  cells <- auc_cells(bt, base)
+  auc <- vctrs::vec_slice(cells, !cells$is_gap)
+  gap <- vctrs::vec_slice(cells, cells$is_gap)
+  warn_undefined(is.na(auc$mean), "The AUC", one_class)
+  warn_undefined(!is.na(auc$mean) & is.na(auc$se), "The standard error", "It needs two rows of each class.")
+  interval <- t_inference(auc$mean, auc$se, auc$df, conf_level)
+  gap$se[keys$model %in% base] <- NA
+  columns <- list(
+    auc = auc$mean, se = auc$se, lower = pmax(interval$lower, 0), upper = pmin(interval$upper, 1),
+    difference = gap$mean, p_value = t_inference(gap$mean, gap$se, gap$df, conf_level)$p_value,
+    difference_se = gap$se
+  )
+  new_result(bt, "auc", keys, columns, conf_level = conf_level, reference = names(bt$z)[base])
+}
+
+#' Each model's AUC and, where `is_gap`, its difference from the reference's, with `se` and `df`
+#' @param bt A backtest.
+#' @param base Integer: the reference, or `NULL`.
+#' @noRd
+auc_cells <- function(bt, base) {
+  models <- length(bt$z)
+  reduce <- function(bt) {
+    table <- reduce_rows(bt, "auc", base)
+    bar <- if (is.null(base)) NA else table$auc[(table$group - 1L) * models + base]
+    pair <- function(own, gap) as.vector(rbind(own, gap))
+    vctrs::data_frame(
+      group = rep(table$group, each = 2L), is_gap = rep(c(FALSE, TRUE), nrow(table)),
+      mean = pair(table$auc, table$auc - bar), error = pair(table$error, table$gap_error),
+      units = rep(table$units, each = 2L)
+    )
+  }
+  if (dependence_kind(bt) == "folds") {
+    return(with_errors(bt, reduce))
+  }
+  cells <- reduce(bt)
+  cells$se <- replace(cells$error, is.na(cells$mean), NA)
+  cells$df <- if (dependence_kind(bt) == "cluster") cells$units - 1 else Inf
+  cells
+}
+
+#' Stop unless an argument is a backtest of a mean whose outcomes are 0 and 1
+#' @param bt The argument's value.
+#' @noRd
+check_classifier <- function(bt) {
+  bt <- check_backtest(bt)
+  need_mean_target(bt$target, "It needs predictions of a probability, or a mean of outcomes of 0 and 1.")
+  fault <- domain_fault(bt, list(observed = "binary", predicted = "real"))
+  if (!is.null(fault)) {
+    abort_domain(bt, fault, "Judging a classifier", "For other outcomes, see `lorenz_curve()` and `gini_table()`.")
+  }
+  bt
+}
