@@ -29,14 +29,15 @@ std::vector<Plan> plans(bool threads_only, bool full) {
   add(60000, binary, false);
   if (threads_only && !full) return all;
   for (std::size_t round = 0; round < (full ? kKindsOfValues : 1); ++round) {
-    for (std::size_t k = 0; k < kLargeSteps.size(); ++k) {
+    // In the short form, the cases around this loop stand on both sides of the larger steps.
+    for (std::size_t k = 0; k < (full ? kLargeSteps.size() : 3); ++k) {
       for (std::size_t side = 0; side < 2; ++side) {
         // At 100,000 and 200,000 the new way starts at the step itself, elsewhere just after it.
         const std::size_t size = kLargeSteps[k] + side - (kLargeSteps[k] % 100000 == 0 ? 1 : 0);
         add(size, round + 2 * k + side, true);
       }
     }
-    add(full ? 250000 : 40000, round, false);
+    add(200000 + 5000 * round, round, !full);
     if (threads_only && round == 1) return all;
   }
   if (full) add(kLargest, 0, true);
@@ -105,7 +106,7 @@ void run_check(const Check& check, const Case& c, bool verify) {
     for (const int threads : {2, 5}) {
       require(identical(check.run(c, Executor(threads)), result), "the thread count shows");
     }
-    if (c.small() || c.plan.seed % 4 < 3) disturb(check, c, result);
+    disturb(check, c, result);
   }
 }
 
