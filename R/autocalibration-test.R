@@ -7,8 +7,8 @@
 #' The sums are taken at each percentile of the predictions, so ties enter together. The statistic
 #' is the largest absolute sum over the largest [standard error][dependence]. Its p-value is the
 #' chance that a normal process with the sums' sandwich covariance gets as far, with t tails. That
-#' chance is an integral, computed at fixed points: it does not use or change R's random numbers. The
-#' rules of [bias_table()] for rare events apply. Folds are refused.
+#' chance is an integral, computed at fixed points: it does not use or change R's random numbers.
+#' The rules of [bias_table()] for rare events apply. Folds are refused.
 #'
 #' @inheritParams decompose_score
 #' @return A [result][calibscore-package] with a row for each group and model: `statistic` and

@@ -1,8 +1,8 @@
 #' Look at a backtest
 #'
-#' `summary()` gives the first figures for each model. `residuals()` gives the generalised residuals,
-#' the values of the [identification function][targets] \eqn{V}. For the mean that is prediction
-#' minus observation: the opposite sign to the residuals of [lm()].
+#' `summary()` gives the first figures for each model. `residuals()` gives the generalised
+#' residuals, the values of the [identification function][targets] \eqn{V}. For the mean that is
+#' prediction minus observation: the opposite sign to the residuals of [lm()].
 #'
 #' @param object A [backtest()]; for `residuals()`, of one of the five main targets.
 #' @param ... Must be empty.
@@ -25,7 +25,9 @@ print.calibscore_backtest <- function(x, ...) {
   facts <- describe_backtest(bt)
   labels <- format(paste0(names(facts), ":"))
   width <- max(getOption("width") - nchar(labels[[1L]]) - 1L, 20L)
-  writeLines(c(paste("<backtest>", describe_aim(bt)), paste(labels, cli::ansi_strtrim(facts, width))))
+  writeLines(
+    c(paste("<backtest>", describe_aim(bt)), paste(labels, cli::ansi_strtrim(facts, width)))
+  )
   invisible(x)
 }
 
@@ -35,12 +37,16 @@ print.calibscore_backtest <- function(x, ...) {
 describe_backtest <- function(bt) {
   dropped <- bt$dropped[bt$dropped > 0]
   reasons <- c(weightless = "of weight 0", missing = "with a missing value")[names(dropped)]
-  left_out <- if (length(dropped) > 0L) paste0(" (left out: ", toString(paste(format_count(dropped), reasons)), ")")
+  left_out <- if (length(dropped) > 0L) paste0(
+    " (left out: ", toString(paste(format_count(dropped), reasons)), ")"
+  )
   c(
     Rows = paste0(format_count(count_kept(bt)), left_out),
     Models = toString(names(bt$z)),
     Weights = bt$labels$weights,
-    Groups = if (ncol(bt$groups) > 0L) paste0(format_count(group_count(bt)), ", by ", toString(names(bt$groups))),
+    Groups = if (ncol(bt$groups) > 0L) paste0(
+      format_count(group_count(bt)), ", by ", toString(names(bt$groups))
+    ),
     Dependence = bt$dependence$label
   )
 }
@@ -59,7 +65,9 @@ summary.calibscore_backtest <- function(object, ...) {
     cells <- vctrs::vec_slice(reduce_rows(plain, "bins", NULL, 1L), keys$group)
     cells[c("observed", "predicted", "mean")] <- NA_real_
   }
-  usable <- function(score) tryCatch(is.null(check_domain(bt, score)), calibscore_error = function(cause) FALSE)
+  usable <- function(score) {
+    tryCatch(is.null(check_domain(bt, score)), calibscore_error = function(cause) FALSE)
+  }
   scores <- Filter(usable, utils::head(offered_scores(bt), 1L))
   scored <- length(scores) > 0L
   columns <- list(

@@ -53,14 +53,23 @@ backtest <- function(data, observed, predicted, target = NULL, ..., weights = NU
     target = if (!is.null(target)) check_target(target), dependence = dependence, event = event,
     na_rm = check_flag(na_rm)
   )
+  check_request(request$target, dependence, event)
+  if (!is.data.frame(data)) abort_argument(data, "data", "a data frame")
+  memory_backtest(data, request)
+}
+
+#' Stop unless the arguments of `backtest()` that name no column go together
+#' @param target,dependence,event As for `backtest()`.
+#' @noRd
+check_request <- function(target, dependence, event) {
   if (!is.null(dependence) && !inherits(dependence, "calibscore_dependence")) {
-    abort_argument(dependence, "dependence", "NULL, `dep_cluster()`, `dep_serial()` or `dep_folds()`")
+    abort_argument(
+      dependence, "dependence", "NULL, `dep_cluster()`, `dep_serial()` or `dep_folds()`"
+    )
   }
   if (!is.null(event) && !is.null(target) && !is_mean_target(target) && target$name != "mode") {
     abort_user("{.arg event} goes with a probability or a mode, not with the {target$label}.")
   }
-  if (!is.data.frame(data)) abort_argument(data, "data", "a data frame")
-  memory_backtest(data, request)
 }
 
 #' Make a backtest of a data frame
@@ -107,7 +116,9 @@ select_models <- function(quo, data) {
 #' @param models,by Named integer vectors: their positions.
 #' @noRd
 column_sources <- function(data, models, by) {
-  lapply(list(predicted = models, by = by), function(at) stats::setNames(names(data)[at], names(at)))
+  lapply(
+    list(predicted = models, by = by), function(at) stats::setNames(names(data)[at], names(at))
+  )
 }
 
 #' Stop unless an argument is a backtest, and bring it to today's layout

@@ -25,8 +25,8 @@
 #' @param bins Whole number: the most bins for a numeric feature.
 #' @param breaks Vector of edges to use for the numeric features instead, or a list of such vectors
 #'   named by feature. Values beyond the outer edges get bins of their own.
-#' @param max_levels Whole number: a categorical feature keeps this many levels, those of most weight.
-#'   The others are pooled under a label that counts them.
+#' @param max_levels Whole number: a categorical feature keeps this many levels, those of most
+#'   weight. The others are pooled under a label that counts them.
 #' @return A [result][calibscore-package] with a row for each group, model, feature and bin:
 #' * `feature`, `bin`: their names. Both are `NA` overall, and `bin` for missing values.
 #' * `n`, `weight`: the bin's rows and their total weight.
@@ -122,14 +122,20 @@ feature_cells <- function(bt, feature, rule, breaks) {
 #' @noRd
 bin_cells <- function(bt, binning, models, name) {
   count <- binning$bins %||% 1L
-  check_size(as.double(group_count(bt)) * length(models) * count, most_cells, "bins in all", "Take fewer bins or groups.")
+  check_size(
+    as.double(group_count(bt)) * length(models) * count, most_cells, "bins in all",
+    "Take fewer bins or groups."
+  )
   step <- if (bt$target$name == "interval") "coverage" else "bins"
   cells <- with_errors(bt, function(bt) reduce_rows(bt, step, binning, models), c("model", "bin"))
   level <- bt$target$level
-  cells$implied <- if (is_quantile_target(bt$target)) cells$uniform * sqrt(level * (1 - level)) else cells$bernoulli
+  cells$implied <- if (is_quantile_target(bt$target)) cells$uniform * sqrt(
+    level * (1 - level)
+  ) else cells$bernoulli
   if (step == "bins" && !is_mean_target(bt$target)) {
     values <- reduce_rows(bt, "functionals", binning, "observed", NULL)
-    cells$observed <- values$value[vctrs::vec_match(cells[c("group", "bin")], values[c("group", "bin")])]
+    place <- c("group", "bin")
+    cells$observed <- values$value[vctrs::vec_match(cells[place], values[place])]
   }
   first <- cells$model == models[[1L]]
   cells$share <- cells$weight / sum_by(cells$weight[first], cells$group[first])[cells$group]

@@ -58,8 +58,13 @@ bin_feature <- function(bt, feature, bins, breaks, max_levels) {
     bin_at_breaks(feature, breaks)
   }
   count <- length(binning$label)
-  ends <- lapply(list(from = binning$from, to = binning$to), function(x) c(x %||% rep(NA_real_, count), NA))
-  c(list(x = feature$x, bins = count + 1L, label = c(binning$label, NA)), ends, binning[intersect(c("edges", "lookup"), names(binning))])
+  ends <- lapply(
+    list(from = binning$from, to = binning$to), function(x) c(x %||% rep(NA_real_, count), NA)
+  )
+  c(
+    list(x = feature$x, bins = count + 1L, label = c(binning$label, NA)), ends,
+    binning[intersect(c("edges", "lookup"), names(binning))]
+  )
 }
 
 #' A bin for each of the heaviest levels, and one for the others
@@ -94,7 +99,8 @@ bin_numbers <- function(bt, feature, bins) {
   }
   ends <- unique(quantiles_of(bt, feature$x, seq(0, 1, length.out = bins + 1L)))
   list(
-    edges = ends[-c(1L, length(ends))], label = interval_labels(format_values(ends, feature$template)),
+    edges = ends[-c(1L, length(ends))],
+    label = interval_labels(format_values(ends, feature$template)),
     from = ends[-length(ends)], to = ends[-1L]
   )
 }
@@ -104,20 +110,33 @@ bin_numbers <- function(bt, feature, bins) {
 #' @param breaks Vector of numbers, dates or times.
 #' @noRd
 bin_at_breaks <- function(feature, breaks) {
-  kind <- function(x) c(intersect(class(x), c("Date", "POSIXct")), "numeric")[[1L]]
-  if (!is.numeric(unclass(breaks)) || is.factor(breaks) || length(breaks) == 0L || anyNA(breaks) ||
-    kind(breaks) != kind(feature$template)) {
-    abort_argument(breaks, "breaks", paste0("a <", kind(feature$template), "> vector without NA"))
-  }
+  check_break_values(breaks, feature$template)
   ends <- sort(unique(as.double(breaks)))
   text <- format_values(ends, feature$template, exact = TRUE)
   last <- length(ends)
   edges <- ends
   # The lowest break belongs to the bin above it, so that bin starts at the next double down.
   if (last > 1L) edges[[1L]] <- ends[[1L]] - (abs(ends[[1L]]) * (2^-53 + 2^-105) + 2^-1074)
-  label <- c(paste(if (last > 1L) "<" else "<=", text[[1L]]), interval_labels(text), paste(">", text[[last]]))
+  label <- c(
+    paste(if (last > 1L) "<" else "<=", text[[1L]]), interval_labels(text), paste(">", text[[last]])
+  )
   kept <- c(ends[[1L]] > -Inf || last == 1L, rep(TRUE, last))
-  list(edges = edges[kept[seq_len(last)]], label = label[kept], from = c(-Inf, ends)[kept], to = c(ends, Inf)[kept])
+  list(
+    edges = edges[kept[seq_len(last)]], label = label[kept], from = c(-Inf, ends)[kept],
+    to = c(ends, Inf)[kept]
+  )
+}
+
+#' Stop unless breaks are of the same kind as their feature
+#' @param breaks The argument's value.
+#' @param template Vector of the feature's class.
+#' @noRd
+check_break_values <- function(breaks, template) {
+  kind <- function(x) c(intersect(class(x), c("Date", "POSIXct")), "numeric")[[1L]]
+  usable <- is.numeric(unclass(breaks)) && !is.factor(breaks) && length(breaks) > 0L
+  if (!usable || anyNA(breaks) || kind(breaks) != kind(template)) {
+    abort_argument(breaks, "breaks", paste0("a <", kind(template), "> vector without NA"))
+  }
 }
 
 #' The unweighted quantiles of a column over all rows kept, as `quantile()` gives them
@@ -128,7 +147,11 @@ bin_at_breaks <- function(feature, breaks) {
 quantiles_of <- function(bt, x, probabilities) {
   around <- reduce_rows(bt, "brackets", x, probabilities)
   between <- (1 - around$fraction) * around$below + around$fraction * around$above
-  cummax(ifelse(around$fraction == 0 | around$above == around$below | is.nan(between), around$below, between))
+  cummax(
+    ifelse(
+      around$fraction == 0 | around$above == around$below | is.nan(between), around$below, between
+    )
+  )
 }
 
 #' Labels of right-closed intervals, the first of which includes its lower end
@@ -151,9 +174,13 @@ format_values <- function(x, template, exact = FALSE) {
   finite <- is.finite(x)
   text <- as.character(x)
   if (inherits(template, c("Date", "POSIXct"))) {
-    times <- if (inherits(template, "Date")) .Date(floor(x[finite])) else .POSIXct(x[finite], attr(template, "tzone"))
+    times <- if (inherits(template, "Date")) .Date(floor(x[finite])) else .POSIXct(
+      x[finite], attr(template, "tzone")
+    )
     text[finite] <- format(times)
-    if (anyDuplicated(text) && inherits(template, "POSIXct")) text[finite] <- format(times, "%Y-%m-%d %H:%M:%OS6")
+    if (anyDuplicated(text) && inherits(template, "POSIXct")) {
+      text[finite] <- format(times, "%Y-%m-%d %H:%M:%OS6")
+    }
     return(text)
   }
   plain <- finite & (x == 0 | (abs(x) >= 1e-4 & abs(x) < 1e15))

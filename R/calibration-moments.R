@@ -6,10 +6,10 @@
 #' its own, and `calibration_test()` tests them all at once.
 #'
 #' The joint statistic is Wald's, \eqn{m' C^{-} m}, for the vector \eqn{m} of these means and its
-#' [sandwich][dependence] covariance \eqn{C}, of rank \eqn{k}. Collinear terms and their units do not
-#' matter. With \eqn{G} rows or clusters, the statistic times \eqn{(G - k) / (k (G - 1))} is compared
-#' with \eqn{F(k, G - k)}. It rejects too often with few rows for each term, and warns there. It
-#' takes at most 1,000 terms, and no folds.
+#' [sandwich][dependence] covariance \eqn{C}, of rank \eqn{k}. Collinear terms and their units do
+#' not matter. With \eqn{G} rows or clusters, the statistic times \eqn{(G - k) / (k (G - 1))} is
+#' compared with \eqn{F(k, G - k)}. It rejects too often with few rows for each term, and warns
+#' there. It takes at most 1,000 terms, and no folds.
 #'
 #' The rules of [bias_table()] for rare events apply to each term. Where the variance of \eqn{V} is
 #' known, the joint statistic is the smaller of the sandwich's and the one that this variance gives;
@@ -40,7 +40,10 @@ calibration_moments <- function(bt, terms = ~.prediction, ..., conf_level = 0.95
   conf_level <- check_level(conf_level)
   design_of <- designer(bt, terms)
   cells <- stack_models(seq_along(bt$z), function(m) moment_cells(bt, design_of(m), m))
-  columns <- c(list(term = cells$term, estimate = cells$mean), calibration_inference(bt, cells, conf_level, "term"))
+  columns <- c(
+    list(term = cells$term, estimate = cells$mean),
+    calibration_inference(bt, cells, conf_level, "term")
+  )
   new_result(bt, "moments", cells, columns, conf_level = conf_level)
 }
 
@@ -73,7 +76,10 @@ calibration_test <- function(bt, terms = ~.prediction, ...) {
   warn_undefined(!possible, "The joint test", "It needs more rows or clusters than terms.")
   p_value <- as.double(k == 0)
   made <- possible & k > 0
-  p_value[made] <- stats::pf((tests$statistic * rest / (k * (tests$units - 1)))[made], k[made], rest[made], lower.tail = FALSE)
+  p_value[made] <- stats::pf(
+    (tests$statistic * rest / (k * (tests$units - 1)))[made], k[made], rest[made],
+    lower.tail = FALSE
+  )
   rows <- replace(cells$n, cells$n == 0, Inf)
   ascending <- order(test_of, rows)
   smallest <- rows[ascending][!duplicated(test_of[ascending])]
@@ -101,7 +107,10 @@ designer <- function(bt, terms) {
 #' @param model Integer.
 #' @noRd
 moment_cells <- function(bt, design, model) {
-  check_size(as.double(group_count(bt)) * length(design$names), most_cells, "moments", "Take fewer terms or groups.")
+  check_size(
+    as.double(group_count(bt)) * length(design$names), most_cells, "moments",
+    "Take fewer terms or groups."
+  )
   cells <- with_errors(bt, function(bt) reduce_rows(bt, "moments", design, model))
   cells$term <- design$names[cells$column]
   cells

@@ -24,7 +24,10 @@ decision_table <- function(bt, threshold = 0.5, ...) {
   check_empty_dots(...)
   bt <- check_classifier(bt)
   threshold <- check_numbers(threshold)
-  check_size(as.double(group_count(bt)) * length(bt$z) * length(threshold), most_cells, "rows", "Take fewer thresholds or groups.")
+  check_size(
+    as.double(group_count(bt)) * length(bt$z) * length(threshold), most_cells, "rows",
+    "Take fewer thresholds or groups."
+  )
   counts <- stack_models(seq_along(bt$z), function(m) confusion_counts(bt, m, threshold))
   tp <- counts$tp
   fp <- counts$fp
@@ -41,7 +44,10 @@ decision_table <- function(bt, threshold = 0.5, ...) {
     "Its denominator is 0: no row is predicted as the event, or a class does not occur."
   )
   cost <- replace((at * fp + (1 - at) * fn) / total, at < 0 | at > 1, NA)
-  new_result(bt, "decisions", counts, c(list(threshold = at), counts[c("tp", "fp", "fn", "tn")], rates, list(cost = cost)))
+  new_result(
+    bt, "decisions", counts,
+    c(list(threshold = at), counts[c("tp", "fp", "fn", "tn")], rates, list(cost = cost))
+  )
 }
 
 #' One model's weighted counts, for each group and threshold
@@ -52,13 +58,17 @@ decision_table <- function(bt, threshold = 0.5, ...) {
 confusion_counts <- function(bt, model, threshold) {
   steps <- seq_along(threshold)
   bt[c("cluster", "lag", "dependence")] <- NULL
-  cells <- reduce_rows(bt, "bins", list(x = bt$z[[model]], edges = threshold, bins = length(steps) + 2L), model)
+  cells <- reduce_rows(
+    bt, "bins", list(x = bt$z[[model]], edges = threshold, bins = length(steps) + 2L), model
+  )
   # Each side is summed on its own, so that an empty one is exactly 0.
   sides <- function(mass) {
     by_bin <- matrix(0, length(steps) + 1L, group_count(bt))
     by_bin[cbind(cells$bin, cells$group)] <- mass
     running <- function(rows) matrix(apply(by_bin[rows, , drop = FALSE], 2L, cumsum), length(rows))
-    list(below = as.vector(running(steps)), above = as.vector(running(rev(steps + 1L))[rev(steps), ]))
+    list(
+      below = as.vector(running(steps)), above = as.vector(running(rev(steps + 1L))[rev(steps), ])
+    )
   }
   events <- sides(cells$total)
   others <- sides(ifelse(cells$nonzero == cells$n, 0, pmax(cells$weight - cells$total, 0)))

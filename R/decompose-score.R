@@ -1,15 +1,15 @@
 #' Split a score into miscalibration, discrimination and uncertainty
 #'
-#' The CORP decomposition. Let \eqn{\bar S} be the model's mean score, \eqn{\bar S_{iso}} that of its
-#' isotonic recalibration (see [reliability_curve()]), and \eqn{\bar S_{const}} that of the best
+#' The CORP decomposition. Let \eqn{\bar S} be the model's mean score, \eqn{\bar S_{iso}} that of
+#' its isotonic recalibration (see [reliability_curve()]), and \eqn{\bar S_{const}} that of the best
 #' constant. Then \eqn{\bar S = mcb - dsc + unc}, with
 #'
 #' * miscalibration \eqn{mcb = \bar S - \bar S_{iso}}: what recalibrating would save;
 #' * discrimination \eqn{dsc = \bar S_{const} - \bar S_{iso}}: what the model's ordering is worth;
 #' * uncertainty \eqn{unc = \bar S_{const}}: how hard the task is, the same for all models.
 #'
-#' Neither mcb nor dsc is negative for a consistent score. The isotonic fit is made on the same rows,
-#' so both are above 0 by chance, the more so in small groups.
+#' Neither mcb nor dsc is negative for a consistent score. The isotonic fit is made on the same
+#' rows, so both are above 0 by chance, the more so in small groups.
 #'
 #' @inheritParams rank_models
 #' @param bt A [backtest()] for one of the five main [targets].
@@ -32,19 +32,27 @@ decompose_score <- function(bt, score = NULL, ...) {
   need_main_target(bt$target, "an isotonic fit")
   scores <- resolve_scores(bt, score)
   models <- length(bt$z)
-  means <- reduce_rows(bt, "means", c(model_measures(bt, scores), constant_measures(bt, scores)))$mean
+  means <- reduce_rows(
+    bt, "means", c(model_measures(bt, scores), constant_measures(bt, scores))
+  )$mean
   dim(means) <- c(length(scores), models + 1L, group_count(bt))
   unc <- as.vector(means[, models + 1L, ])
   parts <- stack_models(seq_len(models), function(m) {
     own <- as.vector(means[, m, ])
-    vctrs::data_frame(reduce_rows(bt, "discrimination", m, scores, own, unc), score = own, unc = unc)
+    vctrs::data_frame(
+      reduce_rows(bt, "discrimination", m, scores, own, unc), score = own, unc = unc
+    )
   })
   # Only rounding makes a part negative, unless the user's own score is not consistent.
-  tidy <- function(part) replace(part, which(part < 0 & part > -1e-9 * (abs(parts$score) + abs(parts$unc))), 0)
+  tidy <- function(part) {
+    replace(part, which(part < 0 & part > -1e-9 * (abs(parts$score) + abs(parts$unc))), 0)
+  }
   columns <- list(
     scoring = rep_len(names(scores), nrow(parts)), score = parts$score,
     mcb = tidy(parts$score - parts$refitted), dsc = tidy(parts$dsc), unc = parts$unc
   )
-  warn_undefined(is.na(columns$mcb + columns$dsc), "A part", "The recalibrated score is infinite too.")
+  warn_undefined(
+    is.na(columns$mcb + columns$dsc), "A part", "The recalibrated score is infinite too."
+  )
   new_result(bt, "decomposition", parts, columns)
 }

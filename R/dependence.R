@@ -85,7 +85,9 @@ print.calibscore_dependence <- function(x, ...) {
 describe_dependence <- function(dependence, labels) {
   switch(dependence$kind,
     cluster = paste("clusters by", labels$id),
-    serial = paste0("serial up to lag ", dependence$lag, ", in order of ", labels$time %||% "the rows"),
+    serial = paste0(
+      "serial up to lag ", dependence$lag, ", in order of ", labels$time %||% "the rows"
+    ),
     folds = paste0(
       "cross-validation folds by ", labels$fold,
       if (!is.null(labels$repetition)) paste(", repeated by", labels$repetition)

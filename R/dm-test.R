@@ -30,12 +30,18 @@ dm_test <- function(bt, score = NULL, ..., reference = NULL, alternative = "two.
   conf_level <- check_level(conf_level)
   pairs <- model_pairs(bt, match_reference(bt, reference))
   scores <- resolve_scores(bt, score)
-  check_size(group_count(bt) * as.double(nrow(pairs)) * length(scores), most_cells, "tests", "Name a `reference`.")
+  check_size(
+    group_count(bt) * as.double(nrow(pairs)) * length(scores), most_cells, "tests",
+    "Name a `reference`."
+  )
 
   series <- cross(pair = nrow(pairs), score = length(scores))
   measure_of <- function(model) (model[series$pair] - 1L) * length(scores) + series$score
   cells <- with_errors(bt, function(bt) {
-    reduce_rows(bt, "summarise", model_measures(bt, scores), measure_of(pairs$model), measure_of(pairs$reference))
+    reduce_rows(
+      bt, "summarise", model_measures(bt, scores), measure_of(pairs$model),
+      measure_of(pairs$reference)
+    )
   })
   keys <- cross(group = group_count(bt), pair = nrow(pairs), score = length(scores))
   keys$model <- pairs$model[keys$pair]
@@ -52,5 +58,8 @@ dm_test <- function(bt, score = NULL, ..., reference = NULL, alternative = "two.
     difference = cells$mean, se = cells$se, statistic = test$statistic, df = cells$df,
     p_value = test$p_value, p_adjusted = adjusted, lower = test$lower, upper = test$upper
   )
-  new_result(bt, "dm_test", keys, columns, conf_level = conf_level, alternative = alternative, adjust = adjust)
+  new_result(
+    bt, "dm_test", keys, columns, conf_level = conf_level, alternative = alternative,
+    adjust = adjust
+  )
 }

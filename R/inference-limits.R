@@ -33,8 +33,10 @@ warn_heavy_tails <- function(cells, noun) {
   if (length(heavy) > 0L) {
     fewest <- ceiling(min(cells$carriers[heavy]))
     warn_user(c(
-      "A few rows carry most of the variance in {count_of(length(heavy), noun)} of {format_count(nrow(cells))}.",
-      x = "At worst it rests on about {count_of(fewest, 'row')}, so the normal approximation is poor.",
+      "A few rows carry most of the variance in {count_of(length(heavy), noun)} of \\
+      {format_count(nrow(cells))}.",
+      x = "At worst it rests on about {count_of(fewest, 'row')}, so the normal approximation is \\
+      poor.",
       i = "Read those p-values and intervals with care."
     ), "heavy_tails")
   }
@@ -48,7 +50,8 @@ warn_few_rows <- function(units, rank, smallest) {
   few <- which(rank > 1 & pmin(units / rank, smallest) < 50)
   if (length(few) > 0L) {
     warn_user(c(
-      "There are few rows for each term in {count_of(length(few), 'test')} of {format_count(length(rank))}.",
+      "There are few rows for each term in {count_of(length(few), 'test')} of \\
+      {format_count(length(rank))}.",
       x = "With under 50 rows or clusters for a term, the joint test rejects too often.",
       i = "Use fewer terms, or pool rare levels."
     ), "few_rows")
@@ -64,8 +67,10 @@ warn_ties <- function(bt) {
   many <- ties >= 3 & ties / count_kept(bt) > 0.05 * min(level, 1 - level)
   if (any(many)) {
     warn_user(c(
-      "Many observations equal their predicted quantile: up to {count_of(max(ties), 'row')}, for {.var {names(bt$z)[many]}}.",
-      i = "With such ties V is biased upwards even for a perfect model, so a test may raise a false alarm."
+      "Many observations equal their predicted quantile: up to {count_of(max(ties), 'row')}, \\
+      for {.var {names(bt$z)[many]}}.",
+      i = "With such ties V is biased upwards even for a perfect model, so a test may raise a \\
+      false alarm."
     ), "ties")
   }
 }

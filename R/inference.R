@@ -4,8 +4,8 @@
 #' @param bt A backtest.
 #' @param reduce Function of a backtest that returns a data frame with `group`, `mean`, `error` (the
 #'   sandwich without its factor), `units` and `carriers`.
-#' @param keys Character vector: the columns that tell a group's means apart, or `NULL` if each group
-#'   has the same ones in the same order.
+#' @param keys Character vector: the columns that tell a group's means apart, or `NULL` if each
+#'   group has the same ones in the same order.
 #' @return That data frame with `se`, `df` and `repeats`, the number of times each row was seen.
 #' @noRd
 with_errors <- function(bt, reduce, keys = NULL) {
@@ -32,10 +32,14 @@ fold_errors <- function(bt, cells, reduce, keys) {
   folds <- reduce_rows(bt, "by_fold")
   parts <- reduce(folds)
   identity_of <- function(table, group) {
-    own <- if (is.null(keys)) list(at = rep_len(seq_len(nrow(cells) / group_count(bt)), nrow(table))) else table[keys]
+    own <- if (is.null(keys)) list(
+      at = rep_len(seq_len(nrow(cells) / group_count(bt)), nrow(table))
+    ) else table[keys]
     vctrs::new_data_frame(c(list(group = group), own))
   }
-  cell <- vctrs::vec_match(identity_of(parts, folds$groups$parent[parts$group]), identity_of(cells, cells$group))
+  cell <- vctrs::vec_match(
+    identity_of(parts, folds$groups$parent[parts$group]), identity_of(cells, cells$group)
+  )
   exists <- !is.na(parts$mean)
   cell <- cell[exists]
   means <- parts$mean[exists]

@@ -28,7 +28,16 @@ code_event <- function(y, event, label, kept) {
   }
   event <- as_feature(event, "event")
   if (is_text(y) || is_text(event)) event <- as.character(event)
-  values <- classes_of(y, kept)
+  check_event(event, classes_of(y, kept), levels(y), label)
+  y == event
+}
+
+#' Stop unless an outcome has the event and at most one other class
+#' @param event The value that is the event.
+#' @param values,levels Vectors: the outcome's values in the rows kept, and its levels or `NULL`.
+#' @param label String: the outcome's name.
+#' @noRd
+check_event <- function(event, values, levels, label) {
   if (length(values) > 2L) {
     abort_user(c(
       "With an {.arg event}, the outcome must have at most two values.",
@@ -38,14 +47,13 @@ code_event <- function(y, event, label, kept) {
   }
   # An outcome without any event is fine, unless the event looks like a slip of the pen.
   simple <- function(text) tolower(trimws(text))
-  unknown <- length(values) == 2L || is.factor(y) || any(simple(values) == simple(event))
-  if (!event %in% c(values, if (length(values) < 2L) levels(y)) && unknown) {
+  unknown <- length(values) == 2L || !is.null(levels) || any(simple(values) == simple(event))
+  if (!event %in% c(values, if (length(values) < 2L) levels) && unknown) {
     abort_user(c(
       "{.arg event} must be a value of the outcome, but is {.val {event}}.",
       x = "{.var {label}} has the value{?s} {.val {values}}."
     ))
   }
-  y == event
 }
 
 #' Stop because an outcome is text and no event is named
@@ -55,7 +63,9 @@ code_event <- function(y, event, label, kept) {
 #' @noRd
 abort_no_event <- function(y, label, has_event) {
   values <- sort(text_sample(y), method = "radix")
-  if (length(values) == 0L || (looks_numeric(y) && !all(values %in% c("0", "1")))) abort_text(y, label)
+  if (length(values) == 0L || (looks_numeric(y) && !all(values %in% c("0", "1")))) {
+    abort_text(y, label)
+  }
   guess <- encodeString(values[[length(values)]], quote = "\"")
   abort_user(c(
     "{.var {label}} holds classes, and which is the event is never guessed.",
@@ -83,7 +93,9 @@ code_classes <- function(columns, event, kept) {
   if (is.null(event) && !is_text(y) && !any(vapply(z, is_text, TRUE))) {
     return(list(y = y, z = z, classes = classes))
   }
-  labels <- sort(unique(unlist(lapply(c(list(seen), predicted[!margin]), class_labels))), method = "radix")
+  labels <- sort(
+    unique(unlist(lapply(c(list(seen), predicted[!margin]), class_labels))), method = "radix"
+  )
   if (!is.null(event)) {
     code_event(y, event, columns$labels$observed, kept)
     event <- class_labels(event)
@@ -126,7 +138,8 @@ check_class_score <- function(bt, score) {
   if (score$code == "score_zero_one()" && any(classes$margin)) {
     abort_user(c(
       "Zero-one loss needs predicted classes.",
-      x = "{.var {names(bt$z)[classes$margin]}} hold{?s/} numbers that are not classes of the outcome.",
+      x = "{.var {names(bt$z)[classes$margin]}} hold{?s/} numbers that are not classes of the \\
+      outcome.",
       i = "Score margins with {.fn score_hinge}, and probabilities with {.fn target_probability}."
     ))
   }

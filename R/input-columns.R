@@ -11,20 +11,28 @@ read_column <- function(quo, data, arg) {
   code <- rlang::quo_get_expr(quo)
   label <- column_label(quo)
   check_unambiguous(data, all.vars(code))
-  is_column <- is.symbol(code) && label %in% names(data)
-  mask <- data[intersect(c(all.vars(code), if (".data" %in% all.vars(code)) names(data)), names(data))]
-  value <- if (is_column) {
-    data[[label]]
-  } else {
-    rethrow(rlang::eval_tidy(quo, lapply(mask, plain_numbers)), "Can't compute {.arg {arg}}.")
+  if (is.symbol(code) && label %in% names(data)) {
+    return(list(value = data[[label]], label = label))
   }
+  mask <- data[unique(names(data)[names(data) %in% all.vars(code) | ".data" %in% all.vars(code)])]
+  value <- rethrow(
+    rlang::eval_tidy(quo, lapply(mask, plain_numbers)), "Can't compute {.arg {arg}}."
+  )
   if (is.function(value)) abort_no_column(label, data, arg)
-  if (!is_column && rlang::is_string(value) && (value %in% names(data) || !is.call(code))) {
-    if (!value %in% names(data)) abort_no_column(value, data, arg)
-    check_unambiguous(data, value)
-    return(list(value = data[[value]], label = unname(value)))
+  if (rlang::is_string(value) && (value %in% names(data) || !is.call(code))) {
+    return(named_column(unname(value), data, arg))
   }
   list(value = value, label = if (!is.null(value)) label)
+}
+
+#' The column that a string names, as `read_column()` gives it
+#' @param name,arg Strings: the column's and the argument's names.
+#' @param data Named list of columns.
+#' @noRd
+named_column <- function(name, data, arg) {
+  if (!name %in% names(data)) abort_no_column(name, data, arg)
+  check_unambiguous(data, name)
+  list(value = data[[name]], label = name)
 }
 
 #' The name to show for an argument's code

@@ -104,7 +104,8 @@ check_distinct_times <- function(bt, runs, label) {
     abort_user(c(
       "A series must have one row for each time.",
       x = "{.var {label}} is repeated{in_group(bt, runs$key$group[[run]])}, in rows {rows}.",
-      i = "Separate several series with {.arg by}, or make each time a cluster with {.fn dep_cluster}."
+      i = "Separate several series with {.arg by}, or make each time a cluster with \\
+      {.fn dep_cluster}."
     ))
   }
 }
@@ -132,9 +133,10 @@ count_folds <- function(bt, group, repetition) {
   k <- runs$times[!duplicated(runs$key$group)]
   uneven <- runs$key$group[runs$times != k[runs$key$group]]
   if (length(uneven) > 0L) {
+    first <- uneven[[1L]]
     abort_user(c(
       "Each repetition must have the same number of folds.",
-      x = "They have {unique(runs$times[runs$key$group == uneven[[1L]]])}{in_group(bt, uneven[[1L]])}."
+      x = "They have {unique(runs$times[runs$key$group == first])}{in_group(bt, first)}."
     ))
   }
   if (any(k < 2L)) {

@@ -149,7 +149,9 @@ check_finite <- function(bt, x, label, na_rm) {
 #' @noRd
 check_values <- function(bt, na_rm) {
   if (!bt$ranges$finite) {
-    Map(check_finite, list(bt), c(list(bt$y), bt$z), c(bt$labels$observed, names(bt$z)), list(na_rm))
+    Map(
+      check_finite, list(bt), c(list(bt$y), bt$z), c(bt$labels$observed, names(bt$z)), list(na_rm)
+    )
   }
   target <- bt$target
   fault <- domain_fault(bt, target_domain(target))
@@ -203,7 +205,8 @@ warn_shallow_shortfall <- function(bt) {
     found <- find_crossed(bt, model, if (bt$target$variant == "upper") 1L else 2L)
     if (found$count > 0) {
       warn_user(c(
-        "The expected shortfall of {.var {model}} is less extreme than its quantile {in_rows(found)}.",
+        "The expected shortfall of {.var {model}} is less extreme than its quantile \\
+        {in_rows(found)}.",
         i = "The columns are read by position: quantile, then expected shortfall."
       ), "edge")
     }

@@ -8,7 +8,8 @@ plain_numbers <- function(x) {
     need_package("bit64", "to read 64-bit integers")
     return(structure(bit64::as.double.integer64(x), dim = dim(x), dimnames = dimnames(x)))
   }
-  if (inherits(x, c("haven_labelled", "labelled", "hardhat_case_weights", "AsIs")) && !is.list(x) && !is.factor(x)) {
+  decorated <- inherits(x, c("haven_labelled", "labelled", "hardhat_case_weights", "AsIs"))
+  if (decorated && !is.list(x) && !is.factor(x)) {
     return(without_labels(x))
   }
   x
@@ -47,7 +48,18 @@ unwrap_column <- function(x) {
 as_numbers <- function(x, label, wide = FALSE) {
   if (wide && is.data.frame(x) && ncol(x) > 1L) x <- do.call(cbind, lapply(x, as_numbers, label))
   x <- unwrap_column(x)
-  if (is.character(x) || is.factor(x)) abort_text(x, label)
+  check_numeric(x, label, wide)
+  # Removing attributes one by one wraps a long vector; removing all at once would copy it.
+  shape <- if (is.matrix(x)) c("dim", "dimnames")
+  for (name in setdiff(names(attributes(x)), shape)) attr(x, name) <- NULL
+  x
+}
+
+#' Stop unless a column holds numbers
+#' @param x,label,wide As for `as_numbers()`.
+#' @noRd
+check_numeric <- function(x, label, wide) {
+  if (is_text(x)) abort_text(x, label)
   if (!(is.numeric(x) || is.logical(x)) || length(dim(x)) > 2L) {
     abort_user(c(
       "{.var {label}} must hold numbers, not {describe(x)}.",
@@ -57,9 +69,6 @@ as_numbers <- function(x, label, wide = FALSE) {
   if (!wide && is.matrix(x)) {
     abort_user("{.var {label}} must have one number a row, but has {count_of(ncol(x), 'column')}.")
   }
-  # Removing attributes one by one wraps a long vector; removing all at once would copy it.
-  for (name in setdiff(names(attributes(x)), if (is.matrix(x)) c("dim", "dimnames"))) attr(x, name) <- NULL
-  x
 }
 
 #' Some of the values of a text column, leaving out blanks
@@ -120,7 +129,9 @@ as_feature <- function(x, label) {
     levels <- as_utf8_text(levels(x))
     distinct <- unique(levels[!is.na(levels)])
     if (length(distinct) < length(levels)) {
-      x <- structure(match(levels, distinct)[unclass(x)], class = intersect(class(x), c("ordered", "factor")))
+      x <- structure(
+        match(levels, distinct)[unclass(x)], class = intersect(class(x), c("ordered", "factor"))
+      )
     }
     if (!identical(levels(x), distinct)) attr(x, "levels") <- distinct
   } else if (is.character(x)) {
@@ -137,7 +148,9 @@ as_feature <- function(x, label) {
 #' @param x Character vector.
 #' @noRd
 as_utf8_text <- function(x) {
-  undeclared <- which(Encoding(x) %in% c("unknown", "bytes") & grepl("[^\001-\177]", x, useBytes = TRUE))
+  undeclared <- which(
+    Encoding(x) %in% c("unknown", "bytes") & grepl("[^\001-\177]", x, useBytes = TRUE)
+  )
   if (length(undeclared) > 0L) {
     Encoding(x[undeclared]) <- ifelse(validUTF8(x[undeclared]), "UTF-8", "latin1")
   }

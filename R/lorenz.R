@@ -1,11 +1,12 @@
 #' Lorenz curve and Gini index
 #'
 #' How well do the predictions sort small outcomes from large ones? With the rows in order of
-#' prediction and ties pooled, the Lorenz curve gives the share of \eqn{\sum w y} against the share of
+#' prediction and ties pooled, the Lorenz curve gives the share of \eqn{\sum w y} against the share
+#' of
 #' \eqn{\sum w}: of the claims against the exposure, say. The Gini index is 1 less twice the area
 #' under it. The normalised index divides it by that of the outcomes in their own order, and is
-#' \eqn{2 AUC - 1} for outcomes of 0 and 1. Like the AUC, it ignores calibration and is no consistent
-#' score.
+#' \eqn{2 AUC - 1} for outcomes of 0 and 1. Like the AUC, it ignores calibration and is no
+#' consistent score.
 #'
 #' @inheritParams decompose_score
 #' @param bt A [backtest()] for one of the five main [targets], with no negative outcome.
@@ -40,7 +41,10 @@ gini_table <- function(bt, ...) {
   equal <- which(best < 1e-14)
   warn_undefined(is.na(table$gini), "The Gini index", all_zero)
   warn_undefined(best < 1e-14, "The normalised index", "The outcomes of a group are all equal.")
-  new_result(bt, "gini", table, list(gini = table$gini, gini_normalized = replace(table$gini / best, equal, NA)))
+  new_result(
+    bt, "gini", table,
+    list(gini = table$gini, gini_normalized = replace(table$gini / best, equal, NA))
+  )
 }
 
 #' Stop unless an argument is a backtest whose outcomes have shares of a total

@@ -2,9 +2,9 @@
 #'
 #' Gives each model's weighted mean [elementary score][score_elementary()] at each threshold
 #' \eqn{\theta}. Every consistent score is a mixture of these, so a model whose curve lies nowhere
-#' above another's wins under all of them; [murphy_dominance()] checks that. The area under the curve
-#' is the mean pinball loss for a quantile, half the expectile score for an expectile, and a quarter
-#' of the squared error for the mean. Values are exact at each \eqn{\theta}.
+#' above another's wins under all of them; [murphy_dominance()] checks that. The area under the
+#' curve is the mean pinball loss for a quantile, half the expectile score for an expectile, and a
+#' quarter of the squared error for the mean. Values are exact at each \eqn{\theta}.
 #'
 #' @inheritParams rank_models
 #' @inheritParams decompose_score
@@ -13,8 +13,8 @@
 #'   every knot: each distinct outcome and prediction.
 #' @param reference String: a model whose curve is subtracted from each other model's, or `NULL`.
 #' @return A [result][calibscore-package] with a row for each group, model and threshold: `theta`,
-#'   `score`, `lower` and `upper`. With a `reference`, `score` is the difference, and has a pointwise
-#'   [interval][dependence] unless `theta` is `"all"`.
+#'   `score`, `lower` and `upper`. With a `reference`, `score` is the difference, and has a
+#'   pointwise [interval][dependence] unless `theta` is `"all"`.
 #' @inherit score_elementary references
 #' @family comparisons
 #' @example man/examples/events.R
@@ -36,10 +36,15 @@ murphy_curve <- function(bt, theta = NULL, ..., reference = NULL, conf_level = 0
   } else {
     list(theta = check_numbers(theta))
   }
-  check_size(as.double(group_count(bt)) * length(models) * length(grid$theta), most_cells, "points", "Take fewer thresholds or groups.")
+  check_size(
+    as.double(group_count(bt)) * length(models) * length(grid$theta), most_cells, "points",
+    "Take fewer thresholds or groups."
+  )
 
   points <- stack_models(models, function(m) {
-    if (is.null(grid$theta)) reduce_rows(bt, "murphy_knots", m, base) else murphy_points(bt, m, base, grid$theta)
+    if (is.null(grid$theta)) reduce_rows(
+      bt, "murphy_knots", m, base
+    ) else murphy_points(bt, m, base, grid$theta)
   })
   interval <- list(lower = NA_real_, upper = NA_real_)
   if (!is.null(points$se)) interval <- t_inference(points$mean, points$se, points$df, conf_level)
@@ -76,9 +81,11 @@ default_thetas <- function(bt) {
   middle <- stats::median(marks[2L, ])
   whole <- range(unlist(lapply(c(list(bt$ranges$y), bt$ranges$z), `[`, c("min", "max"))))
   points <- 201L
-  if (ends[[1L]] > 0 && ends[[2L]] > 20 * ends[[1L]] && ends[[2L]] > 6 * middle && !is_binary(bt)) {
+  if (all(ends[[1L]] > 0, ends[[2L]] > 20 * ends[[1L]], ends[[2L]] > 6 * middle, !is_binary(bt))) {
     ends <- pmin(pmax(ends * c(1 / 1.25, 1.25), whole[[1L]]), whole[[2L]])
-    return(list(theta = exp(seq(log(ends[[1L]]), log(ends[[2L]]), length.out = points)), log = TRUE))
+    return(
+      list(theta = exp(seq(log(ends[[1L]]), log(ends[[2L]]), length.out = points)), log = TRUE)
+    )
   }
   if (bt$ranges$y$binary == 0) ends <- range(ends, quantiles_of(bt, bt$y, c(0.1, 0.9)))
   if (is_binary(bt)) ends <- c(0, if (ends[[2L]] > 0.4) 1 else 2 * ends[[2L]])
@@ -91,8 +98,8 @@ default_thetas <- function(bt) {
 #'
 #' Compares two [Murphy curves][murphy_curve()] exactly, over all thresholds \eqn{\theta} and their
 #' one-sided limits. With \eqn{D(\theta)} the model's curve less the reference's, `max_gain` is the
-#' largest \eqn{-D} and `max_loss` the largest \eqn{D}. Under 1e-12 of the higher curve's peak counts
-#' as 0.
+#' largest \eqn{-D} and `max_loss` the largest \eqn{D}. Under 1e-12 of the higher curve's peak
+#' counts as 0.
 #'
 #' The verdict describes these rows and is no test: noise alone makes curves cross. To see whether a
 #' crossing is more than noise, plot `murphy_curve()` with a `reference`.

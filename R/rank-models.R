@@ -1,9 +1,9 @@
 #' Rank models by their mean score
 #'
 #' Gives each model's weighted mean score \eqn{\bar S = \sum w S(y, z) / \sum w}, and its skill
-#' \eqn{1 - \bar S / \bar S_{ref}}: the share of a reference's score that it saves. To tell whether a
-#' gap is more than noise, use [dm_test()]: the models' scores move together, so their intervals may
-#' overlap although one is clearly better.
+#' \eqn{1 - \bar S / \bar S_{ref}}: the share of a reference's score that it saves. To tell whether
+#' a gap is more than noise, use [dm_test()]: the models' scores move together, so their intervals
+#' may overlap although one is clearly better.
 #'
 #' @param bt A [backtest()], for any target.
 #' @param score A [score][scores-mean] that is consistent for the target, or a list of such, whose
@@ -75,6 +75,6 @@ skill_of <- function(bt, scores, cells, keys, contest, base) {
 #' @param set Integer vector of the same length.
 #' @noRd
 ranks_within <- function(x, set) {
-  overall <- vctrs::vec_rank(vctrs::data_frame(set, x), ties = "min", incomplete = "rank")
+  overall <- vctrs::vec_rank(vctrs::data_frame(set = set, x = x), ties = "min", incomplete = "rank")
   replace(overall - vctrs::vec_rank(set, ties = "min") + 1L, is.na(x), NA)
 }

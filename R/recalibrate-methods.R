@@ -25,8 +25,12 @@ match_groups <- function(fit, newdata) {
   if (length(sources) == 0L) {
     return(NULL)
   }
-  keys <- vctrs::new_data_frame(lapply(sources, function(source) as_key(.subset2(newdata, source), source)))
-  comparable <- function(table) vctrs::new_data_frame(lapply(table, function(x) if (is.factor(x)) as.character(x) else x))
+  keys <- vctrs::new_data_frame(
+    lapply(sources, function(source) as_key(.subset2(newdata, source), source))
+  )
+  comparable <- function(table) {
+    vctrs::new_data_frame(lapply(table, function(x) if (is.factor(x)) as.character(x) else x))
+  }
   group <- rethrow(
     vctrs::vec_match(comparable(keys), comparable(fit$groups)),
     "The groups' columns in {.arg newdata} are not of the types that were fitted."
@@ -36,7 +40,8 @@ match_groups <- function(fit, newdata) {
     found <- list(count = length(unseen), first = unseen[[1L]])
     abort_user(c(
       "The fit has no correction for a group that it has not seen.",
-      x = "{.arg newdata} has unseen groups {in_rows(found)}, which is{in_group(list(groups = keys), found$first)}."
+      x = "{.arg newdata} has unseen groups {in_rows(found)}, which \\
+      is{in_group(list(groups = keys), found$first)}."
     ))
   }
   group
@@ -65,7 +70,13 @@ apply_fit <- function(fit, table, group, x, label) {
     distinct <- as.vector(rbind(TRUE, table$last > table$first))
     knots <- function(first, last) as.vector(rbind(first, last))[distinct]
     offsets <- c(0, cumsum(tabulate(knots(table$group, table$group))))
-    return(in_core(core_interpolate(knots(table$first, table$last), knots(table$value, table$value), offsets, group, x)))
+    return(
+      in_core(
+        core_interpolate(
+          knots(table$first, table$last), knots(table$value, table$value), offsets, group, x
+        )
+      )
+    )
   }
   value <- table$value[group %||% 1L]
   corrected <- if (fit$method == "additive") x + value else x * value
@@ -103,7 +114,9 @@ print.calibscore_recalibration <- function(x, ...) {
     paste0("<recalibration> ", fit$method, ", for the ", describe_aim(fit)),
     paste0(
       "Fitted to ", count_of(fit$rows, "row"),
-      if (ncol(fit$groups) > 0L) paste0(" in ", count_of(nrow(fit$groups), "group"), " by ", toString(names(fit$groups)))
+      if (ncol(fit$groups) > 0L) {
+        paste0(" in ", count_of(nrow(fit$groups), "group"), " by ", toString(names(fit$groups)))
+      }
     ),
     paste0("  ", format(names(sizes)), "  ", unit, " ", sizes),
     "Judge it on other rows: on those it was fitted to, it looks better than it is."

@@ -11,8 +11,8 @@
 #'   the weighted mean of \eqn{V} to 0; for a quantile, the lowest that brings it to 0 or above. For
 #'   the mean the factor is \eqn{\sum w y / \sum w z}; other targets need positive predictions.
 #'
-#' A block fitted at 0, or for a probability at 1, claims certainty: a new row that contradicts it has
-#' an infinite deviance or log loss. You get a warning, and `pool_edges` is the remedy.
+#' A block fitted at 0, or for a probability at 1, claims certainty: a new row that contradicts it
+#' has an infinite deviance or log loss. You get a warning, and `pool_edges` is the remedy.
 #'
 #' @inheritParams rank_models
 #' @inheritParams decompose_score
@@ -70,7 +70,9 @@ correction_table <- function(bt, model, method) {
     cells <- reduce_rows(bt, "bins", NULL, model)
     value <- if (method == "additive") -cells$mean else cells$observed / cells$predicted
   } else {
-    value <- reduce_rows(bt, "functionals", NULL, if (method == "additive") "difference" else "ratio", model)$value
+    value <- reduce_rows(
+      bt, "functionals", NULL, if (method == "additive") "difference" else "ratio", model
+    )$value
   }
   name <- names(bt$z)[[model]]
   if (!all(is.finite(value))) {
@@ -81,7 +83,8 @@ correction_table <- function(bt, model, method) {
   }
   if (method == "multiplicative" && any(value <= 0)) {
     warn_user(
-      "The factor for {.var {name}} is not positive{in_group(bt, which.min(value))}, so it loses the order of the predictions.",
+      "The factor for {.var {name}} is not positive{in_group(bt, which.min(value))}, so it \\
+      loses the order of the predictions.",
       "edge"
     )
   }
@@ -129,7 +132,8 @@ warn_edges <- function(bt, tables, pool_edges) {
   reached <- lapply(tables, function(blocks) intersect(edges, blocks$value))
   if (any(lengths(reached) > 0L)) {
     warn_user(c(
-      "The fit for {.var {names(tables)[lengths(reached) > 0L]}} has a block at {sort(unique(unlist(reached)))}.",
+      "The fit for {.var {names(tables)[lengths(reached) > 0L]}} has a block at \\
+      {sort(unique(unlist(reached)))}.",
       x = "A new row that contradicts it has an infinite deviance or log loss.",
       i = if (pool_edges) "Its group has no other outcome to pool it with.",
       i = if (!pool_edges) "{.code pool_edges = TRUE} pools such a block with its neighbour."

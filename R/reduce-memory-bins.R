@@ -13,7 +13,7 @@ memory_features <- function(bt) {
 #' @noRd
 memory_feature <- function(bt, position) {
   x <- as_feature(bt$data[[position]], names(bt$data)[[position]])
-  if (is.character(x) || is.factor(x)) as_levels(x) else list(x = x, template = x[0L])
+  if (is_text(x)) as_levels(x) else list(x = x, template = x[0L])
 }
 
 #' The total weight of each level of a feature
@@ -23,7 +23,9 @@ memory_feature <- function(bt, position) {
 memory_level_weights <- function(bt, feature) {
   count <- length(feature$levels)
   binning <- list(x = feature$x, lookup = seq_len(count), bins = count + 1L)
-  cells <- in_core(core_bin_residuals(ungrouped(bt), binning, list(bt$y), list(quantile = FALSE, level = 0.5)))
+  cells <- in_core(
+    core_bin_residuals(ungrouped(bt), binning, list(bt$y), list(quantile = FALSE, level = 0.5))
+  )
   replace(double(count + 1L), cells$bin, cells$weight)[seq_len(count)]
 }
 

@@ -17,7 +17,9 @@ memory_blocks <- function(bt, model) {
 
 memory_murphy_grid <- function(bt, model, reference, thetas, errors) {
   against <- prediction_or_outcome(bt, reference)
-  with_groups(in_core(core_murphy_grid(bt, bt$z[[model]], against, core_target(bt), thetas, errors)), bt)
+  with_groups(
+    in_core(core_murphy_grid(bt, bt$z[[model]], against, core_target(bt), thetas, errors)), bt
+  )
 }
 
 memory_murphy_knots <- function(bt, model, reference) {
@@ -35,7 +37,9 @@ memory_auc <- function(bt, reference) {
 }
 
 memory_gini <- function(bt, model) {
-  with_groups(vctrs::data_frame(gini = in_core(core_gini(bt, prediction_or_outcome(bt, model)))), bt)
+  with_groups(
+    vctrs::data_frame(gini = in_core(core_gini(bt, prediction_or_outcome(bt, model)))), bt
+  )
 }
 
 memory_rank_curve <- function(bt, model, roc) {

@@ -32,7 +32,9 @@ memory_means <- function(bt, measures) {
   means <- in_core(core_quick_means(bt, measures))
   if (anyNA(means)) {
     bt[c("cluster", "lag")] <- NULL
-    means <- in_core(core_summarise(bt, measures, seq_along(measures), 0L * seq_along(measures)))$mean
+    means <- in_core(
+      core_summarise(bt, measures, seq_along(measures), 0L * seq_along(measures))
+    )$mean
   }
   negative <- rep_len(goes_negative(bt, measures), length(means))
   with_groups(vctrs::data_frame(mean = means, negative = negative), bt)
@@ -80,10 +82,13 @@ memory_discrimination <- function(bt, model, scores, score, unc) {
     return(with_groups(vctrs::data_frame(dsc = dsc, refitted = unc - dsc), bt))
   }
   floors <- ifelse(lowest <= bt$ranges$y$min, -Inf, lowest)
-  fits <- lapply(unique(floors), function(f) in_core(core_isotonic_values(bt, z, core_target(bt), f)))
+  fits <- lapply(
+    unique(floors), function(f) in_core(core_isotonic_values(bt, z, core_target(bt), f))
+  )
   label <- paste("the isotonic fit of", names(bt$z)[[model]])
   measures <- Map(
-    function(s, fit) list(score = s, z = fit, label = label), unname(scores), fits[match(floors, unique(floors))]
+    function(s, fit) list(score = s, z = fit, label = label), unname(scores),
+    fits[match(floors, unique(floors))]
   )
   refitted <- memory_means(bt, measures)$mean
   with_groups(vctrs::data_frame(dsc = unc - refitted, refitted = refitted), bt)

@@ -9,12 +9,17 @@ memory_terms <- function(bt, formula, model) {
   kept <- kept_rows(bt)
   used <- all.vars(as.expression(formula$variables))
   found <- mget(used, formula$env, ifnotfound = list(NULL), inherits = TRUE)
-  columns <- c(list(.prediction = bt$z[[model]]), bt$data, Filter(function(x) is.atomic(x) && NROW(x) == bt$n, found))
+  columns <- c(
+    list(.prediction = bt$z[[model]]), bt$data,
+    Filter(function(x) is.atomic(x) && NROW(x) == bt$n, found)
+  )
   columns <- columns[intersect(used, names(columns))]
   mask <- lapply(columns, function(x) take_rows(plain_numbers(x), kept))
   variables <- Map(
     function(expression, label) {
-      value <- rethrow(eval(expression, mask, formula$env), "Can't compute {.code {label}} in {.arg terms}.")
+      value <- rethrow(
+        eval(expression, mask, formula$env), "Can't compute {.code {label}} in {.arg terms}."
+      )
       term_variable(bt, value, label, kept)
     },
     formula$variables, names(formula$variables)
@@ -35,8 +40,9 @@ term_variable <- function(bt, value, label, kept) {
     suffixes <- colnames(value) %||% seq_len(ncol(value))
   } else {
     value <- as_feature(value, label)
-    if (is.logical(value) || is.character(value) || is.factor(value)) {
-      return(term_factor(bt, as_levels(if (is.logical(value)) as.character(value) else value), label, kept))
+    if (is.logical(value)) value <- as.character(value)
+    if (is_text(value)) {
+      return(term_factor(bt, as_levels(value), label, kept))
     }
     numbers <- list(as.vector(unclass(value)))
     suffixes <- ""
@@ -56,8 +62,7 @@ term_factor <- function(bt, feature, label, kept) {
   counts <- tabulate(feature$x, length(feature$levels))
   levels <- c(feature$levels[counts > 0L], if (sum(counts) < length(feature$x)) NA)
   codes <- scatter_rows(as.integer(feature$x), kept, bt$n)
-  binning <- list(x = codes, lookup = pmax(c(cumsum(counts > 0L), 1L), 1L), bins = length(levels))
-  binning$lookup <- utils::head(binning$lookup, max(length(counts), 1L))
+  binning <- list(x = codes, lookup = pmax(cumsum(counts > 0L), 1L), bins = length(levels))
   list(factor = binning, names = paste0(label, levels))
 }
 
@@ -75,7 +80,9 @@ memory_moments <- function(bt, design, model) {
 }
 
 memory_wald <- function(bt, design, model, known_variance) {
-  with_groups(in_core(core_wald(bt, design$terms, bt$z[[model]], core_target(bt), known_variance)), bt)
+  with_groups(
+    in_core(core_wald(bt, design$terms, bt$z[[model]], core_target(bt), known_variance)), bt
+  )
 }
 
 memory_cusum <- function(bt, model, known_variance) {

@@ -66,7 +66,9 @@ with_groups <- function(table, bt) {
 #' @noRd
 ungrouped <- function(bt) {
   kept <- count_kept(bt)
-  bt[c("index", "offsets", "cluster", "lag")] <- list(if (kept < bt$n) bt$index, c(0, kept), NULL, NULL)
+  bt[c("index", "offsets", "cluster", "lag")] <- list(
+    if (kept < bt$n) bt$index, c(0, kept), NULL, NULL
+  )
   bt
 }
 

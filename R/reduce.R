@@ -35,7 +35,9 @@ model_measures <- function(bt, scores) {
 #' @noRd
 constant_measures <- function(bt, scores) {
   best <- reduce_rows(bt, "functionals", NULL, "observed", NULL)$value
-  lapply(unname(scores), function(score) measure(score, constants = pmax(best, lowest_prediction(score))))
+  lapply(
+    unname(scores), function(score) measure(score, constants = pmax(best, lowest_prediction(score)))
+  )
 }
 
 #' The lowest prediction that a score takes. The best one allowed is the target's, held up to this.

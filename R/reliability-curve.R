@@ -1,15 +1,15 @@
 #' Reliability curve
 #'
-#' The isotonic regression of the outcomes on the predictions: of all non-decreasing functions of the
-#' prediction, the one with the lowest weighted mean score, whichever consistent score is taken. An
-#' auto-calibrated model's curve follows the diagonal. The fit is exact and needs no bins. Equal
+#' The isotonic regression of the outcomes on the predictions: of all non-decreasing functions of
+#' the prediction, the one with the lowest weighted mean score, whichever consistent score is taken.
+#' An auto-calibrated model's curve follows the diagonal. The fit is exact and needs no bins. Equal
 #' predictions get equal fits, and a quantile takes the lower of equally good solutions.
 #'
 #' @section Bands:
 #' A *consistency* band shows where the curve of an auto-calibrated model would lie: compare the
-#' curve with it. A *confidence* band shows how uncertain the curve is: compare the diagonal with it.
-#' Both have percentile limits and are **pointwise**, so even a perfect model's curve leaves a 95%
-#' band at about 5% of the points. For one p-value, use [autocalibration_test()]. [set.seed()]
+#' curve with it. A *confidence* band shows how uncertain the curve is: compare the diagonal with
+#' it. Both have percentile limits and are **pointwise**, so even a perfect model's curve leaves a
+#' 95% band at about 5% of the points. For one p-value, use [autocalibration_test()]. [set.seed()]
 #' reproduces a band, on any number of threads.
 #'
 #' * Probabilities of independent outcomes of 0 and 1 are redrawn, from the predictions
@@ -25,8 +25,8 @@
 #' @param band String: `"none"`, `"consistency"` or `"confidence"`.
 #' @param n_boot Whole number: the resamples behind a band.
 #' @return A [result][calibscore-package] with, for each group and model, a row for each end of each
-#'   block of the fit, and for about 400 more points of a band: `prediction`, `recalibrated`, `lower`,
-#'   `upper`, and `block_weight`, the total weight of the rows in the point's block.
+#'   block of the fit, and for about 400 more points of a band: `prediction`, `recalibrated`,
+#'   `lower`, `upper`, and `block_weight`, the total weight of the rows in the point's block.
 #' @references Dimitriadis, T., Gneiting, T. and Jordan, A. I. (2021). Stable reliability diagrams
 #'   for probabilistic classifiers. *PNAS* 118, e2016191118.
 #' @family calibration checks
@@ -69,7 +69,8 @@ choose_resampling <- function(bt, band, n_boot, conf_level) {
   needed <- ceiling(2 / (1 - conf_level) - 1 - 1e-9)
   if (n_boot < needed) {
     warn_user(c(
-      "{n_boot} resamples are too few for a {format_number(100 * conf_level)}% band, which comes out too narrow.",
+      "{n_boot} resamples are too few for a {format_number(100 * conf_level)}% band, which \\
+      comes out too narrow.",
       i = "Set {.arg n_boot} to {needed} or more."
     ), "few_rows")
   }

@@ -5,8 +5,9 @@
 #' 0. Rows that would fall on the same spot of a plot are merged into one point, so the result and
 #' its plot stay small for any number of rows.
 #'
-#' The line is a local linear regression of \eqn{V} on the feature's rank, with the rows' weights and
-#' a tricube kernel, fitted to the means of up to 200 narrow bins. It describes and does not test.
+#' The line is a local linear regression of \eqn{V} on the feature's rank, with the rows' weights
+#' and a tricube kernel, fitted to the means of up to 200 narrow bins. It describes and does not
+#' test.
 #'
 #' @inheritParams rank_models
 #' @inheritParams decompose_score
@@ -35,7 +36,9 @@ residual_curve <- function(bt, feature = ".prediction", ..., span = 0.2) {
 
   points <- stack_models(seq_along(bt$z), function(m) {
     levels <- residual_edges(bt, m)
-    vctrs::vec_rbind(!!!lapply(seq_along(features), function(f) residual_points(bt, features[f], m, levels, span)))
+    vctrs::vec_rbind(
+      !!!lapply(seq_along(features), function(f) residual_points(bt, features[f], m, levels, span))
+    )
   })
   points <- vctrs::vec_slice(points, order(points$group, points$model, method = "radix"))
   columns <- list(
@@ -69,7 +72,9 @@ residual_points <- function(bt, feature, model, levels, span) {
   name <- names(feature)
   values <- get_feature(bt, feature[[1L]], model)
   if (!is.null(values$levels) || is.logical(values$template)) {
-    abort_user(c("{.var {name}} is categorical, so it has no smooth line.", i = "Use {.fn bias_table}."))
+    abort_user(
+      c("{.var {name}} is categorical, so it has no smooth line.", i = "Use {.fn bias_table}.")
+    )
   }
   edges <- quantiles_of(bt, values$x, 0:100 / 100)
   if (length(edges) == 0L) abort_user("{.var {name}} is missing in every row.")
@@ -80,8 +85,10 @@ residual_points <- function(bt, feature, model, levels, span) {
   binning <- list(x = values$x, edges = edges, bins = length(edges) + 2L)
   points <- reduce_rows(bt, "residual_cells", binning, model, levels)
   points <- vctrs::vec_slice(points, order(points$group, points$value, points$residual))
-  line <- vctrs::vec_group_loc(vctrs::data_frame(points$group, is.na(points$value), .name_repair = "minimal"))$loc
-  points$smooth <- unlist(lapply(line, function(rows) smooth_line(vctrs::vec_slice(points, rows), span)))
+  line <- vctrs::vec_group_loc(cbind(points$group, is.na(points$value)))$loc
+  points$smooth <- unlist(
+    lapply(line, function(rows) smooth_line(vctrs::vec_slice(points, rows), span))
+  )
   points$feature <- name
   points
 }

@@ -1,7 +1,8 @@
 # The names that `by` columns can't have. A later release that adds a column must leave it out of
 # this list, so that backtest() refuses no call that it took before.
 result_columns <- c(
-  "model", "scoring", "score", "se", "skill", "rank", "mcb", "dsc", "unc", "reference", "difference",
+  "model", "scoring", "score", "se", "skill", "rank", "mcb", "dsc", "unc", "reference",
+  "difference",
   "statistic", "df", "df_residual", "p_value", "p_adjusted", "lower", "upper", "feature", "bin",
   "bin_from", "bin_to", "n", "weight", "observed", "predicted", "bias", "contribution", "term",
   "estimate", "prediction", "recalibrated", "block_weight", "theta", "verdict", "max_gain",
@@ -72,7 +73,10 @@ about_result <- function(result) {
 #' @noRd
 describe_aim <- function(about) {
   labels <- about$labels
-  paste0(about$target$label, " of ", labels$observed, if (!is.null(labels$event)) paste(" =", labels$event))
+  paste0(
+    about$target$label, " of ", labels$observed,
+    if (!is.null(labels$event)) paste(" =", labels$event)
+  )
 }
 
 #' @importFrom tibble tbl_sum
@@ -83,7 +87,9 @@ tbl_sum.calibscore_result <- function(x, ...) {
     return(NextMethod())
   }
   c(
-    stats::setNames(paste0(describe_aim(about), ", ", count_of(nrow(x), "row")), result_titles[[about$kind]]),
+    stats::setNames(
+      paste0(describe_aim(about), ", ", count_of(nrow(x), "row")), result_titles[[about$kind]]
+    ),
     Note = about$note
   )
 }
@@ -96,6 +102,8 @@ tbl_sum.calibscore_result <- function(x, ...) {
 warn_undefined <- function(undefined, what, reason) {
   count <- sum(undefined, na.rm = TRUE)
   if (count > 0) {
-    warn_user(c("{what} is NA in {count_of(count, 'row')} of the result.", i = "{reason}"), "undefined")
+    warn_user(
+      c("{what} is NA in {count_of(count, 'row')} of the result.", i = "{reason}"), "undefined"
+    )
   }
 }

@@ -8,19 +8,20 @@
 #' ignores calibration and is no consistent score: rank models with [rank_models()].
 #'
 #' Errors are DeLong's, with normal limits within 0 and 1. They honour clusters and serial
-#' [dependence]; with folds they come from the AUCs of the folds that hold both classes. Clusters and
-#' folds use t limits.
+#' [dependence]; with folds they come from the AUCs of the folds that hold both classes. Clusters
+#' and folds use t limits.
 #'
 #' @inheritParams rank_models
 #' @param bt A [backtest()] for a probability or a mean, with outcomes of 0 and 1.
 #' @param reference String: the model against which each other one's AUC is tested, or `NULL`.
 #' @return A [result][calibscore-package]; for a group with one class, `NA` with a warning.
-#' * `roc_points()`: for each group and model, a row for the `threshold` `-Inf` and for each distinct
-#'   prediction, with `false_alarm_rate` and `hit_rate`.
+#' * `roc_points()`: for each group and model, a row for the `threshold` `-Inf` and for each
+#'   distinct prediction, with `false_alarm_rate` and `hit_rate`.
 #' * `auc_table()`: a row for each group and model, with `auc`, `se`, `lower`, `upper`, and against
 #'   the reference `difference`, `p_value` and `difference_se`.
 #' @references DeLong, E. R., DeLong, D. M. and Clarke-Pearson, D. L. (1988). Comparing the areas
-#'   under two or more correlated receiver operating characteristic curves. *Biometrics* 44, 837–845.
+#'   under two or more correlated receiver operating characteristic curves. *Biometrics* 44,
+#'   837–845.
 #' @family measures of ordering
 #' @example man/examples/events.R
 #' @examples
@@ -31,7 +32,9 @@ roc_points <- function(bt, ...) {
   check_empty_dots(...)
   bt <- check_classifier(bt)
   points <- stack_models(seq_along(bt$z), function(m) reduce_rows(bt, "rank_curve", m, TRUE))
-  if (anyNA(points$x) || anyNA(points$y)) warn_undefined(is.na(points$x + points$y), "A rate", one_class)
+  if (anyNA(points$x) || anyNA(points$y)) {
+    warn_undefined(is.na(points$x + points$y), "A rate", one_class)
+  }
   columns <- list(threshold = points$threshold, false_alarm_rate = points$x, hit_rate = points$y)
   new_result(bt, "roc", points, columns)
 }
@@ -50,7 +53,9 @@ auc_table <- function(bt, reference = NULL, ..., conf_level = 0.95) {
   auc <- vctrs::vec_slice(cells, !cells$is_gap)
   gap <- vctrs::vec_slice(cells, cells$is_gap)
   warn_undefined(is.na(auc$mean), "The AUC", one_class)
-  warn_undefined(!is.na(auc$mean) & is.na(auc$se), "The standard error", "It needs two rows of each class.")
+  warn_undefined(
+    !is.na(auc$mean) & is.na(auc$se), "The standard error", "It needs two rows of each class."
+  )
   interval <- t_inference(auc$mean, auc$se, auc$df, conf_level)
   gap$se[keys$model %in% base] <- NA
   columns <- list(
@@ -91,10 +96,15 @@ auc_cells <- function(bt, base) {
 #' @noRd
 check_classifier <- function(bt) {
   bt <- check_backtest(bt)
-  need_mean_target(bt$target, "It needs predictions of a probability, or a mean of outcomes of 0 and 1.")
+  need_mean_target(
+    bt$target, "It needs predictions of a probability, or a mean of outcomes of 0 and 1."
+  )
   fault <- domain_fault(bt, list(observed = "binary", predicted = "real"))
   if (!is.null(fault)) {
-    abort_domain(bt, fault, "Judging a classifier", "For other outcomes, see `lorenz_curve()` and `gini_table()`.")
+    abort_domain(
+      bt, fault, "Judging a classifier",
+      "For other outcomes, see `lorenz_curve()` and `gini_table()`."
+    )
   }
   bt
 }

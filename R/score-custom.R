@@ -47,7 +47,8 @@ sum_without_noise <- function(terms, y, z, complaint) {
   negative <- which(total < 0)
   size <- Reduce(`+`, lapply(terms, function(term) abs(term[negative])))
   # The margin allows for cancellation within the user's functions.
-  wrong <- negative[total[negative] < -1e-8 * pmax(size, stats::median(abs(terms[[1L]]), na.rm = TRUE))]
+  margin <- 1e-8 * pmax(size, stats::median(abs(terms[[1L]]), na.rm = TRUE))
+  wrong <- negative[total[negative] < -margin]
   if (length(wrong) > 0L) {
     row <- wrong[[1L]]
     abort_user(c(complaint, x = "The score of {z[[row]]} for the outcome {y[[row]]} is negative."))

@@ -1,10 +1,18 @@
 # Sets of values. `rule` finds the rows outside one, and `fault` describes them.
 domains <- list(
   real = list(words = "real", low = -Inf, high = Inf),
-  non_negative = list(words = "non-negative", low = 0, high = Inf, rule = "outside", fault = "negative"),
-  positive = list(words = "positive", low = 2^-1074, high = Inf, rule = "outside", fault = "not positive"),
-  negative = list(words = "negative", low = -Inf, high = -2^-1074, rule = "outside", fault = "not negative"),
-  unit = list(words = "from 0 to 1", low = 0, high = 1, rule = "outside", fault = "outside that range"),
+  non_negative = list(
+    words = "non-negative", low = 0, high = Inf, rule = "outside", fault = "negative"
+  ),
+  positive = list(
+    words = "positive", low = 2^-1074, high = Inf, rule = "outside", fault = "not positive"
+  ),
+  negative = list(
+    words = "negative", low = -Inf, high = -2^-1074, rule = "outside", fault = "not negative"
+  ),
+  unit = list(
+    words = "from 0 to 1", low = 0, high = 1, rule = "outside", fault = "outside that range"
+  ),
   binary = list(words = "0 or 1", low = 0, high = 1, rule = "not_binary", fault = "neither")
 )
 
@@ -27,8 +35,8 @@ fits_domain <- function(bt, score) {
 
 #' The first column of a backtest that leaves its domain, or `NULL`
 #' @param bt A backtest.
-#' @param domain List of `observed`, a name in `domains`, and `predicted`: one or more such names, or
-#'   a function that gives them for a model's predictions.
+#' @param domain List of `observed`, a name in `domains`, and `predicted`: one or more such names,
+#'   or a function that gives them for a model's predictions.
 #' @return A list: the column's `x`, `label`, `range`, `role`, `part` (a number) and `key`.
 #' @noRd
 domain_fault <- function(bt, domain) {

@@ -4,15 +4,16 @@
 #' observed and \eqn{z} predicted:
 #'
 #' * **Zero-one loss**, for the mode of any number of classes: 1 if \eqn{z \ne y}, else 0.
-#' * **Hinge loss**, for the mode of two classes, with \eqn{y} 1 for the event and else 0, and a real
-#'   margin \eqn{z} that is positive for the event: \deqn{\max(0, 1 - (2 y - 1) z)}
+#' * **Hinge loss**, for the mode of two classes, with \eqn{y} 1 for the event and else 0, and a
+#'   real margin \eqn{z} that is positive for the event: \deqn{\max(0, 1 - (2 y - 1) z)}
 #' * **Absolute percentage error**, for the \eqn{\beta}-median with \eqn{\beta = -1}, for
 #'   \eqn{y > 0} and \eqn{z \ge 0}, of degree 0: \deqn{|z - y| / y}
 #' * **Relative error**, likewise with \eqn{\beta = 1}: \deqn{|z - y| / z}
 #' * **Interval score**, for real ends \eqn{l \le u}, of degree 1: the sum of their two
 #'   [pinball losses][score_pinball()]. For a central interval with coverage \eqn{1 - a}, that is
 #'   \eqn{a / 2} times Winkler's score.
-#' * **Mean and sd score**, for real \eqn{y} and \eqn{\mu}, and \eqn{\sigma \ge 0}, of degree 2. With
+#' * **Mean and sd score**, for real \eqn{y} and \eqn{\mu}, and \eqn{\sigma \ge 0}, of degree 2.
+#'   With
 #'   \eqn{m = \mu^2 + \sigma^2}: \deqn{(\mu - y)^2 + y^2 \log(y^2 / m) + m - y^2}
 #' * **Quantile and ES score** of Fissler and Ziegel, in the form of Patton, Ziegel and Chen (2019),
 #'   for the quantile \eqn{q} at level \eqn{\alpha} and the expected shortfall \eqn{e}. In the lower

@@ -68,7 +68,8 @@ score_gamma <- function() {
 score_tweedie <- function(power) {
   power <- check_number(power)
   new_deviance(
-    power, with_number("Tweedie deviance (power %s)", power), with_number("score_tweedie(%s)", power)
+    power, with_number("Tweedie deviance (power %s)", power),
+    with_number("score_tweedie(%s)", power)
   )
 }
 
@@ -96,7 +97,8 @@ score_homogeneous <- function(degree) {
     ))
   }
   new_score(
-    with_number("Homogeneous score (degree %s)", degree), with_number("score_homogeneous(%s)", degree),
+    with_number("Homogeneous score (degree %s)", degree),
+    with_number("score_homogeneous(%s)", degree),
     target_mean(), core_formula("homogeneous", degree),
     degree = degree, bregman = TRUE
   )

@@ -47,7 +47,8 @@ score_brier <- function() {
 score_misclassification <- function(cost = 0.5) {
   cost <- check_level(cost)
   new_score(
-    with_number("Misclassification (cost %s)", cost), with_number("score_misclassification(%s)", cost),
+    with_number("Misclassification (cost %s)", cost),
+    with_number("score_misclassification(%s)", cost),
     target_probability(), core_formula("misclassification", cost), "unit", "unit"
   )
 }

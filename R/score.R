@@ -35,7 +35,9 @@ new_score <- function(name, code, target, rule, observed = "real", predicted = "
   )
   # mean_score() hands `quick` straight to the core, which needs no help to judge such input.
   quick <- if (is_main_target(target) || target$name == "beta_median") formula
-  structure(call_score, properties = properties, quick = quick, class = c("calibscore_score", "function"))
+  structure(
+    call_score, properties = properties, quick = quick, class = c("calibscore_score", "function")
+  )
 }
 
 #' The body of every score
@@ -175,7 +177,7 @@ check_consistent <- function(bt, score) {
     abort_user(c(
       "{score$name} is not consistent for the {bt$target$label}.",
       x = "It rewards predictions of the {score$target$label}, so it could pick the wrong model.",
-      i = if (length(codes) > 0L) "Use {.or {.code {codes}}}, or change the backtest's {.arg target}."
+      i = if (length(codes) > 0L) "Use {.or {.code {codes}}}, or another {.arg target}."
     ))
   }
 }

@@ -7,7 +7,8 @@
 #' * **Homogeneity**: with a degree \eqn{h}, a change of units by \eqn{c} multiplies the score by
 #'   \eqn{c^h} and keeps the ranking. The lower the degree, the less the largest values dominate.
 #' * **Efficiency**: the coefficient of variation \eqn{cv = sd(d) / |\bar d|} of the score
-#'   differences \eqn{d} of the two best models, weighted. Independent rows of equal weight need about
+#'   differences \eqn{d} of the two best models, weighted. Independent rows of equal weight need
+#'   about
 #'   \eqn{(2 \, cv)^2} of them to show a gap of two standard errors.
 #'
 #' Choose the score before the final comparison, on other rows: picking the one that happens to
@@ -33,7 +34,9 @@ suggest_scores <- function(bt, ...) {
   rivals <- sum_by(!is.na(table$cv), table$group)[table$group] > 1
   sharpest <- sharpest[rivals[sharpest]]
   table$reason[sharpest] <- paste(table$reason[sharpest], "No other score here needs fewer.")
-  new_result(bt, "suggestions", table["group"], table[c("scoring", "usable", "reason", "degree", "cv")])
+  new_result(
+    bt, "suggestions", table["group"], table[c("scoring", "usable", "reason", "degree", "cv")]
+  )
 }
 
 #' The scores that `suggest_scores()` judges
@@ -81,7 +84,10 @@ judge_score <- function(bt, score) {
   )
   table$reason <- ifelse(
     table$usable,
-    paste0("The data lie in its domain. ", describe_degree(score$degree), ifelse(is.na(table$cv), "", needs)),
+    paste0(
+      "The data lie in its domain. ", describe_degree(score$degree),
+      ifelse(is.na(table$cv), "", needs)
+    ),
     "A prediction on the edge of its domain is wrong, which makes a mean score infinite."
   )
   table

@@ -179,8 +179,10 @@ check_parameter_names <- function(z, family, label) {
   if (!any(vapply(sets, fits, TRUE))) {
     wanted <- vapply(sets, function(set) paste0("`", set, "`", collapse = " and "), "")
     abort_user(c(
-      "The family {.val {family}} needs a matrix with the columns {paste(wanted, collapse = ', or ')}.",
-      x = if (is.null(given)) "{.var {label}} has no column names." else "{.var {label}} has {.var {given}}."
+      "The family {.val {family}} needs a matrix with the columns \\
+      {paste(wanted, collapse = ', or ')}.",
+      x = if (is.null(given)) "{.var {label}} has no column names.",
+      x = if (!is.null(given)) "{.var {label}} has {.var {given}}."
     ))
   }
 }

@@ -65,7 +65,8 @@ target_expectile <- function(level) {
 #' @param functional String: targets with the same one and the same parameters are the same.
 #' @param level Numeric vector: its numeric parameters.
 #' @param variant String: its other parameter, such as a tail or a family.
-#' @param parts Character vector: the numbers that a model gives for a row, or `NULL` if that varies.
+#' @param parts Character vector: the numbers that a model gives for a row, or `NULL` if that
+#'   varies.
 #' @noRd
 new_target <- function(name, label, functional = name, level = double(), variant = "",
                        parts = "prediction") {

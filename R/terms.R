@@ -43,7 +43,9 @@ expand_terms <- function(formula, variables) {
     sum(vapply(formula$terms, function(set) prod(widths[set]), 0)), most_moments, "test functions",
     "Pool rare levels, or leave out interactions."
   )
-  parts <- unlist(lapply(formula$terms, function(set) expand_term(unname(variables[set]))), recursive = FALSE)
+  parts <- unlist(
+    lapply(formula$terms, function(set) expand_term(unname(variables[set]))), recursive = FALSE
+  )
   list(terms = parts, names = unlist(lapply(parts, `[[`, "names")))
 }
 
@@ -55,10 +57,14 @@ expand_term <- function(variables) {
     return(list(list(numbers = list(), factors = list(), names = "(Intercept)")))
   }
   numeric <- vapply(variables, function(variable) is.null(variable$factor), TRUE)
-  choices <- expand.grid(lapply(variables, function(variable) seq_len(max(length(variable$numbers), 1L))))
+  choices <- expand.grid(
+    lapply(variables, function(variable) seq_len(max(length(variable$numbers), 1L)))
+  )
   lapply(seq_len(nrow(choices)), function(i) {
     choice <- unlist(choices[i, ])
-    labels <- Map(function(v, j, is_number) if (is_number) v$names[[j]] else v$names, variables, choice, numeric)
+    labels <- Map(
+      function(v, j, is_number) if (is_number) v$names[[j]] else v$names, variables, choice, numeric
+    )
     list(
       numbers = Map(function(v, j) v$numbers[[j]], variables[numeric], choice[numeric]),
       factors = lapply(variables[!numeric], `[[`, "factor"),

@@ -7,8 +7,8 @@
 #'
 #' @inheritParams decompose_score
 #' @param bt A [backtest()] for a mean or a probability.
-#' @param power Numeric vector of powers, whose domains must hold the data. `NULL` takes those from 0
-#'   to 3, in steps of 0.1, that do; for negative outcomes, from -2 to 0.
+#' @param power Numeric vector of powers, whose domains must hold the data. `NULL` takes those from
+#'   0 to 3, in steps of 0.1, that do; for negative outcomes, from -2 to 0.
 #' @return A [result][calibscore-package] with a row for each group, model and power: `power`,
 #'   `score` and `scaled`.
 #' @family comparisons
@@ -27,7 +27,9 @@ tweedie_curve <- function(bt, power = NULL, ...) {
   level <- reduce_rows(bt, "functionals", NULL, "observed", NULL)$value[keys$group]
   warn_undefined(level <= 0, "The scaled score", "It needs a positive mean outcome.")
   power <- power[keys$power]
-  columns <- list(power = power, score = score, scaled = replace(score * level^(power - 2), level <= 0, NA))
+  columns <- list(
+    power = power, score = score, scaled = replace(score * level^(power - 2), level <= 0, NA)
+  )
   new_result(bt, "tweedie", keys, columns)
 }
 

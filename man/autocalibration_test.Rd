@@ -24,8 +24,8 @@ test needs no bins or test functions, and assumes no distribution for the outcom
 The sums are taken at each percentile of the predictions, so ties enter together. The statistic
 is the largest absolute sum over the largest \link[=dependence]{standard error}. Its p-value is the
 chance that a normal process with the sums' sandwich covariance gets as far, with t tails. That
-chance is an integral, computed at fixed points: it does not use or change R's random numbers. The
-rules of \code{\link[=bias_table]{bias_table()}} for rare events apply. Folds are refused.
+chance is an integral, computed at fixed points: it does not use or change R's random numbers.
+The rules of \code{\link[=bias_table]{bias_table()}} for rare events apply. Folds are refused.
 }
 \examples{
 set.seed(1)

@@ -25,9 +25,9 @@ column for each model.
 }
 }
 \description{
-\code{summary()} gives the first figures for each model. \code{residuals()} gives the generalised residuals,
-the values of the \link[=targets]{identification function} \eqn{V}. For the mean that is prediction
-minus observation: the opposite sign to the residuals of \code{\link[=lm]{lm()}}.
+\code{summary()} gives the first figures for each model. \code{residuals()} gives the generalised
+residuals, the values of the \link[=targets]{identification function} \eqn{V}. For the mean that is
+prediction minus observation: the opposite sign to the residuals of \code{\link[=lm]{lm()}}.
 }
 \examples{
 set.seed(1)

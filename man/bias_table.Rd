@@ -27,8 +27,8 @@ model's own prediction. \code{NULL} gives one row overall.}
 \item{breaks}{Vector of edges to use for the numeric features instead, or a list of such vectors
 named by feature. Values beyond the outer edges get bins of their own.}
 
-\item{max_levels}{Whole number: a categorical feature keeps this many levels, those of most weight.
-The others are pooled under a label that counts them.}
+\item{max_levels}{Whole number: a categorical feature keeps this many levels, those of most
+weight. The others are pooled under a label that counts them.}
 
 \item{conf_level}{Number between 0 and 1: the level of \code{lower} and \code{upper}.}
 }

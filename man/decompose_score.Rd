@@ -19,8 +19,8 @@ A \link[=calibscore-package]{result} with a row for each group, model and score:
 \code{score}, \code{mcb}, \code{dsc} and \code{unc}.
 }
 \description{
-The CORP decomposition. Let \eqn{\bar S} be the model's mean score, \eqn{\bar S_{iso}} that of its
-isotonic recalibration (see \code{\link[=reliability_curve]{reliability_curve()}}), and \eqn{\bar S_{const}} that of the best
+The CORP decomposition. Let \eqn{\bar S} be the model's mean score, \eqn{\bar S_{iso}} that of
+its isotonic recalibration (see \code{\link[=reliability_curve]{reliability_curve()}}), and \eqn{\bar S_{const}} that of the best
 constant. Then \eqn{\bar S = mcb - dsc + unc}, with
 }
 \details{
@@ -30,8 +30,8 @@ constant. Then \eqn{\bar S = mcb - dsc + unc}, with
 \item uncertainty \eqn{unc = \bar S_{const}}: how hard the task is, the same for all models.
 }
 
-Neither mcb nor dsc is negative for a consistent score. The isotonic fit is made on the same rows,
-so both are above 0 by chance, the more so in small groups.
+Neither mcb nor dsc is negative for a consistent score. The isotonic fit is made on the same
+rows, so both are above 0 by chance, the more so in small groups.
 }
 \examples{
 set.seed(1)

@@ -24,11 +24,12 @@ with \code{weight_share} and \code{observed_share}.
 }
 \description{
 How well do the predictions sort small outcomes from large ones? With the rows in order of
-prediction and ties pooled, the Lorenz curve gives the share of \eqn{\sum w y} against the share of
+prediction and ties pooled, the Lorenz curve gives the share of \eqn{\sum w y} against the share
+of
 \eqn{\sum w}: of the claims against the exposure, say. The Gini index is 1 less twice the area
 under it. The normalised index divides it by that of the outcomes in their own order, and is
-\eqn{2 AUC - 1} for outcomes of 0 and 1. Like the AUC, it ignores calibration and is no consistent
-score.
+\eqn{2 AUC - 1} for outcomes of 0 and 1. Like the AUC, it ignores calibration and is no
+consistent score.
 }
 \examples{
 set.seed(1)

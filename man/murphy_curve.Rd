@@ -21,15 +21,15 @@ every knot: each distinct outcome and prediction.}
 }
 \value{
 A \link[=calibscore-package]{result} with a row for each group, model and threshold: \code{theta},
-\code{score}, \code{lower} and \code{upper}. With a \code{reference}, \code{score} is the difference, and has a pointwise
-\link[=dependence]{interval} unless \code{theta} is \code{"all"}.
+\code{score}, \code{lower} and \code{upper}. With a \code{reference}, \code{score} is the difference, and has a
+pointwise \link[=dependence]{interval} unless \code{theta} is \code{"all"}.
 }
 \description{
 Gives each model's weighted mean \link[=score_elementary]{elementary score} at each threshold
 \eqn{\theta}. Every consistent score is a mixture of these, so a model whose curve lies nowhere
-above another's wins under all of them; \code{\link[=murphy_dominance]{murphy_dominance()}} checks that. The area under the curve
-is the mean pinball loss for a quantile, half the expectile score for an expectile, and a quarter
-of the squared error for the mean. Values are exact at each \eqn{\theta}.
+above another's wins under all of them; \code{\link[=murphy_dominance]{murphy_dominance()}} checks that. The area under the
+curve is the mean pinball loss for a quantile, half the expectile score for an expectile, and a
+quarter of the squared error for the mean. Values are exact at each \eqn{\theta}.
 }
 \examples{
 set.seed(1)

@@ -21,8 +21,8 @@ A \link[=calibscore-package]{result} with a row for each group and pair: \code{r
 \description{
 Compares two \link[=murphy_curve]{Murphy curves} exactly, over all thresholds \eqn{\theta} and their
 one-sided limits. With \eqn{D(\theta)} the model's curve less the reference's, \code{max_gain} is the
-largest \eqn{-D} and \code{max_loss} the largest \eqn{D}. Under 1e-12 of the higher curve's peak counts
-as 0.
+largest \eqn{-D} and \code{max_loss} the largest \eqn{D}. Under 1e-12 of the higher curve's peak
+counts as 0.
 }
 \details{
 The verdict describes these rows and is no test: noise alone makes curves cross. To see whether a

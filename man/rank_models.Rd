@@ -30,9 +30,9 @@ A \link[=calibscore-package]{result} with a row for each group, model and score:
 }
 \description{
 Gives each model's weighted mean score \eqn{\bar S = \sum w S(y, z) / \sum w}, and its skill
-\eqn{1 - \bar S / \bar S_{ref}}: the share of a reference's score that it saves. To tell whether a
-gap is more than noise, use \code{\link[=dm_test]{dm_test()}}: the models' scores move together, so their intervals may
-overlap although one is clearly better.
+\eqn{1 - \bar S / \bar S_{ref}}: the share of a reference's score that it saves. To tell whether
+a gap is more than noise, use \code{\link[=dm_test]{dm_test()}}: the models' scores move together, so their intervals
+may overlap although one is clearly better.
 }
 \examples{
 set.seed(1)

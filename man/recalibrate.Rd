@@ -48,8 +48,8 @@ the weighted mean of \eqn{V} to 0; for a quantile, the lowest that brings it to 
 the mean the factor is \eqn{\sum w y / \sum w z}; other targets need positive predictions.
 }
 
-A block fitted at 0, or for a probability at 1, claims certainty: a new row that contradicts it has
-an infinite deviance or log loss. You get a warning, and \code{pool_edges} is the remedy.
+A block fitted at 0, or for a probability at 1, claims certainty: a new row that contradicts it
+has an infinite deviance or log loss. You get a warning, and \code{pool_edges} is the remedy.
 }
 \examples{
 set.seed(1)

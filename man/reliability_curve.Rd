@@ -19,21 +19,21 @@ reliability_curve(bt, band = "none", ..., n_boot = 200, conf_level = 0.95)
 }
 \value{
 A \link[=calibscore-package]{result} with, for each group and model, a row for each end of each
-block of the fit, and for about 400 more points of a band: \code{prediction}, \code{recalibrated}, \code{lower},
-\code{upper}, and \code{block_weight}, the total weight of the rows in the point's block.
+block of the fit, and for about 400 more points of a band: \code{prediction}, \code{recalibrated},
+\code{lower}, \code{upper}, and \code{block_weight}, the total weight of the rows in the point's block.
 }
 \description{
-The isotonic regression of the outcomes on the predictions: of all non-decreasing functions of the
-prediction, the one with the lowest weighted mean score, whichever consistent score is taken. An
-auto-calibrated model's curve follows the diagonal. The fit is exact and needs no bins. Equal
+The isotonic regression of the outcomes on the predictions: of all non-decreasing functions of
+the prediction, the one with the lowest weighted mean score, whichever consistent score is taken.
+An auto-calibrated model's curve follows the diagonal. The fit is exact and needs no bins. Equal
 predictions get equal fits, and a quantile takes the lower of equally good solutions.
 }
 \section{Bands}{
 
 A \emph{consistency} band shows where the curve of an auto-calibrated model would lie: compare the
-curve with it. A \emph{confidence} band shows how uncertain the curve is: compare the diagonal with it.
-Both have percentile limits and are \strong{pointwise}, so even a perfect model's curve leaves a 95\%
-band at about 5\% of the points. For one p-value, use \code{\link[=autocalibration_test]{autocalibration_test()}}. \code{\link[=set.seed]{set.seed()}}
+curve with it. A \emph{confidence} band shows how uncertain the curve is: compare the diagonal with
+it. Both have percentile limits and are \strong{pointwise}, so even a perfect model's curve leaves a
+95\% band at about 5\% of the points. For one p-value, use \code{\link[=autocalibration_test]{autocalibration_test()}}. \code{\link[=set.seed]{set.seed()}}
 reproduces a band, on any number of threads.
 \itemize{
 \item Probabilities of independent outcomes of 0 and 1 are redrawn, from the predictions

@@ -21,8 +21,8 @@ auc_table(bt, reference = NULL, ..., conf_level = 0.95)
 \value{
 A \link[=calibscore-package]{result}; for a group with one class, \code{NA} with a warning.
 \itemize{
-\item \code{roc_points()}: for each group and model, a row for the \code{threshold} \code{-Inf} and for each distinct
-prediction, with \code{false_alarm_rate} and \code{hit_rate}.
+\item \code{roc_points()}: for each group and model, a row for the \code{threshold} \code{-Inf} and for each
+distinct prediction, with \code{false_alarm_rate} and \code{hit_rate}.
 \item \code{auc_table()}: a row for each group and model, with \code{auc}, \code{se}, \code{lower}, \code{upper}, and against
 the reference \code{difference}, \code{p_value} and \code{difference_se}.
 }
@@ -37,8 +37,8 @@ ignores calibration and is no consistent score: rank models with \code{\link[=ra
 }
 \details{
 Errors are DeLong's, with normal limits within 0 and 1. They honour clusters and serial
-\link{dependence}; with folds they come from the AUCs of the folds that hold both classes. Clusters and
-folds use t limits.
+\link{dependence}; with folds they come from the AUCs of the folds that hold both classes. Clusters
+and folds use t limits.
 }
 \examples{
 set.seed(1)
@@ -55,7 +55,8 @@ autoplot(roc_points(bt))
 }
 \references{
 DeLong, E. R., DeLong, D. M. and Clarke-Pearson, D. L. (1988). Comparing the areas
-under two or more correlated receiver operating characteristic curves. \emph{Biometrics} 44, 837–845.
+under two or more correlated receiver operating characteristic curves. \emph{Biometrics} 44,
+837–845.
 }
 \seealso{
 Other measures of ordering: 

@@ -9,8 +9,8 @@ tweedie_curve(bt, power = NULL, ...)
 \arguments{
 \item{bt}{A \code{\link[=backtest]{backtest()}} for a mean or a probability.}
 
-\item{power}{Numeric vector of powers, whose domains must hold the data. \code{NULL} takes those from 0
-to 3, in steps of 0.1, that do; for negative outcomes, from -2 to 0.}
+\item{power}{Numeric vector of powers, whose domains must hold the data. \code{NULL} takes those from
+0 to 3, in steps of 0.1, that do; for negative outcomes, from -2 to 0.}
 
 \item{...}{Must be empty.}
 }
