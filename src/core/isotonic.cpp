@@ -1,6 +1,6 @@
 #include "isotonic.h"
 
-#include "kernels.h"
+#include "locator.h"
 
 namespace calib {
 namespace {
@@ -48,7 +48,13 @@ Fit fit_records(const Executor& executor, const Rows& rows, const Slice& slice, 
     if (target.is_mean()) {
       weight.add(block.weight);
     } else if (rows.w.present()) {
-      for (std::size_t i = begin; i < block.end; ++i) weight.add(records[i].weight());
+      for_each_block(executor, {nullptr, begin, block.end - begin},
+                     [&](const Slice& part, std::size_t) {
+                       double sum = 0;
+                       for (std::size_t i = 0; i < part.size; ++i)
+                         sum += records[part.begin + i].weight();
+                       weight.add(sum);
+                     });
     } else {
       weight.add(static_cast<double>(block.end - begin));
     }
@@ -158,11 +164,11 @@ void isotonic_values(const Executor& executor, const Rows& rows, const Column& z
                      const Target& target, double* out) {
   for_each_group(executor, rows, 10, [&](std::size_t g, const Executor& inner) {
     const Fit fit = fit_group(inner, rows, g, z, target);
+    const Locator blocks({fit.last.begin(), fit.last.end() - 1}, rows.group(g).size);
     for_each_block_in_threads(inner, rows.group(g), [&](const Slice& block) {
       std::array<double, kBlock> buffer;
       std::array<int, kBlock> at;
-      kernels().locate(fit.last.data(), fit.last.size() - 1, z.read(block, buffer.data()),
-                       block.size, at.data());
+      blocks.locate(z.read(block, buffer.data()), block.size, at.data());
       for (std::size_t i = 0; i < block.size; ++i) out[block.row(i)] = fit.value[at[i]];
     });
   });

@@ -12,40 +12,46 @@ namespace calib {
 constexpr double kInf = std::numeric_limits<double>::infinity();
 constexpr double kNaN = std::numeric_limits<double>::quiet_NaN();
 
-// A sum that keeps the rounding error of each addition, and so has about 32 digits.
-class Sum {
- public:
-  Sum() = default;
-  explicit Sum(double x) : high_(x) {}
+using Pair = double __attribute__((vector_size(16)));
 
-  void add(double x) {
-    const double sum = high_ + x;
-    const double part = sum - high_;
+// A sum that keeps the rounding error of each addition, and so has about 32 digits. A sum of pairs
+// is two such sums side by side, and can only be added to.
+template <class T>
+class BasicSum {
+ public:
+  BasicSum() = default;
+  explicit BasicSum(T high, T low = T{}) : high_(high), low_(low) {}
+
+  void add(T x) {
+    const T sum = high_ + x;
+    const T part = sum - high_;
     low_ += (high_ - (sum - part)) + (x - part);
     high_ = sum;
   }
-  void add(const Sum& other) {
+  void add(const BasicSum& other) {
     add(other.high_);
     low_ += other.low_;
   }
-  void subtract(const Sum& other) {
+  void subtract(const BasicSum& other) {
     add(-other.high_);
     low_ -= other.low_;
   }
+  T high() const { return high_; }
+  T low() const { return low_; }
   void add_product(double a, double b) { add(product(a, b)); }
-  Sum times(double x) const {
-    Sum result = product(high_, x);
+  BasicSum times(double x) const {
+    BasicSum result = product(high_, x);
     result.low_ += low_ * x;
     return result;
   }
   // Moves what it can of the error term into the sum, so that the term stays small.
-  void normalise() { add(std::exchange(low_, 0)); }
+  void normalise() { add(std::exchange(low_, T{})); }
   // The error term is NaN once the sum is infinite.
   double value() const { return std::isfinite(high_) ? high_ + low_ : high_; }
 
   // Exact for factors below 1e300.
-  static Sum product(double a, double b) {
-    Sum result;
+  static BasicSum product(double a, double b) {
+    BasicSum result;
     result.high_ = a * b;
 #ifdef FP_FAST_FMA
     result.low_ = std::fma(a, b, -result.high_);
@@ -65,9 +71,11 @@ class Sum {
     return spread - (spread - x);
   }
 
-  double high_ = 0;
-  double low_ = 0;
+  T high_ = {};
+  T low_ = {};
 };
+
+using Sum = BasicSum<double>;
 
 // A power of two that brings values of the given magnitude to about 1, or 1 where their fourth
 // powers and sums are safe as they are. Multiplying by it is exact.

@@ -63,7 +63,6 @@ class RunPooler {
   }
 
  private:
-  using Pair = double __attribute__((vector_size(16)));
   using Mask = std::uint64_t __attribute__((vector_size(16)));
 
   template <class Item, class End, class Cut>

@@ -171,7 +171,7 @@ void Case::fill_weights() {
 
 // The numbers of edges lie on both sides of each path's switch from comparing to searching.
 void Case::fill_features() {
-  constexpr std::array<std::size_t, 10> kEdges = {0, 1, 3, 8, 9, 19, 32, 33, 128, 129};
+  constexpr std::array<std::size_t, 10> kEdges = {0, 1, 3, 8, 16, 17, 32, 33, 64, 65};
   Random random(plan.seed, kRun + kFeature);
   const std::size_t kind = pick(kFeature, small() ? 2 * kEdges.size() + 1 : 13);
   const std::size_t edges = kEdges[kind / 2 % kEdges.size()];

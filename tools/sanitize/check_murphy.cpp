@@ -39,7 +39,7 @@ std::vector<double> knots_of(const Case& c, const Members& members) {
 }
 
 std::vector<double> thetas_for(const Case& c) {
-  const std::size_t wanted = 1 + c.pick(51, c.rows.size() < 300 ? 70 : 3);
+  const std::size_t wanted = 1 + c.pick(51, c.rows.size() < 300 ? 70 : (c.small() ? 20 : 3));
   Members some;
   for (std::size_t i = 0; i < std::min(wanted, c.stored_rows()); ++i) some.push_back(i);
   return knots_of(c, some);
