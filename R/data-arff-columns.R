@@ -141,5 +141,11 @@ parse_times <- function(text, format) {
     text <- sub("([-+][0-9]{2}):([0-9]{2})$", "\\1\\2", sub("Z$", "+0000", text))
   }
   # strptime() ignores whatever follows the format, unless an end mark has to match too.
-  as.POSIXct(strptime(sprintf("%s|", text), paste0(format, "|"), tz = "UTC"))
+  times <- strptime(sprintf("%s|", text), paste0(format, "|"), tz = "UTC")
+  # It also takes a year of fewer than four digits, which would put "01-02-21" in the year 1.
+  early <- which(times$year + 1900L < 1000L)
+  in_full <- vapply(early, function(i) {
+    grepl(sprintf("%04d", times$year[[i]] + 1900L), text[[i]], fixed = TRUE)
+  }, NA)
+  replace(as.POSIXct(times), early[!in_full], NA)
 }

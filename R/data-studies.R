@@ -191,7 +191,7 @@ study_times <- function(x, name) {
   text <- sub("(Z|[+]00:?00)$", "", sub("T", " ", text, fixed = TRUE))
   date_only <- !grepl(" ", text, fixed = TRUE)
   time <- parse_times(paste0(text, ifelse(date_only, " 00:00:00", "")), "%Y-%m-%d %H:%M:%OS")
-  sound <- is.na(x) | (!is.na(time) & grepl("^[0-9]{4}-", text))
+  sound <- is.na(x) | !is.na(time)
   check_study_values(x, sound, name, "a date such as 2001-12-31 or 2001-12-31T08:00:00Z")
   list(time = time, hour = replace(as.POSIXlt(time)$hour, date_only, NA))
 }

@@ -11,8 +11,9 @@ test_that("numbers are doubles, and nothing else passes for one", {
 })
 
 test_that("levels are those declared, in their order", {
+  type <- r"({z, 'a, b', 'it\'s', '?', NA, unused})"
   expect_identical(
-    read_column(r"({z, 'a, b', 'it\'s', '?', NA, unused})", "NA", r"("it's")", "'?'", "?", "'a, b'"),
+    read_column(type, "NA", r"("it's")", "'?'", "?", "'a, b'"),
     factor(c("NA", "it's", "?", NA, "a, b"), c("z", "a, b", "it's", "?", "NA", "unused"))
   )
   expect_data_error(read_column("{a, b}", "a", "A"), "line 5 .*not among its declared levels")
@@ -33,6 +34,8 @@ test_that("dates follow their pattern, in any time zone", {
   for (text in c("2021-02-30", "2021-02-01T10:00", "01/02/2021", "01-02-21")) {
     expect_data_error(read_column("date yyyy-MM-dd", text), "not a date of the form")
   }
+  expect_data_error(read_column("date d.M.yyyy/HH:mmZ", "1.2.21/10:00+0100"), "not a date")
+  expect_equal(as.POSIXlt(read_column("date yyyy-MM-dd", "0987-02-01"))$year, 987 - 1900)
 })
 
 test_that("a broken or unsupported header is refused with the cause", {

@@ -102,7 +102,9 @@ test_that("a file that is not the study's is noticed", {
     small_claims(rows = sub("2024-01-01,", "01-01-24,", claim_rows)), "`DateReported`.*row 4"
   )
   expect_data_error(small_customers(rows = sub("4,Yes", "4,yes", customer_rows)), "`Churn`.*row 1")
-  expect_data_error(small_customers(rows = sub("16", "n/a", customer_rows)), "`TotalCharges`.*row 3")
+  expect_data_error(
+    small_customers(rows = sub("16", "n/a", customer_rows)), "`TotalCharges`.*row 3"
+  )
 
   path <- file.path(local_data_folder(), "42178.arff")
   header <- paste("@attribute", names(customer_types), customer_types)

@@ -1,4 +1,6 @@
-accented <- c("@relation r", "@attribute gr\u00f6\u00dfe string", "@data", "'caf\u00e9'", "th\u00e9")
+accented <- c(
+  "@relation r", "@attribute gr\u00f6\u00dfe string", "@data", "'caf\u00e9'", "th\u00e9"
+)
 expected <- tibble::as_tibble(stats::setNames(list(c("caf\u00e9", "th\u00e9")), "gr\u00f6\u00dfe"))
 encode <- function(lines, to = "UTF-8", end = "\n") {
   iconv(paste(lines, collapse = end), "UTF-8", to, toRaw = TRUE)[[1]]
