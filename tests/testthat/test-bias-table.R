@@ -1,0 +1,66 @@
+test_that("each bin holds the weighted figures of its rows", {
+  for (target in main_targets()) {
+    rows <- sample_rows(target)
+    table <- quietly(bias_table(backtest(rows, y, a, target, weights = w), x, bins = 4))
+    bins <- split(rows, cut(rows$x, quantile(rows$x, 0:4 / 4), include.lowest = TRUE))
+    expected <- t(vapply(unname(bins), function(bin) {
+      v <- ref_identify(target, bin$y, bin$a)
+      variance <- switch(target$name,
+        probability = bin$a * (1 - bin$a),
+        median = , quantile = target$level * (1 - target$level),
+        0
+      )
+      se <- max(ref_se(v, bin$w), sqrt(sum(bin$w^2 * variance)) / sum(bin$w))
+      bias <- ref_mean(v, bin$w)
+      c(
+        n = nrow(bin), weight = sum(bin$w), observed = ref_functional(target, bin$y, bin$w),
+        predicted = ref_mean(bin$a, bin$w), bias = bias,
+        contribution = sum(bin$w * v) / sum(rows$w),
+        se = se, p_value = 2 * pt(-abs(bias / se), nrow(bin) - 1),
+        upper = bias + qt(0.975, nrow(bin) - 1) * se
+      )
+    }, double(9)))
+    expect_equal(as.matrix(plain(table)[colnames(expected)]), expected, tolerance = 1e-10)
+  }
+})
+
+test_that("overall, with equal weights, it is the t test", {
+  rows <- sample_rows()
+  table <- bias_table(backtest(rows, y, a))
+  test <- t.test(rows$a - rows$y)
+  expect_equal(c(table$p_value, table$lower, table$upper), c(test$p.value, test$conf.int))
+  expect_identical(c(table$feature, table$bin), c(NA_character_, NA))
+})
+
+test_that("rows are sorted by group, model, feature and bin", {
+  bt <- sample_backtest(sample_rows(), by = g)
+  table <- quietly(bias_table(bt, c(f, own = .prediction), bins = 2))
+  expect_identical(table$g, rep(c("a", "b"), each = 10))
+  expect_identical(as.character(table$model), rep(c("a", "b"), each = 5, times = 2))
+  expect_identical(table$feature[1:5], c("f", "f", "f", "own", "own"))
+  expect_identical(table$bin[1:3], c("v", "u", "t"))
+  expect_identical(table$bin[1:10], table$bin[11:20])
+  expect_identical(unique(quietly(bias_table(bt, where(is.factor)))$feature), "f")
+  expect_refusal(bias_table(bt, nope), "nope")
+  expect_refusal(bias_table(bt, starts_with("nope")), "selects no column")
+})
+
+test_that("a bin without events does not condemn a model", {
+  rows <- data.frame(y = rep(0, 100), z = 0.01)
+  table <- bias_table(backtest(rows, y, z, target_probability()))
+  expect_equal(table$se, sqrt(0.01 * 0.99 / 100))
+  expect_gt(bias_table(backtest(rows, y, z, target_quantile(0.995)))$p_value, 0.4)
+
+  rows <- data.frame(y = c(rep(0, 199), 2, rep(1:2, 50)), z = 0.01, part = rep(1:3, each = 100))
+  warnings <- capture_warnings(table <- bias_table(backtest(rows, y, z), part))
+  expect_length(warnings, 1)
+  expect_match(warnings, "mostly zero in 2 bins")
+  expect_identical(is.na(cbind(table$p_value, table$lower)), matrix(c(TRUE, TRUE, FALSE), 3, 2))
+})
+
+test_that("ties at a predicted quantile bring a warning from each calibration verb", {
+  bt <- backtest_of(rep(0:3, 100), 1, target_median())
+  for (verb in list(bias_table, calibration_moments, calibration_test, autocalibration_test)) {
+    expect_warning(verb(bt), class = "calibscore_warning_ties")
+  }
+})
