@@ -31,7 +31,9 @@ mean_score <- function(observed, predicted, score, weights = NULL, na_rm = FALSE
   if (!is.null(value)) {
     return(value)
   }
-  bt <- backtest_of_vectors(observed, predicted, check_score(score), weights, check_flag(na_rm))
+  check_score(score)
+  check_flag(na_rm)
+  bt <- backtest_of_vectors(observed, predicted, score, weights, na_rm)
   reduce_rows(bt, "means", list(measure(score, 1L)))$mean
 }
 

@@ -101,7 +101,9 @@ check_domain <- function(bt, score) {
     return(invisible())
   }
   offers <- offered_scores(bt)
-  if (is_mean_target(bt$target)) offers <- c(rev(offers), score_squared_error())
+  if (is_mean_target(bt$target)) {
+    offers <- list(score_gamma(), score_tweedie(1.5), score_poisson(), score_squared_error())
+  }
   fitting <- Filter(function(offer) fits_domain(bt, offer), offers)
   codes <- utils::head(unique(vapply(fitting, function(offer) offer$code, "")), 3L)
   hint <- if (length(codes) > 0L) {

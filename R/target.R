@@ -9,7 +9,7 @@
 #' | mean | \eqn{z - y} | [score_squared_error()] |
 #' | probability | \eqn{z - y} | [score_log_loss()] |
 #' | median, quantile | \eqn{1\{z \ge y\} - \alpha} | [score_pinball()] |
-#' | expectile | \eqn{2 \, |1\{z \ge y\} - \alpha| \, (z - y)} | [score_expectile()] |
+#' | expectile | \eqn{2 \vert 1\{z \ge y\} - \alpha \vert (z - y)} | [score_expectile()] |
 #'
 #' A probability is a mean whose outcomes and predictions lie from 0 to 1; outcomes may be shares,
 #' with the number of trials as weights. The median is the quantile at 1/2, and the mean the

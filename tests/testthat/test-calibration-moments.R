@@ -103,7 +103,9 @@ test_that("too many terms are refused, warned of, or left undefined", {
   bt <- backtest(rows, y, a)
   expect_refusal(calibration_test(bt, ~id), "3,001 terms, and the limit is 1,000")
   expect_refusal(calibration_moments(bt, ~ id:region), "limit")
-  expect_warning(test <- calibration_test(bt, ~region), class = "calibscore_warning_few_rows")
+  quietly(
+    expect_warning(test <- calibration_test(bt, ~region), class = "calibscore_warning_few_rows")
+  )
   expect_identical(test$df, 300)
   expect_warning(test <- calibration_test(backtest(rows[1:2, ], y, a)), "more rows or clusters")
   expect_identical(test$p_value, NA_real_)

@@ -32,7 +32,7 @@ test_that("pairs are ordered, and adjusted within each group and score", {
 
 test_that("no variance gives a p-value of 1 or 0, and one row none", {
   rows <- data.frame(y = 0, a = rep(0.1, 700), b = 0.3, w = 1:700)
-  tests <- dm_test(backtest(rows, y, c(a, twin = a, b), weights = w), reference = "a")
+  tests <- dm_test(backtest(rows, y, c(a = a, twin = a, b), weights = w), reference = "a")
   expect_identical(tests$p_value, c(1, 0))
   expect_identical(tests$se, c(0, 0))
   expect_identical(dm_test(backtest(rows[1, ], y, c(a, b)))$p_value, NA_real_)

@@ -39,7 +39,7 @@ test_that("a large offset costs no accuracy", {
 })
 
 test_that("the default grid has a width for any predictions", {
-  for (bt in list(backtest_of(c(0, 0, 0, 1), 0.6), backtest_of(1:9, 5), backtest_of(2, 2), backtest_of(c(0, 0), 0))) {
+  for (bt in Map(backtest_of, list(c(0, 0, 0, 1), 1:9, 2, c(0, 0)), c(0.6, 5, 2, 0))) {
     expect_gt(length(unique(murphy_curve(bt)$theta)), 100)
   }
   expect_refusal(murphy_curve(bt, "some"), "\"all\"")
@@ -61,7 +61,7 @@ test_that("dominance takes the extremes over all theta, with one-sided limits", 
 
 test_that("each verdict is reached", {
   rows <- data.frame(y = c(1, 5), near = c(1.5, 5.5), far = c(2, 6), low = c(0, 5))
-  verdicts <- murphy_dominance(backtest(rows, y, c(near, far, twin = near, low)))
+  verdicts <- murphy_dominance(backtest(rows, y, c(near = near, far, twin = near, low)))
   expect_identical(
     verdicts$verdict, c("worse", "equal", "better", "crossing", "crossing", "crossing")
   )

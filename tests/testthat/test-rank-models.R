@@ -14,7 +14,7 @@ test_that("scores, errors and skill are the weighted ones for every target", {
 
 test_that("ranks and references work within each group and score", {
   rows <- data.frame(y = c(1, 2, 1, 2), g = c(1, 1, 2, 2), a = c(1, 3, 5, 5), b = c(2, 4, 2, 3))
-  bt <- backtest(rows, y, c(a, b, twin = a), by = g)
+  bt <- backtest(rows, y, c(a = a, b, twin = a), by = g)
   ranking <- rank_models(bt, list(score_squared_error(), score_gamma()), reference = "b")
   expect_identical(ranking$rank, rep(c(1L, 3L, 1L, 2L, 1L, 2L), each = 2))
   expect_equal(ranking$skill[ranking$scoring == "Squared error"], c(0.8, 0, 0.8, -11.5, 0, -11.5))

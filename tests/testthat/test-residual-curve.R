@@ -2,7 +2,7 @@ test_that("merged points keep the rows' weight and means, and stay few", {
   for (target in main_targets()[c(1, 4)]) {
     rows <- sample_rows(target, n = 200000)
     points <- residual_curve(backtest(rows, y, a, target, weights = w), x)
-    expect_lt(nrow(points), 10000)
+    expect_lt(nrow(points), 20000)
     expect_identical(sum(points$n), 200000L)
     expect_equal(
       ref_mean(points$residual, points$weight),

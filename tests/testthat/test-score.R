@@ -47,7 +47,8 @@ test_that("a list of scores takes its names, and keeps them distinct", {
 })
 
 test_that("levels and parameters are checked", {
-  for (make in list(target_quantile, target_expectile, target_interval, score_pinball, score_expectile)) {
+  makers <- list(target_quantile, target_expectile, target_interval, score_pinball, score_expectile)
+  for (make in makers) {
     for (level in list(0, 1, 90, NA, "0.5", NULL)) expect_refusal(make(level), "`level` must be")
     expect_refusal(make(), "`level` is missing")
   }
