@@ -1,0 +1,230 @@
+#' @rdname plots
+#' @export
+autoplot.calibscore_bias <- function(object, ..., show = "bias", scale = "auto") {
+  show <- check_choice(show, c("bias", "observed"))
+  value <- if (show == "bias") "bias" else c("predicted", "observed")
+  columns <- c("model", "feature", "bin", "weight", "lower", "upper", "bin_from", "bin_to")
+  sheet <- new_sheet(object, c(columns, value), ...)
+  sheet <- if (show == "bias") show_bias(sheet) else show_observed(sheet)
+  data <- sheet$data
+  transform <- choose_transform(
+    scale, unlist(data[value], use.names = FALSE), rep(data$weight, length(value)),
+    if (show == "bias") 0
+  )
+  if (transform$name == "log scale" && any(data$lower <= 0, na.rm = TRUE)) {
+    # Such an interval has no end on this axis, so it runs to the panel's edge.
+    sheet$data$lower <- pmax(data$lower, min(unlist(data[value]), na.rm = TRUE) / 2)
+    sheet <- add_notes(sheet, "Intervals are cut at half the smallest value.")
+  }
+  title <- axis_title(sheet$value_title, transform)
+  if (show == "bias" && all(is.na(data$feature))) {
+    sheet <- set_estimates(add_panels(sheet), data$model, data$bias)
+    return(draw_estimates(sheet, title, 0, axis = list(transform = transform)))
+  }
+  draw_bins(keep_finite(place_bins(sheet), value), transform, title, show)
+}
+
+#' What V measures, as an axis' title
+#' @param about List from `about_result()`.
+#' @noRd
+describe_bias <- function(about) {
+  target <- about$target
+  if (target$name == "interval") {
+    "nominal less actual coverage"
+  } else if (is_quantile_target(target)) {
+    paste("share at or below the prediction, less", format_number(target$level))
+  } else {
+    paste0(
+      "predicted less observed ", about$labels$observed,
+      if (!is_mean_target(target)) ", asymmetrically weighted"
+    )
+  }
+}
+
+#' Choose what a bias plot shows: set `.value`, its interval, its title and the caption
+#' @param sheet A sheet.
+#' @name show-bins
+#' @noRd
+NULL
+
+show_bias <- function(sheet) {
+  about <- sheet$about
+  sheet$data$.value <- sheet$data$bias
+  sheet$value_title <- paste("Bias:", describe_bias(about))
+  add_notes(
+    sheet, paste0("Lines: ", describe_intervals(about), ", each on its own."),
+    paste0(
+      "Above 0, ",
+      if (about$target$name == "interval") "intervals cover too little." else "predictions are high."
+    )
+  )
+}
+
+show_observed <- function(sheet) {
+  about <- sheet$about
+  data <- sheet$data
+  covers <- about$target$name == "interval"
+  sheet$title <- "Observed and predicted"
+  sheet$data$.value <- data$predicted
+  sheet$value_title <- if (covers) "Coverage" else capitalise(describe_aim(about))
+  sheet <- add_notes(sheet, "Black: observed. Coloured: the mean prediction.")
+  if (!covers && !is_mean_target(about$target)) {
+    sheet$data[c("lower", "upper")] <- NULL
+    return(add_notes(
+      sheet, "For this target they can differ even for a perfect model, so judge by the bias."
+    ))
+  }
+  sheet$data[c("lower", "upper")] <- data[c("lower", "upper")] + data$observed
+  add_notes(sheet, paste0("Lines: ", describe_intervals(about), " for the gap between them."))
+}
+
+#' Which rows belong to a feature that each model cuts into bins of its own
+#'
+#' `.prediction` may have been renamed; it then shows in bins that overlap, or differ in weight.
+#' @param data Data frame of a bias table.
+#' @param by Character vector: the groups' columns.
+#' @noRd
+has_own_bins <- function(data, by) {
+  parts <- vctrs::vec_split(data[c(by, "bin", "bin_from", "bin_to", "weight")], data$feature)
+  own <- vapply(parts$val, function(bins) {
+    bins <- bins[!is.na(bins$bin_from), ]
+    ends <- vctrs::vec_sort(vctrs::vec_unique(bins[c("bin_from", "bin_to")]))
+    bins$weight <- signif(bins$weight, 6L)
+    any(ends$bin_from[-1L] < ends$bin_to[-nrow(ends)]) ||
+      vctrs::vec_unique_count(bins) > vctrs::vec_unique_count(bins[c(by, "bin")])
+  }, TRUE)
+  data$feature %in% c(".prediction", parts$key[own])
+}
+
+#' Give each bin a `.slot` and each feature a panel
+#'
+#' All panels share one axis of slots, of which each shows its own stretch. So one scale can hold
+#' the labels of all features.
+#' @param sheet A sheet.
+#' @noRd
+place_bins <- function(sheet) {
+  data <- sheet$data
+  own <- has_own_bins(data, sheet$about$by)
+  name <- ifelse(is.na(data$feature), "All rows", as.character(data$feature))
+  part <- replace(name, own, paste(sub("^[.]prediction$", "Prediction", name), "of", data$model)[own])
+  part <- factor(part, unique(part[order(in_order(name), data$model)]))
+  # The fullest series gives the order of the levels, as another may lack some.
+  series <- vctrs::vec_group_id(data[c(sheet$about$by, "model", "feature")])
+  sorted <- order(part, is.na(data$bin), data$bin_from, data$bin_to, -tabulate(series)[series])
+  keys <- vctrs::data_frame(part = part, bin = as.character(data$bin))
+  slots <- vctrs::vec_unique(vctrs::vec_slice(keys, sorted))
+  at <- seq_len(nrow(slots)) + 2L * as.integer(slots$part)
+  label <- replace(slots$bin, is.na(slots$bin), "(missing)")
+  label[slots$part %in% part[is.na(data$feature)]] <- ""
+  sheet$data$.slot <- at[vctrs::vec_match(keys, slots)]
+  sheet$data$.x <- sheet$data$.slot + if (all(own)) 0 else replace(
+    double(nrow(data)), !own, dodge(data$model[!own])
+  )
+  sheet$slots <- list(at = at, label = shorten(label, 24L), widest = max(tabulate(slots$part)))
+  sheet$bin_title <- if (nlevels(part) == 1L) levels(part)
+  add_panels(sheet, part)
+}
+
+#' The bars of the bins' weights, which fill the lowest third of each panel
+#' @param data Data frame with `.panel`, `.slot`, `weight` and the values drawn.
+#' @param transform The transformation of the vertical axis.
+#' @param also Numeric vector with a further value that is drawn for each row.
+#' @param shared Flag: do the panels share that axis?
+#' @noRd
+weight_bars <- function(data, transform, also, shared) {
+  drawn <- lapply(list(data$.value, data[["lower"]] %||% NA, data[["upper"]] %||% NA, also),
+                  transform$transform)
+  over <- function(pick, summary) {
+    stats::ave(do.call(pick, c(drawn, na.rm = TRUE)), if (shared) 0 * data$.slot else
+      as.integer(data$.panel), FUN = summary)
+  }
+  low <- over(pmin, min)
+  span <- over(pmax, max) - low
+  span[span == 0] <- pmax(abs(low[span == 0]) / 10, 0.01)
+  base <- low - 0.16 * span
+  height <- data$weight / stats::ave(data$weight, as.integer(data$.panel), FUN = max)
+  bars <- vctrs::data_frame(
+    data[c(".panel", ".slot", "weight")],
+    .base = transform$inverse(base), .top = transform$inverse(base + 0.38 * span * height)
+  )
+  bars[!duplicated(bars[c(".panel", ".slot")]), ]
+}
+
+#' Draw a bias table's bins
+#' @param sheet A sheet from `place_bins()`.
+#' @param transform The transformation of the vertical axis.
+#' @param title String: its title.
+#' @param show String, as for `autoplot()`.
+#' @noRd
+draw_bins <- function(sheet, transform, title, show) {
+  data <- sheet$data
+  slots <- sheet$slots
+  across <- sheet$columns %||% ggplot2::wrap_dims(nlevels(data$.panel))[[2L]]
+  crowd <- slots$widest * across
+  shared <- all(data$feature %in% ".prediction") || length(unique(data$feature)) == 1L
+  bars <- weight_bars(data, transform, if (show == "bias") 0 else data$observed, shared)
+  bounded <- if (!is.null(data[["lower"]])) !is.na(data$lower) & !is.na(data$upper)
+  if (!is.null(bounded)) sheet <- note_lacking(sheet, !bounded)
+  sheet <- add_notes(sheet, paste0("Grey bars: ", describe_volume(sheet$about), "."))
+  size <- if (crowd * length(unique(data$model)) > 90L) 1.2 else 1.9
+  slanted <- crowd * (max(nchar(slots$label)) + 2L) > 90L
+  layers <- list(
+    bar_layers(bars, labelled = crowd <= 26L),
+    if (show == "bias") reference_line(ggplot2::geom_hline, yintercept = 0),
+    joining_lines(data, ggplot2::aes(.data$.x, .data$.value, colour = .data$model), alpha = 0.35),
+    if (any(bounded)) ggplot2::geom_linerange(
+      ggplot2::aes(.data$.x, ymin = .data$lower, ymax = .data$upper, colour = .data$model),
+      data[bounded, ],
+      linewidth = size / 4
+    ),
+    ggplot2::geom_point(
+      ggplot2::aes(.data$.x, .data$.value, colour = .data$model, shape = .data$model),
+      size = size
+    ),
+    if (show == "observed") ggplot2::geom_segment(
+      ggplot2::aes(.data$.slot - 0.45, .data$observed, xend = .data$.slot + 0.45,
+                   yend = .data$observed),
+      data[!duplicated(data[c(".panel", ".slot")]), ],
+      linewidth = 0.6
+    ),
+    number_axis("x", breaks = slots$at, labels = slots$label, expand = ggplot2::expansion(0, 0.15),
+                overlap = crowd <= 60L),
+    number_axis("y", transform, expand = ggplot2::expansion(c(0, 0.05))),
+    ggplot2::theme(panel.grid.major.x = ggplot2::element_blank()),
+    if (slanted) ggplot2::theme(axis.text.x = ggplot2::element_text(
+      angle = if (crowd > 36L) 90 else 45, hjust = 1, vjust = if (crowd > 36L) 0.5 else 1, size = 7.5
+    ))
+  )
+  draw_sheet(sheet, layers, sheet$bin_title, title, if (shared) "free_x" else "free")
+}
+
+#' The layers of the weight bars
+#' @param bars Data frame from `weight_bars()`.
+#' @param labelled Flag: write each one's weight?
+#' @noRd
+bar_layers <- function(bars, labelled) {
+  list(
+    ggplot2::geom_rect(
+      ggplot2::aes(
+        xmin = .data$.slot - 0.45, xmax = .data$.slot + 0.45, ymin = .data$.base, ymax = .data$.top
+      ),
+      bars,
+      fill = "grey50", alpha = 0.17
+    ),
+    if (labelled) ggplot2::geom_text(
+      ggplot2::aes(.data$.slot, .data$.base, label = format_compact(.data$weight)), bars,
+      vjust = -0.4, size = 2.4, colour = "grey35"
+    )
+  )
+}
+
+#' Lines that join each model's numeric bins
+#' @param data Data frame with `.panel`, `model` and `bin_from`.
+#' @param mapping An aesthetic mapping.
+#' @param ... Further arguments of the layer.
+#' @noRd
+joining_lines <- function(data, mapping, ...) {
+  data <- data[!is.na(data$bin_from), ]
+  data <- data[vctrs::vec_duplicate_detect(data[c(".panel", "model")]), ]
+  if (nrow(data) > 0L) ggplot2::geom_line(mapping, data, linewidth = 0.4, ...)
+}

@@ -1,0 +1,136 @@
+# Plots with a curve for each model.
+
+#' The layers of the models' curves; a curve of few points shows them too
+#' @param data Data frame with `.panel` and `model`, with each curve's rows in order.
+#' @param x,y Strings: its columns.
+#' @param few Integer: the most points of a curve that shows them.
+#' @noRd
+curve_layers <- function(data, x, y, few = 1L) {
+  rows <- curve_rows(data)
+  of_size <- function(wanted) vctrs::vec_slice(data, as.integer(unlist(rows[wanted])))
+  mapping <- ggplot2::aes(.data[[x]], .data[[y]], colour = .data$model)
+  list(
+    if (any(lengths(rows) > 1L)) ggplot2::geom_path(
+      mapping, of_size(lengths(rows) > 1L),
+      linewidth = if (length(unique(data$model)) > 4L) 0.5 else 0.7
+    ),
+    if (any(lengths(rows) <= few)) ggplot2::geom_point(mapping, of_size(lengths(rows) <= few))
+  )
+}
+
+#' The layer of the models' bands, or `NULL` if there are none
+#' @param data Data frame with `model`, `lower` and `upper`.
+#' @param x String: its horizontal column.
+#' @noRd
+band_layers <- function(data, x) {
+  data <- data[is.finite(data$lower) & is.finite(data$upper), ]
+  alone <- !vctrs::vec_duplicate_detect(data[c(".panel", "model")])
+  limits <- function(...) ggplot2::aes(.data[[x]], ymin = .data$lower, ymax = .data$upper, ...)
+  c(
+    if (!all(alone)) list(
+      ggplot2::geom_ribbon(limits(fill = .data$model), data[!alone, ], alpha = 0.2)
+    ),
+    if (any(alone)) list(ggplot2::geom_linerange(limits(colour = .data$model), data[alone, ]))
+  )
+}
+
+#' Give each model its own panels if asked to, and if there is room for them
+#' @param sheet A sheet.
+#' @param wanted Flag.
+#' @noRd
+add_model_panels <- function(sheet, wanted) {
+  sheet$apart <- wanted && length(unique(sheet$data$model)) > 1L &&
+    vctrs::vec_unique_count(sheet$data[c(sheet$about$by, "model")]) <= 16L
+  add_panels(sheet, if (sheet$apart) sheet$data$model)
+}
+
+#' Draw curves of one share against another
+#' @param sheet A sheet.
+#' @param columns,titles Character vectors: the horizontal and the vertical axis.
+#' @noRd
+draw_shares <- function(sheet, columns, titles) {
+  sheet <- keep_finite(add_panels(sheet), columns)
+  sheet$data <- thin_curves(sheet$data, columns[[1L]], columns[[2L]])
+  percent <- function(x) paste0(label_breaks(100 * x), "%")
+  layers <- list(
+    reference_line(ggplot2::geom_abline, intercept = 0, slope = 1),
+    curve_layers(sheet$data, columns[[1L]], columns[[2L]]),
+    ggplot2::expand_limits(x = 0:1, y = 0:1),
+    number_axis("x", labels = percent), number_axis("y", labels = percent),
+    ggplot2::theme(aspect.ratio = 1)
+  )
+  draw_sheet(sheet, layers, titles[[1L]], titles[[2L]])
+}
+
+#' @export
+autoplot.calibscore_roc <- function(object, ...) {
+  columns <- c("false_alarm_rate", "hit_rate")
+  sheet <- add_notes(
+    new_sheet(object, c("model", columns), ...),
+    "Dashed: a random order. A higher curve sorts better."
+  )
+  draw_shares(sheet, columns, c("False alarm rate", "Hit rate"))
+}
+
+#' @export
+autoplot.calibscore_lorenz <- function(object, ...) {
+  columns <- c("weight_share", "observed_share")
+  sheet <- add_notes(
+    new_sheet(object, c("model", columns), ...),
+    "Dashed: a random order. A lower curve sorts better."
+  )
+  labels <- sheet$about$labels
+  draw_shares(sheet, columns, c(
+    paste0("Share of ", labels$weights %||% "rows", ", from the lowest prediction"),
+    paste0("Share of ", if (!is.null(labels$weights)) "weighted ", "total ", labels$observed)
+  ))
+}
+
+#' @rdname plots
+#' @export
+autoplot.calibscore_tweedie <- function(object, ..., scale = "auto") {
+  sheet <- add_panels(new_sheet(object, c("model", "power", "score", "scaled"), ...))
+  column <- if (all(is.na(sheet$data$scaled))) "score" else "scaled"
+  sheet <- keep_finite(sheet, column)
+  sheet$data <- thin_curves(sheet$data, "power", column)
+  values <- sheet$data[[column]]
+  wide <- length(values) > 0L && min(values) > 0 && max(values) > 8 * min(values)
+  transform <- choose_transform(if (identical(scale, "auto") && wide) "log" else scale, values)
+  sheet <- add_notes(
+    sheet, "Lower is better. Low powers stress the largest outcomes, and high powers the smallest."
+  )
+  layers <- list(
+    curve_layers(sheet$data, "power", column, 12L), number_axis("x"), number_axis("y", transform)
+  )
+  title <- paste0("Mean deviance", if (column == "scaled") ", free of units")
+  draw_sheet(
+    sheet, layers, "Tweedie power (0: squared error, 1: Poisson, 2: Gamma)",
+    axis_title(title, transform), "free_y"
+  )
+}
+
+#' @export
+autoplot.calibscore_decisions <- function(object, ...) {
+  titles <- c(
+    accuracy = "Accuracy", hit_rate = "Hit rate", false_alarm_rate = "False alarm rate",
+    precision = "Precision", f1 = "F1 score", cost = "Cost"
+  )
+  sheet <- stack_measures(new_sheet(object, c("model", "threshold", names(titles)), ...), titles)
+  data <- sheet$data
+  sheet <- add_notes(
+    sheet, "The event is predicted above the threshold. Cost: a false alarm counts the threshold,",
+    "and a miss 1 less the threshold."
+  )
+  if (length(unique(data$threshold)) == 1L) {
+    sheet$legend <- TRUE
+    sheet <- set_estimates(add_panels(sheet), data$.measure, data$.value, "")
+    title <- paste("Value at the threshold", format_figure(data$threshold[[1L]], 6L))
+    return(draw_estimates(sheet, title, axis = list(limits = 0:1)))
+  }
+  sheet <- keep_finite(add_panels(sheet, data$.measure), ".value")
+  sheet$data <- thin_curves(sheet$data, "threshold", ".value")
+  layers <- list(
+    curve_layers(sheet$data, "threshold", ".value", 12L), number_axis("x"), number_axis("y")
+  )
+  draw_sheet(sheet, layers, "Threshold", NULL, "free_y")
+}

@@ -1,0 +1,59 @@
+#' @export
+autoplot.calibscore_decomposition <- function(object, ...) {
+  sheet <- new_sheet(object, c("model", "scoring", "mcb", "dsc", "unc"), ...)
+  name <- score_title(sheet$data$scoring)
+  sheet <- keep_finite(add_panels(sheet, sheet$data$scoring), c("mcb", "dsc", "unc"))
+  data <- sheet$data
+  frames <- lapply(split(data, data$.panel, drop = TRUE), score_frame)
+  corners <- vctrs::vec_rbind(!!!unname(lapply(frames, `[[`, "corners")))
+  lines <- vctrs::vec_rbind(!!!unname(lapply(frames, `[[`, "lines")))
+  ends <- ggplot2::aes(.data$x, .data$y, xend = .data$xend, yend = .data$yend)
+  layers <- if (nrow(data) > 0L) list(
+    ggplot2::geom_blank(ggplot2::aes(.data$x, .data$y), corners),
+    ggplot2::geom_segment(ends, lines[!lines$constant, ], colour = "grey75", linewidth = 0.35),
+    reference_line(ggplot2::geom_segment, ends, lines[lines$constant, ]),
+    ggplot2::geom_text(
+      ggplot2::aes(.data$xend, .data$yend, label = .data$label), lines[lines$labelled, ],
+      hjust = 1.1, vjust = 1.3, size = 2.8, colour = "grey35", check_overlap = TRUE
+    ),
+    ggplot2::geom_point(
+      ggplot2::aes(.data$mcb, .data$dsc, colour = .data$model, shape = .data$model),
+      size = 3, stroke = 0.9
+    ),
+    number_axis("x", expand = ggplot2::expansion()), number_axis("y", expand = ggplot2::expansion()),
+    ggplot2::theme(panel.grid.major = ggplot2::element_blank(), axis.ticks = ggplot2::element_line())
+  )
+  sheet <- add_notes(
+    sheet, "The best models lie at the top left. Grey lines join equal mean scores.",
+    if (any(lines$constant)) "Dashed: the score of the best constant prediction."
+  )
+  if (name != "Score") sheet$title <- paste0(result_titles[["decomposition"]], ": ", name)
+  draw_sheet(
+    sheet, layers, "Miscalibration (lower is better)", "Discrimination (higher is better)", "free"
+  )
+}
+
+#' One panel's `corners`, and its `lines` of equal score, on which dsc = mcb + unc - score
+#' @param data Data frame: the panel's rows of a decomposition.
+#' @noRd
+score_frame <- function(data) {
+  unc <- data$unc[[1L]]
+  widths <- c(diff(range(0, data$mcb)), diff(range(data$dsc)))
+  fallback <- c(widths, abs(c(data$dsc[[1L]], unc)) / 10, 1)
+  widths <- pmax(widths, max(fallback[fallback > 1e-12 * abs(unc)][[1L]], widths) / 10)
+  x <- min(0, data$mcb) + c(-0.04, 1.2) * widths[[1L]]
+  y <- mean(range(data$dsc)) + c(-0.62, 0.68) * widths[[2L]]
+  levels <- pretty(unc + x - rev(y), 6L)
+  offset <- unc - c(levels, unc)
+  from <- pmax(x[[1L]], y[[1L]] - offset)
+  to <- pmin(x[[2L]], y[[2L]] - offset)
+  constant <- seq_along(offset) > length(levels)
+  lines <- vctrs::data_frame(
+    .panel = data$.panel[[1L]], x = from, y = from + offset, xend = to, yend = to + offset,
+    label = c(label_breaks(levels), ""), constant = constant,
+    labelled = !constant & to > x[[1L]] + 0.15 * diff(x) & to + offset > y[[1L]] + 0.1 * diff(y)
+  )
+  list(
+    corners = vctrs::data_frame(.panel = data$.panel[[1L]], x = x, y = y), lines = lines[from < to, ]
+  )
+}

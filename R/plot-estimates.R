@@ -1,0 +1,217 @@
+# Plots with a row for each estimate.
+
+#' Draw estimates as points on rows, with intervals and a figure at the right
+#' @param sheet A sheet with panels. Its data has `.row` (a factor, from the top), `.value` and
+#'   `.text`, and may have `lower` and `upper`. Models that share a row are set apart.
+#' @param x String: the axis' title.
+#' @param reference Number or data frame of `.panel` and `.value`: where to draw a line, or `NULL`.
+#' @param scales String, as for `ggplot2::facet_wrap()`.
+#' @param axis List of arguments for `number_axis()`.
+#' @param points Flag: draw the points?
+#' @noRd
+draw_estimates <- function(sheet, x, reference = NULL, scales = "fixed", axis = list(),
+                           points = TRUE) {
+  data <- sheet$data
+  rows <- droplevels(data$.row)
+  shared <- anyDuplicated(vctrs::data_frame(rows = rows, panel = data$.panel)) > 0L
+  data$.y <- -as.integer(rows) - if (shared) dodge(data$model) else 0
+  data$.text <- ifelse(is.finite(data$.value) | nzchar(data$.text), data$.text,
+                       format_figure(data$.value))
+  sheet$data <- data
+  colour <- if (!is.null(data[["model"]])) ggplot2::aes(colour = .data$model)
+  bars <- if (!is.null(data[["lower"]])) !is.na(data$lower) & !is.na(data$upper)
+  if (!is.null(bars)) sheet <- note_lacking(sheet, is.finite(data$.value) & !bars)
+  if (is.numeric(reference)) reference <- data.frame(.value = reference)
+  room <- min(0.05 + 0.016 * max(nchar(data$.text)) * sqrt(min(nlevels(data$.panel), 9L)), 1.2)
+  layers <- list(
+    ggplot2::aes(y = .data$.y), colour,
+    if (!is.null(reference)) {
+      reference_line(ggplot2::geom_vline, ggplot2::aes(xintercept = .data$.value), reference)
+    },
+    if (any(bars)) ggplot2::geom_linerange(
+      ggplot2::aes(xmin = .data$lower, xmax = .data$upper), data[bars, ],
+      linewidth = if (points) 0.6 else 2
+    ),
+    if (points) estimate_points(data, shared),
+    ggplot2::geom_text(
+      ggplot2::aes(x = Inf, label = paste0(.data$.text, " ")), data[nzchar(data$.text), ],
+      hjust = 1, vjust = if (any(is.infinite(data[["upper"]]))) -0.4 else 0.5, size = 3,
+      colour = "grey20"
+    ),
+    rlang::exec(number_axis, "x", expand = ggplot2::expansion(c(0.05, room)), !!!axis),
+    number_axis(
+      "y",
+      breaks = -seq_len(nlevels(rows)), labels = wrap_text(levels(rows), 36L),
+      limits = c(-nlevels(rows) - 0.5, -0.5), expand = ggplot2::expansion()
+    ),
+    ggplot2::theme(panel.grid.major.y = ggplot2::element_blank())
+  )
+  draw_sheet(sheet, layers, x, NULL, scales, legend = shared || isTRUE(sheet$legend))
+}
+
+#' The layer of the finite estimates
+#' @param data Data frame with `.value`.
+#' @param shared Flag: do models share rows, so that they need shapes too?
+#' @noRd
+estimate_points <- function(data, shared) {
+  mapping <- ggplot2::aes(x = .data$.value, shape = .data$model)
+  ggplot2::geom_point(
+    mapping[c("x", if (shared) "shape")], data[is.finite(data$.value), ],
+    size = if (shared) 2 else 2.6
+  )
+}
+
+#' Offsets that set the models apart within a slot of width 1
+#' @param model Factor.
+#' @noRd
+dodge <- function(model) {
+  model <- droplevels(model)
+  count <- nlevels(model)
+  (as.integer(model) - (count + 1) / 2) * min(0.16, 0.75 / count)
+}
+
+#' Say in the caption how many points have no interval
+#' @param sheet A sheet.
+#' @param lacking Logical vector.
+#' @noRd
+note_lacking <- function(sheet, lacking) {
+  add_notes(sheet, if (any(lacking)) {
+    paste0("The data support no interval for ", count_of(sum(lacking), "point"), ".")
+  })
+}
+
+#' Set what `draw_estimates()` draws
+#' @param sheet A sheet.
+#' @param row Factor or character vector.
+#' @param value Numeric vector.
+#' @param text Character vector.
+#' @noRd
+set_estimates <- function(sheet, row, value, text = format_figure(value, 4L)) {
+  sheet$data[c(".row", ".value", ".text")] <- list(in_order(row), value, text)
+  sheet
+}
+
+#' The pairs of a comparison, as a factor in the order of the models
+#' @param data Data frame with `model` and `reference`.
+#' @noRd
+pair_labels <- function(data) {
+  label <- paste(data$model, "vs", data$reference)
+  factor(label, unique(label[order(data$model, data$reference)]))
+}
+
+#' The name of the one score in a table, or a general word for several
+#' @param scoring Character vector.
+#' @noRd
+score_title <- function(scoring) {
+  if (length(unique(scoring)) == 1L && !anyNA(scoring)) as.character(scoring[[1L]]) else "Score"
+}
+
+#' @export
+autoplot.calibscore_ranking <- function(object, ...) {
+  sheet <- new_sheet(object, c("model", "scoring", "score", "lower", "upper"), ...)
+  sheet <- add_panels(sheet, sheet$data$scoring)
+  data <- sheet$data
+  row <- stats::reorder(data$model, ranks_within(data$score, data$.panel), mean, na.rm = TRUE)
+  sheet <- add_notes(
+    set_estimates(sheet, row, data$score),
+    paste0("Lines: ", describe_intervals(sheet$about), "."),
+    if (length(unique(row)) > 1L) "Scores move together, so an overlap does not imply a tie."
+  )
+  draw_estimates(sheet, paste0(score_title(data$scoring), ", mean (lower is better)"),
+                 scales = "free_x")
+}
+
+#' @export
+autoplot.calibscore_dm_test <- function(object, ...) {
+  columns <- c("model", "scoring", "reference", "difference", "p_adjusted", "lower", "upper")
+  sheet <- new_sheet(object, columns, ...)
+  data <- sheet$data
+  about <- sheet$about
+  noun <- paste0(if (about$alternative != "two.sided") "one-sided ", "confidence intervals")
+  text <- ifelse(
+    is.finite(data$difference), format_p(data$p_adjusted), format_figure(data$difference)
+  )
+  sheet <- add_notes(
+    set_estimates(add_panels(sheet, data$scoring), pair_labels(data), data$difference, text),
+    paste0("Lines: ", describe_intervals(about, noun), ", each on its own."),
+    if (about$adjust != "none") {
+      paste0("P-values are adjusted for the number of pairs (", capitalise(about$adjust), ").")
+    }
+  )
+  title <- paste0(score_title(data$scoring), ", mean difference (below 0: the first is better)")
+  draw_estimates(sheet, title, 0, "free_x")
+}
+
+#' @export
+autoplot.calibscore_dominance <- function(object, ...) {
+  sheet <- new_sheet(object, c("model", "reference", "verdict", "max_gain", "max_loss"), ...)
+  data <- sheet$data
+  sheet$data[c("lower", "upper")] <- list(-data$max_gain, data$max_loss)
+  sheet <- add_notes(
+    set_estimates(add_panels(sheet), pair_labels(data), 0, as.character(data$verdict)),
+    "Bars: the range of the difference over all thresholds. A bar on one side of 0 means that one",
+    "model wins under every consistent score, on these rows. This is no test."
+  )
+  title <- "Difference in elementary score (below 0: the first is better)"
+  draw_estimates(sheet, title, 0, points = FALSE)
+}
+
+#' @export
+autoplot.calibscore_auc <- function(object, ...) {
+  sheet <- add_panels(new_sheet(object, c("model", "auc", "lower", "upper"), ...))
+  sheet <- add_notes(
+    set_estimates(sheet, sheet$data$model, sheet$data$auc),
+    paste0("Lines: ", describe_intervals(sheet$about), ". Dashed: a random order.")
+  )
+  draw_estimates(sheet, "Area under the ROC curve (higher is better)", 0.5)
+}
+
+#' @export
+autoplot.calibscore_gini <- function(object, ...) {
+  sheet <- add_panels(new_sheet(object, c("model", "gini", "gini_normalized"), ...))
+  data <- sheet$data
+  text <- paste0(format_figure(data$gini), " (", format_figure(data$gini_normalized), ")")
+  sheet <- add_notes(
+    set_estimates(sheet, data$model, data$gini, text),
+    "In brackets: the index as a share of that of a perfect order. Dashed: a random order."
+  )
+  draw_estimates(sheet, "Gini index (higher is better)", 0)
+}
+
+#' @export
+autoplot.calibscore_suggestions <- function(object, ...) {
+  sheet <- add_panels(new_sheet(object, c("scoring", "usable", "cv"), ...))
+  data <- sheet$data
+  text <- ifelse(data$usable, ifelse(is.na(data$cv), "usable", format_figure(data$cv)), "not usable")
+  sheet <- add_notes(
+    set_estimates(sheet, data$scoring, data$cv, text),
+    "The spread of the rows' score differences between the two best models, over their mean.",
+    if (anyNA(data$cv[data$usable])) "It needs two models whose scores differ."
+  )
+  draw_estimates(sheet, "Coefficient of variation (lower needs fewer rows)", 0)
+}
+
+#' @export
+autoplot.calibscore_summary <- function(object, ...) {
+  sheet <- new_sheet(object, c("model", "bias", "scoring", "score"), ...)
+  data <- sheet$data
+  titles <- c(bias = "Bias", score = paste0(score_title(data$scoring), ", mean"))
+  if (all(is.na(data$bias))) titles <- titles["score"]
+  sheet <- stack_measures(sheet, titles)
+  sheet <- add_panels(sheet, sheet$data$.measure)
+  sheet <- set_estimates(sheet, sheet$data$model, sheet$data$.value)
+  zero <- data.frame(.panel = sheet$data$.panel, .value = 0)[sheet$data$.measure == "Bias", ]
+  draw_estimates(sheet, if (length(titles) == 1L) titles[[1L]], unique(zero), "free_x")
+}
+
+#' Repeat a sheet's rows for several columns, as `.measure` and `.value`
+#' @param sheet A sheet.
+#' @param titles Character vector, named by the columns.
+#' @noRd
+stack_measures <- function(sheet, titles) {
+  data <- sheet$data
+  sheet$data <- vctrs::vec_rep(data, length(titles))
+  sheet$data$.measure <- in_order(rep(unname(titles), each = nrow(data)))
+  sheet$data$.value <- unlist(data[names(titles)], use.names = FALSE)
+  sheet
+}

@@ -1,0 +1,122 @@
+#' @rdname plots
+#' @export
+autoplot.calibscore_reliability <- function(object, ..., scale = "auto") {
+  heights <- c("recalibrated", "lower", "upper")
+  sheet <- new_sheet(object, c("model", "prediction", heights, "block_weight"), ...)
+  about <- sheet$about
+  banded <- about$band != "none"
+  sheet <- add_model_panels(sheet, banded || length(unique(sheet$data$model)) > 4L)
+  sheet <- keep_finite(sheet, c("prediction", "recalibrated"))
+  data <- sheet$data
+  blocks <- find_blocks(data)
+  transform <- choose_transform(
+    scale, c(blocks$first, blocks$last), rep(blocks$block_weight, 2L), unlist(data[heights])
+  )
+  sheet$data <- thin_curves(data, "prediction", heights, transform)
+  sheet <- add_notes(
+    sheet, "A calibrated model follows the dashed diagonal; above it, predictions are too low.",
+    paste0("Circles: area by ", describe_volume(about), "."),
+    if (banded) paste0(
+      "Shaded: pointwise ", describe_intervals(about, paste(about$band, "band")),
+      if (about$band == "consistency") ", where a calibrated model's curve would lie", "."
+    )
+  )
+  layers <- list(
+    band_layers(sheet$data, "prediction"),
+    ggplot2::geom_point(
+      ggplot2::aes(
+        .data$prediction, .data$recalibrated,
+        size = .data$block_weight, colour = .data$model
+      ),
+      block_circles(blocks, transform),
+      alpha = 0.3, shape = 16L, show.legend = FALSE
+    ),
+    ggplot2::scale_size_area(max_size = if (nlevels(data$.panel) > 2L) 3.5 else 5.5)
+  )
+  titles <- c(paste("Predicted", describe_aim(about)), paste("Observed", describe_aim(about)))
+  draw_against_diagonal(sheet, layers, transform, titles)
+}
+
+#' The blocks of reliability curves, each with its `first` and `last` prediction
+#' @param data Data frame of a reliability curve, with `.panel`.
+#' @noRd
+find_blocks <- function(data) {
+  data <- vctrs::vec_slice(data, order(data$.panel, data$model, data$prediction, method = "radix"))
+  keys <- data[c(".panel", "model", "recalibrated", "block_weight")]
+  starts <- !duplicated(vctrs::vec_identify_runs(keys))
+  vctrs::data_frame(
+    vctrs::vec_slice(keys, starts),
+    first = data$prediction[starts], last = data$prediction[c(starts, TRUE)[-1L]]
+  )
+}
+
+#' A circle for each block; those too close to tell apart give their weight to the heaviest
+#' @param blocks Data frame from `find_blocks()`.
+#' @param transform The transformation of both axes.
+#' @noRd
+block_circles <- function(blocks, transform) {
+  middle <- transform$transform(blocks$first) / 2 + transform$transform(blocks$last) / 2
+  blocks$prediction <- transform$inverse(middle)
+  circles <- lapply(curve_rows(blocks), function(rows) {
+    rows <- rows[order(-blocks$block_weight[rows])]
+    cell <- findInterval(middle[rows], seq(min(middle[rows]), max(middle[rows]), length.out = 41L))
+    heaviest <- vctrs::vec_slice(blocks, rows[!duplicated(cell)])
+    heaviest$block_weight <- as.vector(rowsum(blocks$block_weight[rows], cell, reorder = FALSE))
+    heaviest
+  })
+  vctrs::vec_rbind(!!!circles, .ptype = blocks)
+}
+
+#' Draw curves of `recalibrated` against `prediction`, on equal axes
+#' @param sheet A sheet with panels.
+#' @param layers List of layers to go behind the curves.
+#' @param transform The transformation of both axes.
+#' @param titles Character vector: their titles.
+#' @noRd
+draw_against_diagonal <- function(sheet, layers, transform, titles) {
+  data <- sheet$data
+  # Each panel holds the diagonal from its lowest prediction to its highest.
+  ends <- ggplot2::geom_blank(ggplot2::aes(.data$prediction, .data$prediction))
+  layers <- list(
+    layers, ends, reference_line(ggplot2::geom_abline, intercept = 0, slope = 1),
+    curve_layers(data, "prediction", "recalibrated"),
+    number_axis("x", transform), number_axis("y", transform)
+  )
+  draw_sheet(
+    sheet, layers, axis_title(titles[[1L]], transform), axis_title(titles[[2L]], transform),
+    if (length(sheet$about$by) > 0L) "free" else "fixed",
+    legend = !sheet$apart
+  )
+}
+
+#' @rdname plots
+#' @export
+autoplot.calibscore_recalibration <- function(object, ..., scale = "auto") {
+  check_empty_dots(...)
+  fit <- upgrade_format(object, "fit")
+  table <- stack_models(seq_along(fit$tables), function(m) fit$tables[[m]])
+  data <- vctrs::vec_slice(fit$groups, table$group)
+  data$model <- factor(table$model, seq_along(fit$tables), names(fit$tables))
+  sheet <- list(
+    data = vctrs::new_data_frame(as.list(data)),
+    about = c(fit[c("target", "labels")], list(by = names(fit$groups))),
+    title = paste(capitalise(fit$method), "recalibration"),
+    notes = paste0("Fitted to ", count_of(fit$rows, "row"), ". Dashed: no correction.")
+  )
+  if (fit$method != "isotonic") {
+    neutral <- as.double(fit$method == "multiplicative")
+    transform <- choose_transform(scale, table$value, others = neutral)
+    title <- if (neutral == 1) "Factor on the predictions" else "Shift of the predictions"
+    sheet <- set_estimates(add_panels(sheet), data$model, table$value)
+    return(
+      draw_estimates(sheet, axis_title(title, transform), neutral, axis = list(transform = transform))
+    )
+  }
+  sheet$data <- vctrs::vec_rep(sheet$data, 2L)
+  sheet$data[c("prediction", "recalibrated")] <- list(c(table$first, table$last), rep(table$value, 2L))
+  sheet$data <- vctrs::vec_unique(sheet$data)
+  sheet <- add_model_panels(sheet, FALSE)
+  transform <- choose_transform(scale, sheet$data$prediction, others = table$value)
+  sheet$data <- thin_curves(sheet$data, "prediction", "recalibrated", transform)
+  draw_against_diagonal(sheet, NULL, transform, c("Prediction", "Corrected prediction"))
+}
