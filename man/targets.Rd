@@ -36,7 +36,7 @@ observed, \eqn{z} predicted and the level \eqn{\alpha}:
    mean \tab \eqn{z - y} \tab \code{\link[=score_squared_error]{score_squared_error()}} \cr
    probability \tab \eqn{z - y} \tab \code{\link[=score_log_loss]{score_log_loss()}} \cr
    median, quantile \tab \eqn{1\{z \ge y\} - \alpha} \tab \code{\link[=score_pinball]{score_pinball()}} \cr
-   expectile \tab \eqn{2 \, |1\{z \ge y\} - \alpha| \, (z - y)} \tab \code{\link[=score_expectile]{score_expectile()}} \cr
+   expectile \tab \eqn{2 \vert 1\{z \ge y\} - \alpha \vert (z - y)} \tab \code{\link[=score_expectile]{score_expectile()}} \cr
 }
 
 

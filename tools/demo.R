@@ -1,0 +1,51 @@
+# Fits three churn models to modeldata::wa_churn, then compares them and checks their calibration.
+# Installs what it lacks, and calibscore itself for this run only.
+#
+#   Rscript tools/demo.R [FOLDER]
+#
+# The plots and the report go to FOLDER, by default calibscore-demo.
+
+script <- sub("^--file=", "", grep("^--file=", commandArgs(), value = TRUE)[[1L]])
+root <- dirname(dirname(normalizePath(gsub("~+~", " ", script, fixed = TRUE))))
+folder <- c(commandArgs(trailingOnly = TRUE), "calibscore-demo")[[1L]]
+source(file.path(root, "tools", "dependencies.R"))
+install_missing(c(declared_packages(root), "modeldata", "rpart"))
+install_checkout(root)
+
+library(calibscore)
+options(width = 110L, warn = 1L)
+set.seed(1)
+
+# total_charges is left out: it is missing for new customers, and follows from tenure and price.
+churn <- subset(modeldata::wa_churn, select = -total_charges)
+held_out <- sample(nrow(churn), round(nrow(churn) / 3))
+train <- transform(churn[-held_out, ], churn = churn == "Yes")
+test <- churn[held_out, ]
+
+terms <- churn ~ log1p(tenure) + contract + internet_service + payment_method + monthly_charges +
+  paperless_billing + senior_citizen
+test$tenure_only <- predict(glm(churn ~ tenure, binomial, train), test, type = "response")
+test$tree <- predict(rpart::rpart(churn ~ ., train, method = "anova"), test)
+test$logistic <- predict(glm(terms, binomial, train), test, type = "response")
+
+bt <- backtest(test, observed = churn, predicted = c(tenure_only, tree, logistic), event = "Yes")
+print(bt)
+tables <- list(
+  ranking = rank_models(bt), test = dm_test(bt), bias = bias_table(bt, contract),
+  decomposition = decompose_score(bt)
+)
+for (table in tables) {
+  cat("\n")
+  print(table)
+}
+
+dir.create(folder, showWarnings = FALSE, recursive = TRUE)
+curves <- list(reliability = reliability_curve(bt, "consistency"), murphy = murphy_curve(bt))
+results <- c(tables, curves)
+for (name in names(results)) {
+  file <- file.path(folder, paste0(name, ".png"))
+  ggplot2::ggsave(file, autoplot(results[[name]]), width = 8, height = 4.5, dpi = 120, bg = "white")
+}
+report <- file.path(folder, "report.html")
+backtest_report(bt, report, features = c("contract", "tenure", "internet_service"))
+cat("\nThe plots and report.html are in ", normalizePath(folder), "\n", sep = "")
