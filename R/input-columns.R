@@ -82,7 +82,10 @@ select_columns <- function(quo, data, arg) {
   }
   picked <- rethrow(
     tidyselect::eval_select(quo, vctrs::new_data_frame(data, n = 0L), error_call = NULL),
-    "Can't select the columns for {.arg {arg}}."
+    c(
+      "Can't select the columns for {.arg {arg}}.",
+      i = "It picks columns of the data; to use computed values, add them as a column first."
+    )
   )
   check_unambiguous(data, names(data)[picked])
   picked

@@ -115,7 +115,7 @@ default_thetas <- function(bt) {
 #' @examples
 #' murphy_dominance(bt)
 #' @export
-murphy_dominance <- function(bt, ..., reference = NULL) {
+murphy_dominance <- function(bt, reference = NULL, ...) {
   check_empty_dots(...)
   bt <- check_backtest(bt)
   need_main_target(bt$target, "elementary scores")

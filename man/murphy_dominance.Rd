@@ -4,15 +4,15 @@
 \alias{murphy_dominance}
 \title{Is one model better under every consistent score?}
 \usage{
-murphy_dominance(bt, ..., reference = NULL)
+murphy_dominance(bt, reference = NULL, ...)
 }
 \arguments{
 \item{bt}{A \code{\link[=backtest]{backtest()}}, for any target.}
 
-\item{...}{Must be empty: the arguments that follow are passed by name.}
-
 \item{reference}{String: the model that each other one is compared with. \code{NULL} compares each
 model with each earlier one.}
+
+\item{...}{Must be empty: the arguments that follow are passed by name.}
 }
 \value{
 A \link[=calibscore-package]{result} with a row for each group and pair: \code{reference}, \code{verdict}

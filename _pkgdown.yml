@@ -1,0 +1,29 @@
+template:
+  bootstrap: 5
+
+reference:
+  - title: Set up
+    contents: [backtest, backtest-methods, targets, further-targets, dependence, calibscore-package]
+  - title: Score
+    contents: [mean_score, has_concept("scores")]
+  - title: Compare
+    contents: [has_concept("comparisons")]
+  - title: Check calibration
+    contents: [has_concept("calibration checks")]
+  - title: Measure ordering
+    contents: [has_concept("measures of ordering")]
+  - title: Repair, plot and report
+    contents: [recalibrate, starts_with("autoplot"), backtest_report]
+  - title: Data
+    contents: [has_concept("data sets")]
+
+articles:
+  - title: Guides
+    navbar: ~
+    contents: [choosing-a-score, uncertainty, databases]
+  - title: Studies
+    navbar: Studies
+    contents: [workers-compensation, churn, claim-frequency]
+  - title: Reference
+    navbar: Reference
+    contents: [calibscore, formulas, other-packages, performance]
