@@ -53,7 +53,11 @@ murphy_curve <- function(bt, theta = NULL, ..., reference = NULL, conf_level = 0
   columns <- c(list(theta = points$theta, score = score), interval[c("lower", "upper")])
   new_result(
     bt, "murphy", points, columns,
-    reference = names(bt$z)[base], conf_level = conf_level, log_theta = isTRUE(grid$log)
+    reference = names(bt$z)[base], conf_level = conf_level, log_theta = isTRUE(grid$log),
+    knots = is.null(grid$theta),
+    left_limits = if (is.null(grid$theta) && !is_quantile_target(bt$target)) {
+      murphy_left_limits(bt, points, base)
+    }
   )
 }
 

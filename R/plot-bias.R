@@ -9,7 +9,7 @@ autoplot.calibscore_bias <- function(object, ..., show = "bias", scale = "auto")
   data <- sheet$data
   transform <- choose_transform(
     scale, unlist(data[value], use.names = FALSE), rep(data$weight, length(value)),
-    if (show == "bias") 0
+    others = if (show == "bias") 0, bulk = if (show == "bias") 0.02 else 0.25
   )
   if (transform$name == "log scale" && any(data$lower <= 0, na.rm = TRUE)) {
     # Such an interval has no end on this axis, so it runs to the panel's edge.
@@ -32,7 +32,7 @@ describe_bias <- function(about) {
   if (target$name == "interval") {
     "nominal less actual coverage"
   } else if (is_quantile_target(target)) {
-    paste("share at or below the prediction, less", format_number(target$level))
+    paste("share of outcomes covered, less", format_number(target$level))
   } else {
     paste0(
       "predicted less observed ", about$labels$observed,
@@ -53,10 +53,8 @@ show_bias <- function(sheet) {
   sheet$value_title <- paste("Bias:", describe_bias(about))
   add_notes(
     sheet, paste0("Lines: ", describe_intervals(about), ", each on its own."),
-    paste0(
-      "Above 0, ",
-      if (about$target$name == "interval") "intervals cover too little." else "predictions are high."
-    )
+    "Above 0,",
+    if (about$target$name == "interval") "intervals cover too little." else "predictions are high."
   )
 }
 
@@ -76,53 +74,6 @@ show_observed <- function(sheet) {
   }
   sheet$data[c("lower", "upper")] <- data[c("lower", "upper")] + data$observed
   add_notes(sheet, paste0("Lines: ", describe_intervals(about), " for the gap between them."))
-}
-
-#' Which rows belong to a feature that each model cuts into bins of its own
-#'
-#' `.prediction` may have been renamed; it then shows in bins that overlap, or differ in weight.
-#' @param data Data frame of a bias table.
-#' @param by Character vector: the groups' columns.
-#' @noRd
-has_own_bins <- function(data, by) {
-  parts <- vctrs::vec_split(data[c(by, "bin", "bin_from", "bin_to", "weight")], data$feature)
-  own <- vapply(parts$val, function(bins) {
-    bins <- bins[!is.na(bins$bin_from), ]
-    ends <- vctrs::vec_sort(vctrs::vec_unique(bins[c("bin_from", "bin_to")]))
-    bins$weight <- signif(bins$weight, 6L)
-    any(ends$bin_from[-1L] < ends$bin_to[-nrow(ends)]) ||
-      vctrs::vec_unique_count(bins) > vctrs::vec_unique_count(bins[c(by, "bin")])
-  }, TRUE)
-  data$feature %in% c(".prediction", parts$key[own])
-}
-
-#' Give each bin a `.slot` and each feature a panel
-#'
-#' All panels share one axis of slots, of which each shows its own stretch. So one scale can hold
-#' the labels of all features.
-#' @param sheet A sheet.
-#' @noRd
-place_bins <- function(sheet) {
-  data <- sheet$data
-  own <- has_own_bins(data, sheet$about$by)
-  name <- ifelse(is.na(data$feature), "All rows", as.character(data$feature))
-  part <- replace(name, own, paste(sub("^[.]prediction$", "Prediction", name), "of", data$model)[own])
-  part <- factor(part, unique(part[order(in_order(name), data$model)]))
-  # The fullest series gives the order of the levels, as another may lack some.
-  series <- vctrs::vec_group_id(data[c(sheet$about$by, "model", "feature")])
-  sorted <- order(part, is.na(data$bin), data$bin_from, data$bin_to, -tabulate(series)[series])
-  keys <- vctrs::data_frame(part = part, bin = as.character(data$bin))
-  slots <- vctrs::vec_unique(vctrs::vec_slice(keys, sorted))
-  at <- seq_len(nrow(slots)) + 2L * as.integer(slots$part)
-  label <- replace(slots$bin, is.na(slots$bin), "(missing)")
-  label[slots$part %in% part[is.na(data$feature)]] <- ""
-  sheet$data$.slot <- at[vctrs::vec_match(keys, slots)]
-  sheet$data$.x <- sheet$data$.slot + if (all(own)) 0 else replace(
-    double(nrow(data)), !own, dodge(data$model[!own])
-  )
-  sheet$slots <- list(at = at, label = shorten(label, 24L), widest = max(tabulate(slots$part)))
-  sheet$bin_title <- if (nlevels(part) == 1L) levels(part)
-  add_panels(sheet, part)
 }
 
 #' The bars of the bins' weights, which fill the lowest third of each panel
@@ -158,16 +109,13 @@ weight_bars <- function(data, transform, also, shared) {
 #' @noRd
 draw_bins <- function(sheet, transform, title, show) {
   data <- sheet$data
-  slots <- sheet$slots
-  across <- sheet$columns %||% ggplot2::wrap_dims(nlevels(data$.panel))[[2L]]
-  crowd <- slots$widest * across
-  shared <- all(data$feature %in% ".prediction") || length(unique(data$feature)) == 1L
+  crowd <- sheet$crowd
+  shared <- length(unique(data$feature)) == 1L
   bars <- weight_bars(data, transform, if (show == "bias") 0 else data$observed, shared)
   bounded <- if (!is.null(data[["lower"]])) !is.na(data$lower) & !is.na(data$upper)
   if (!is.null(bounded)) sheet <- note_lacking(sheet, !bounded)
   sheet <- add_notes(sheet, paste0("Grey bars: ", describe_volume(sheet$about), "."))
   size <- if (crowd * length(unique(data$model)) > 90L) 1.2 else 1.9
-  slanted <- crowd * (max(nchar(slots$label)) + 2L) > 90L
   layers <- list(
     bar_layers(bars, labelled = crowd <= 26L),
     if (show == "bias") reference_line(ggplot2::geom_hline, yintercept = 0),
@@ -187,15 +135,30 @@ draw_bins <- function(sheet, transform, title, show) {
       data[!duplicated(data[c(".panel", ".slot")]), ],
       linewidth = 0.6
     ),
-    number_axis("x", breaks = slots$at, labels = slots$label, expand = ggplot2::expansion(0, 0.15),
-                overlap = crowd <= 60L),
-    number_axis("y", transform, expand = ggplot2::expansion(c(0, 0.05))),
-    ggplot2::theme(panel.grid.major.x = ggplot2::element_blank()),
-    if (slanted) ggplot2::theme(axis.text.x = ggplot2::element_text(
-      angle = if (crowd > 36L) 90 else 45, hjust = 1, vjust = if (crowd > 36L) 0.5 else 1, size = 7.5
-    ))
+    slot_axis(sheet$slots, crowd),
+    number_axis("y", transform, expand = ggplot2::expansion(c(0, 0.05)))
   )
   draw_sheet(sheet, layers, sheet$bin_title, title, if (shared) "free_x" else "free")
+}
+
+#' The axis of the bins, whose labels turn as they get crowded
+#' @param slots List of `at` and `label`.
+#' @param crowd Integer: the most bins side by side.
+#' @noRd
+slot_axis <- function(slots, crowd) {
+  upright <- crowd > 36L
+  turned <- ggplot2::element_text(
+    angle = if (upright) 90 else 45, hjust = 1, vjust = if (upright) 0.5 else 1, size = 7.5
+  )
+  list(
+    number_axis(
+      "x",
+      breaks = slots$at, labels = slots$label, expand = ggplot2::expansion(0, 0.15),
+      overlap = !upright
+    ),
+    ggplot2::theme(panel.grid.major.x = ggplot2::element_blank()),
+    if (crowd * (max(nchar(slots$label)) + 1L) > 100L) ggplot2::theme(axis.text.x = turned)
+  )
 }
 
 #' The layers of the weight bars

@@ -1,6 +1,6 @@
 # Plots with a curve for each model.
 
-#' The layers of the models' curves; a curve of few points shows them too
+#' The layers of the models' curves; curves of few points show them too
 #' @param data Data frame with `.panel` and `model`, with each curve's rows in order.
 #' @param x,y Strings: its columns.
 #' @param few Integer: the most points of a curve that shows them.
@@ -8,13 +8,14 @@
 curve_layers <- function(data, x, y, few = 1L) {
   rows <- curve_rows(data)
   of_size <- function(wanted) vctrs::vec_slice(data, as.integer(unlist(rows[wanted])))
+  dotted <- lengths(rows) == 1L | all(lengths(rows) <= few)
   mapping <- ggplot2::aes(.data[[x]], .data[[y]], colour = .data$model)
   list(
     if (any(lengths(rows) > 1L)) ggplot2::geom_path(
       mapping, of_size(lengths(rows) > 1L),
       linewidth = if (length(unique(data$model)) > 4L) 0.5 else 0.7
     ),
-    if (any(lengths(rows) <= few)) ggplot2::geom_point(mapping, of_size(lengths(rows) <= few))
+    if (any(dotted)) ggplot2::geom_point(mapping, of_size(dotted))
   )
 }
 
@@ -34,6 +35,24 @@ band_layers <- function(data, x) {
   )
 }
 
+#' Say in the caption which curves lie exactly under another
+#' @param sheet A sheet with each curve's rows in order.
+#' @param columns Character vector: the curves' coordinates.
+#' @noRd
+note_hidden <- function(sheet, columns) {
+  data <- sheet$data
+  rows <- curve_rows(data)
+  rows <- rows[order(data$model[vapply(rows, `[[`, 0L, 1L)], decreasing = TRUE)]
+  shapes <- lapply(rows, function(at) {
+    c(as.integer(data$.panel[[at[[1L]]]]), signif(unlist(lapply(data[columns], `[`, at)), 9L))
+  })
+  models <- shorten(data$model[vapply(rows, `[[`, 0L, 1L)])
+  cover <- vctrs::vec_match(shapes, shapes)
+  pairs <- unique(paste(models, "under", models[cover])[cover != seq_along(cover)])
+  if (length(pairs) > 3L) pairs <- c(pairs[1:3], "and more")
+  add_notes(sheet, if (length(pairs) > 0L) paste0("Equal curves hide ", toString(pairs), "."))
+}
+
 #' Give each model its own panels if asked to, and if there is room for them
 #' @param sheet A sheet.
 #' @param wanted Flag.
@@ -51,13 +70,13 @@ add_model_panels <- function(sheet, wanted) {
 draw_shares <- function(sheet, columns, titles) {
   sheet <- keep_finite(add_panels(sheet), columns)
   sheet$data <- thin_curves(sheet$data, columns[[1L]], columns[[2L]])
+  sheet <- note_hidden(sheet, columns)
   percent <- function(x) paste0(label_breaks(100 * x), "%")
   layers <- list(
     reference_line(ggplot2::geom_abline, intercept = 0, slope = 1),
     curve_layers(sheet$data, columns[[1L]], columns[[2L]]),
     ggplot2::expand_limits(x = 0:1, y = 0:1),
-    number_axis("x", labels = percent), number_axis("y", labels = percent),
-    ggplot2::theme(aspect.ratio = 1)
+    number_axis("x", labels = percent), number_axis("y", labels = percent)
   )
   draw_sheet(sheet, layers, titles[[1L]], titles[[2L]])
 }
@@ -82,7 +101,7 @@ autoplot.calibscore_lorenz <- function(object, ...) {
   labels <- sheet$about$labels
   draw_shares(sheet, columns, c(
     paste0("Share of ", labels$weights %||% "rows", ", from the lowest prediction"),
-    paste0("Share of ", if (!is.null(labels$weights)) "weighted ", "total ", labels$observed)
+    paste("Share of total", labels$observed)
   ))
 }
 

@@ -20,8 +20,9 @@ autoplot.calibscore_decomposition <- function(object, ...) {
       ggplot2::aes(.data$mcb, .data$dsc, colour = .data$model, shape = .data$model),
       size = 3, stroke = 0.9
     ),
-    number_axis("x", expand = ggplot2::expansion()), number_axis("y", expand = ggplot2::expansion()),
-    ggplot2::theme(panel.grid.major = ggplot2::element_blank(), axis.ticks = ggplot2::element_line())
+    lapply(c("x", "y"), number_axis, expand = ggplot2::expansion()),
+    ggplot2::theme(panel.grid.major = ggplot2::element_blank()),
+    ggplot2::theme(axis.ticks = ggplot2::element_line(colour = "grey80"))
   )
   sheet <- add_notes(
     sheet, "The best models lie at the top left. Grey lines join equal mean scores.",
@@ -53,7 +54,6 @@ score_frame <- function(data) {
     label = c(label_breaks(levels), ""), constant = constant,
     labelled = !constant & to > x[[1L]] + 0.15 * diff(x) & to + offset > y[[1L]] + 0.1 * diff(y)
   )
-  list(
-    corners = vctrs::data_frame(.panel = data$.panel[[1L]], x = x, y = y), lines = lines[from < to, ]
-  )
+  corners <- vctrs::data_frame(.panel = data$.panel[[1L]], x = x, y = y)
+  list(corners = corners, lines = lines[from < to, ])
 }

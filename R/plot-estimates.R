@@ -15,14 +15,22 @@ draw_estimates <- function(sheet, x, reference = NULL, scales = "fixed", axis = 
   rows <- droplevels(data$.row)
   shared <- anyDuplicated(vctrs::data_frame(rows = rows, panel = data$.panel)) > 0L
   data$.y <- -as.integer(rows) - if (shared) dodge(data$model) else 0
-  data$.text <- ifelse(is.finite(data$.value) | nzchar(data$.text), data$.text,
-                       format_figure(data$.value))
+  unmarked <- !is.finite(data$.value) & !nzchar(data$.text)
+  data$.text[unmarked] <- format_figure(data$.value[unmarked])
+  if (shared) data$.text[unmarked] <- paste0(shorten(data$model), ": ", data$.text)[unmarked]
   sheet$data <- data
   colour <- if (!is.null(data[["model"]])) ggplot2::aes(colour = .data$model)
   bars <- if (!is.null(data[["lower"]])) !is.na(data$lower) & !is.na(data$upper)
   if (!is.null(bars)) sheet <- note_lacking(sheet, is.finite(data$.value) & !bars)
   if (is.numeric(reference)) reference <- data.frame(.value = reference)
-  room <- min(0.05 + 0.016 * max(nchar(data$.text)) * sqrt(min(nlevels(data$.panel), 9L)), 1.2)
+  # The share of a panel that its figures take, if the plot is about 90 characters wide.
+  panel <- (90 - min(max(nchar(levels(rows))), 36L)) / panels_across(sheet)
+  taken <- min(max(nchar(data$.text)) / panel, 0.6)
+  figures <- ggplot2::geom_text(
+    ggplot2::aes(x = Inf, label = paste0(.data$.text, " ")), data[nzchar(data$.text), ],
+    hjust = 1, vjust = if (any(is.infinite(data[["upper"]]))) -0.4 else 0.5, size = 3,
+    colour = "grey20"
+  )
   layers <- list(
     ggplot2::aes(y = .data$.y), colour,
     if (!is.null(reference)) {
@@ -33,12 +41,8 @@ draw_estimates <- function(sheet, x, reference = NULL, scales = "fixed", axis = 
       linewidth = if (points) 0.6 else 2
     ),
     if (points) estimate_points(data, shared),
-    ggplot2::geom_text(
-      ggplot2::aes(x = Inf, label = paste0(.data$.text, " ")), data[nzchar(data$.text), ],
-      hjust = 1, vjust = if (any(is.infinite(data[["upper"]]))) -0.4 else 0.5, size = 3,
-      colour = "grey20"
-    ),
-    rlang::exec(number_axis, "x", expand = ggplot2::expansion(c(0.05, room)), !!!axis),
+    figures,
+    rlang::exec(number_axis, "x", expand = ggplot2::expansion(c(0.05, 0.05 + 1.1 * taken / (1 - taken))), !!!axis),
     number_axis(
       "y",
       breaks = -seq_len(nlevels(rows)), labels = wrap_text(levels(rows), 36L),
@@ -86,7 +90,7 @@ note_lacking <- function(sheet, lacking) {
 #' @param value Numeric vector.
 #' @param text Character vector.
 #' @noRd
-set_estimates <- function(sheet, row, value, text = format_figure(value, 4L)) {
+set_estimates <- function(sheet, row, value, text = format_short(value)) {
   sheet$data[c(".row", ".value", ".text")] <- list(in_order(row), value, text)
   sheet
 }
@@ -170,7 +174,8 @@ autoplot.calibscore_auc <- function(object, ...) {
 autoplot.calibscore_gini <- function(object, ...) {
   sheet <- add_panels(new_sheet(object, c("model", "gini", "gini_normalized"), ...))
   data <- sheet$data
-  text <- paste0(format_figure(data$gini), " (", format_figure(data$gini_normalized), ")")
+  rounded <- function(x) format_figure(round(x, 3L))
+  text <- paste0(rounded(data$gini), " (", rounded(data$gini_normalized), ")")
   sheet <- add_notes(
     set_estimates(sheet, data$model, data$gini, text),
     "In brackets: the index as a share of that of a perfect order. Dashed: a random order."
@@ -182,7 +187,8 @@ autoplot.calibscore_gini <- function(object, ...) {
 autoplot.calibscore_suggestions <- function(object, ...) {
   sheet <- add_panels(new_sheet(object, c("scoring", "usable", "cv"), ...))
   data <- sheet$data
-  text <- ifelse(data$usable, ifelse(is.na(data$cv), "usable", format_figure(data$cv)), "not usable")
+  verdict <- ifelse(data$usable, "usable", "not usable")
+  text <- ifelse(is.na(data$cv), verdict, format_figure(data$cv))
   sheet <- add_notes(
     set_estimates(sheet, data$scoring, data$cv, text),
     "The spread of the rows' score differences between the two best models, over their mean.",

@@ -9,6 +9,8 @@ autoplot.calibscore_murphy <- function(object, ..., scale = "auto") {
   if (identical(scale, "auto") && isTRUE(about$log_theta)) scale <- "log"
   transform <- choose_transform(scale, sheet$data$theta)
   sheet$data <- thin_curves(sheet$data, "theta", c("score", "lower", "upper"), transform)
+  if (isTRUE(about$knots)) sheet$data <- trace_knots(sheet$data, about, transform)
+  sheet <- note_hidden(sheet, c("theta", "score"))
   relative <- length(about$reference) > 0L
   sheet <- add_notes(
     sheet,
@@ -20,7 +22,7 @@ autoplot.calibscore_murphy <- function(object, ..., scale = "auto") {
   layers <- list(
     band_layers(sheet$data, "theta"),
     if (relative) reference_line(ggplot2::geom_hline, yintercept = 0),
-    curve_layers(sheet$data, "theta", "score", 12L),
+    curve_layers(sheet$data, "theta", "score", if (isTRUE(about$knots)) 1L else 12L),
     ggplot2::expand_limits(y = 0), number_axis("x", transform), number_axis("y")
   )
   draw_sheet(
@@ -29,4 +31,79 @@ autoplot.calibscore_murphy <- function(object, ..., scale = "auto") {
     if (sheet$apart) "fixed" else "free_y",
     legend = !sheet$apart
   )
+}
+
+#' The path through a curve's knots
+#'
+#' A curve takes its value at a knot from the right. Up to the next one it is flat for a quantile,
+#' and straight for an expectile; there it may jump.
+#' @param data Data frame of knots, with each curve's rows in order.
+#' @param about List from `about_result()`.
+#' @param transform The transformation of the thresholds.
+#' @noRd
+trace_knots <- function(data, about, transform) {
+  flat <- is_quantile_target(about$target)
+  if (!flat) {
+    place <- c(about$by, "model", "theta")
+    text <- function(table) lapply(table[place], \(x) if (is.factor(x)) as.character(x) else x)
+    known <- vctrs::vec_match(
+      vctrs::new_data_frame(text(data)), vctrs::new_data_frame(text(about$left_limits))
+    )
+    limit <- ifelse(is.na(known), data$score, about$left_limits$score[known])
+  }
+  paths <- lapply(curve_rows(data), function(rows) {
+    before <- if (flat) data$score[c(rows[[1L]], rows[-length(rows)])] else limit[rows]
+    path <- vctrs::vec_slice(data, rep(rows, each = 2L))
+    path$score <- as.vector(rbind(before, data$score[rows]))
+    path <- vctrs::vec_slice(path, -1L)
+    if (flat || transform$name == "identity") path else bend_pieces(path, transform)
+  })
+  vctrs::vec_rbind(!!!paths, .ptype = data)
+}
+
+#' Add points to a path of straight pieces, which a logarithmic axis bends
+#' @param path Data frame of one curve, ascending in `theta`.
+#' @param transform The transformation of the thresholds.
+#' @noRd
+bend_pieces <- function(path, transform) {
+  ends <- transform$transform(range(path$theta))
+  theta <- transform$inverse(seq(ends[[1L]], ends[[2L]], length.out = 200L))
+  theta <- setdiff(theta[theta > min(path$theta) & theta < max(path$theta)], path$theta)
+  from <- findInterval(theta, path$theta)
+  added <- vctrs::vec_slice(path, from)
+  share <- (theta - added$theta) / diff(path$theta)[from]
+  added[c("theta", "score")] <- list(theta, added$score + share * diff(path$score)[from])
+  path <- vctrs::vec_rbind(path, added)
+  vctrs::vec_slice(path, order(path$theta, method = "radix"))
+}
+
+#' An expectile's curves just left of the knots that follow the widest gaps
+#'
+#' The knots' own values do not tell where a straight piece ends. After a gap too narrow to see, a
+#' line to the next value looks like the jump itself.
+#' @param bt A backtest.
+#' @param points Data frame of knots: `group`, `model` and `theta`.
+#' @param base Integer: the reference model, or `NULL`.
+#' @return A data frame of the groups' columns, `model`, `theta` and `score`.
+#' @noRd
+murphy_left_limits <- function(bt, points, base) {
+  groups <- group_count(bt)
+  limits <- stack_models(unique(points$model), function(m) {
+    knots <- vctrs::vec_slice(points[c("group", "theta")], points$model == m)
+    theta <- knots$theta
+    # A gap may be wide on a linear axis, or on a logarithmic one.
+    gap <- c(0, diff(theta)) / pmin(max(theta) - min(theta), 20 * abs(theta))
+    wide <- which(gap > 0.5 / curve_columns)
+    wide <- utils::head(wide[order(-gap[wide])], 2e6 %/% groups)
+    at <- sort(unique(c(theta[[1L]], theta[wide])))
+    just_left <- at - (abs(at) * (2^-53 + 2^-105) + 2^-1074)
+    values <- reduce_rows(bt, "murphy_grid", m, base, just_left, FALSE)$mean
+    knots <- vctrs::vec_slice(knots, wide)
+    knots$score <- values[(knots$group - 1L) * length(at) + match(knots$theta, at)]
+    knots
+  })
+  vctrs::new_data_frame(c(
+    vctrs::vec_slice(bt$groups, limits$group),
+    list(model = model_factor(bt, limits$model)), limits[c("theta", "score")]
+  ))
 }

@@ -10,7 +10,8 @@ autoplot.calibscore_reliability <- function(object, ..., scale = "auto") {
   data <- sheet$data
   blocks <- find_blocks(data)
   transform <- choose_transform(
-    scale, c(blocks$first, blocks$last), rep(blocks$block_weight, 2L), unlist(data[heights])
+    scale, c(blocks$first, blocks$last), rep(blocks$block_weight, 2L),
+    unlist(data[heights], use.names = FALSE)
   )
   sheet$data <- thin_curves(data, "prediction", heights, transform)
   sheet <- add_notes(
@@ -77,6 +78,7 @@ draw_against_diagonal <- function(sheet, layers, transform, titles) {
   data <- sheet$data
   # Each panel holds the diagonal from its lowest prediction to its highest.
   ends <- ggplot2::geom_blank(ggplot2::aes(.data$prediction, .data$prediction))
+  sheet <- note_hidden(sheet, c("prediction", "recalibrated"))
   layers <- list(
     layers, ends, reference_line(ggplot2::geom_abline, intercept = 0, slope = 1),
     curve_layers(data, "prediction", "recalibrated"),
@@ -108,12 +110,12 @@ autoplot.calibscore_recalibration <- function(object, ..., scale = "auto") {
     transform <- choose_transform(scale, table$value, others = neutral)
     title <- if (neutral == 1) "Factor on the predictions" else "Shift of the predictions"
     sheet <- set_estimates(add_panels(sheet), data$model, table$value)
-    return(
-      draw_estimates(sheet, axis_title(title, transform), neutral, axis = list(transform = transform))
-    )
+    title <- axis_title(title, transform)
+    return(draw_estimates(sheet, title, neutral, axis = list(transform = transform)))
   }
   sheet$data <- vctrs::vec_rep(sheet$data, 2L)
-  sheet$data[c("prediction", "recalibrated")] <- list(c(table$first, table$last), rep(table$value, 2L))
+  sheet$data$prediction <- c(table$first, table$last)
+  sheet$data$recalibrated <- rep(table$value, 2L)
   sheet$data <- vctrs::vec_unique(sheet$data)
   sheet <- add_model_panels(sheet, FALSE)
   transform <- choose_transform(scale, sheet$data$prediction, others = table$value)

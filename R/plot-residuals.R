@@ -6,17 +6,16 @@ autoplot.calibscore_residuals <- function(object, ..., scale = "auto") {
   data <- sheet$data
   about <- sheet$about
   features <- unique(as.character(data$feature))
-  name <- sub("^[.]prediction$", "Prediction", data$feature)
+  name <- feature_title(data$feature)
   part <- if (length(features) > 1L) paste0(data$model, ": ", name) else as.character(data$model)
   sheet <- add_panels(sheet, factor(part, unique(part[order(data$model, in_order(name))])))
   sheet <- note_missing_feature(sheet)
   data <- sheet$data
   across <- feature_axis(data, about$templates[features], scale)
   sheet$data$.x <- across$x
-  # A quantile's V takes two values, so it has no tails.
-  vertical <- choose_transform(
-    if (is_quantile_target(about$target)) "linear" else scale, data$residual, data$n, 0
-  )
+  # These targets' V lies within 1 of 0, so it has no tails.
+  bounded <- is_quantile_target(about$target) || about$target$name == "probability"
+  vertical <- choose_transform(if (bounded) "linear" else scale, data$residual, data$n, 0, 0.05)
   line <- vctrs::vec_unique(sheet$data[c(".panel", "model", ".x", "smooth")])
   line <- line[order(line$.x), ]
   layers <- list(
@@ -78,7 +77,7 @@ feature_axis <- function(data, templates, scale) {
     labels <- function(x) format_number(x)
     return(list(x = x, axis = number_axis("x", labels = labels), title = "Value of the feature"))
   }
-  title <- sub("^[.]prediction$", "Prediction", names(templates))
+  title <- feature_title(names(templates))
   if (inherits(templates[[1L]], c("Date", "POSIXct"))) {
     return(list(x = vctrs::vec_restore(x, templates[[1L]]), title = title))
   }

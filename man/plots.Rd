@@ -38,8 +38,8 @@ the work. Otherwise it must be empty.}
 \item{show}{String: \code{"bias"}, or \code{"observed"} for the observed beside the predicted values.}
 
 \item{scale}{String: the axes that have the outcome's units are \code{"linear"} or \code{"log"}. \code{"auto"}
-takes the second for heavy tails. With values that are 0 or negative, a log axis is linear
-near 0.}
+takes the second for heavy tails. With values that are 0 or negative, the axis is log-like:
+an inverse hyperbolic sine, which is linear near 0.}
 }
 \value{
 A ggplot, which \code{plot()} returns invisibly.
@@ -59,7 +59,7 @@ scores or features. A model keeps its colour when others are left out.
    \code{\link[=calibration_test]{calibration_test()}}, \code{\link[=autocalibration_test]{autocalibration_test()}} \tab the p-values \cr
    \code{\link[=reliability_curve]{reliability_curve()}} \tab the curve and its band, with circles for the blocks' weights \cr
    \code{\link[=residual_curve]{residual_curve()}} \tab the residuals and their smooth mean \cr
-   \code{\link[=murphy_curve]{murphy_curve()}}, \code{\link[=tweedie_curve]{tweedie_curve()}}, \code{\link[=roc_points]{roc_points()}}, \code{\link[=lorenz_curve]{lorenz_curve()}} \tab a curve for each model \cr
+   \code{\link[=murphy_curve]{murphy_curve()}}, \code{\link[=tweedie_curve]{tweedie_curve()}}, \code{\link[=roc_points]{roc_points()}}, \code{\link[=lorenz_curve]{lorenz_curve()}} \tab each model's curve \cr
    \code{\link[=murphy_dominance]{murphy_dominance()}} \tab the range of the difference of two curves, and the verdict \cr
    \code{\link[=decision_table]{decision_table()}} \tab the rates at one threshold, or their curves over several \cr
    \code{\link[=suggest_scores]{suggest_scores()}} \tab each score's coefficient of variation \cr

@@ -1,0 +1,77 @@
+# Where the bins of a bias table stand on the axis, and what they are called.
+
+#' Which rows belong to a feature that each model cuts into bins of its own
+#'
+#' `.prediction` may have been renamed; it then shows in bins that overlap, or differ in weight.
+#' @param data Data frame of a bias table.
+#' @param by Character vector: the groups' columns.
+#' @noRd
+has_own_bins <- function(data, by) {
+  parts <- vctrs::vec_split(data[c(by, "bin", "bin_from", "bin_to", "weight")], data$feature)
+  own <- vapply(parts$val, function(bins) {
+    bins <- bins[!is.na(bins$bin_from), ]
+    ends <- vctrs::vec_sort(vctrs::vec_unique(bins[c("bin_from", "bin_to")]))
+    bins$weight <- signif(bins$weight, 6L)
+    any(ends$bin_from[-1L] < ends$bin_to[-nrow(ends)]) ||
+      vctrs::vec_unique_count(bins) > vctrs::vec_unique_count(bins[c(by, "bin")])
+  }, TRUE)
+  data$feature %in% c(".prediction", parts$key[own])
+}
+
+#' Give each bin a `.slot` and each feature a panel
+#'
+#' All panels share one axis of slots, of which each shows its own stretch. So one scale can hold
+#' the labels of all features.
+#' @param sheet A sheet.
+#' @noRd
+place_bins <- function(sheet) {
+  data <- sheet$data
+  own <- has_own_bins(data, sheet$about$by)
+  name <- ifelse(is.na(data$feature), "All rows", as.character(data$feature))
+  name <- feature_title(name)
+  single <- all(name == name[[1L]])
+  part <- ifelse(own, if (single) as.character(data$model) else paste(name, "of", data$model), name)
+  part <- factor(part, unique(part[order(in_order(name), data$model)]))
+  # The fullest series gives the order of the levels, as another may lack some.
+  series <- vctrs::vec_group_id(data[c(sheet$about$by, "model", "feature")])
+  sorted <- order(part, is.na(data$bin), data$bin_from, data$bin_to, -tabulate(series)[series])
+  keys <- vctrs::data_frame(part = part, bin = as.character(data$bin))
+  slots <- vctrs::vec_unique(vctrs::vec_slice(keys, sorted))
+  at <- seq_len(nrow(slots)) + 2L * as.integer(slots$part)
+  sheet$data$.slot <- at[vctrs::vec_match(keys, slots)]
+  sheet$data$.x <- sheet$data$.slot + if (all(own)) 0 else replace(
+    double(nrow(data)), !own, dodge(data$model[!own])
+  )
+  sheet <- add_panels(sheet, part)
+  sheet$crowd <- max(tabulate(slots$part)) * panels_across(sheet)
+  first <- vctrs::vec_slice(data, vctrs::vec_match(slots, keys))
+  labels <- lapply(split(first, slots$part), bin_labels, brief = panels_across(sheet) > 1L)
+  sheet$slots <- list(at = at, label = unlist(labels, use.names = FALSE))
+  sheet$bin_title <- if (single) name[[1L]]
+  sheet
+}
+
+#' A feature's name for readers
+#' @param name Character vector.
+#' @noRd
+feature_title <- function(name) {
+  sub("^[.]prediction$", "Prediction", name)
+}
+
+#' The labels of one feature's bins
+#' @param bins Data frame with a row for each.
+#' @param brief Flag: name an interval of numbers by its upper end?
+#' @noRd
+bin_labels <- function(bins, brief) {
+  label <- as.character(bins$bin)
+  dated <- !is.na(bins$bin_to) & grepl("\\d-\\d\\d-", label)
+  numbers <- is.finite(bins$bin_to) & !dated
+  point <- numbers & bins$bin_from == bins$bin_to
+  cut <- which(point & nchar(label) > 8L | numbers & !point & brief)
+  to <- bins$bin_to
+  ends <- ifelse(abs(to) >= 1e4, format_compact(to, 3L), format_figure(to))
+  if (brief) label[dated] <- sub("^[[(].*, ([0-9-]+)]$", "to \\1", label[dated])
+  if (!anyDuplicated(ends[cut])) label[cut] <- paste0(ifelse(point, "", "to "), ends)[cut]
+  label[is.na(label)] <- if ("(missing)" %in% label) "((missing))" else "(missing)"
+  replace(shorten(label, 24L), is.na(bins$feature), "")
+}

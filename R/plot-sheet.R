@@ -1,0 +1,190 @@
+# A sheet is a result on its way to a plot: it gathers panels and notes, and is then drawn.
+
+most_panels <- 36L
+
+#' Check a result, and start the sheet from which its plot is made
+#' @param result A result.
+#' @param columns Character vector: those that the plot needs, beside the groups'.
+#' @param ... The method's dots, which must be empty.
+#' @return A list of `data` (a plain data frame), `about` and `notes`, the caption's sentences.
+#' @noRd
+new_sheet <- function(result, columns, ...) {
+  check_empty_dots(...)
+  about <- about_result(result)
+  if (is.null(about)) {
+    abort_user(c(
+      "This table has lost the description that its plot needs.",
+      i = "Filter a result with {.code [}, {.fn subset} or {.fn dplyr::filter}, which keep it."
+    ))
+  }
+  absent <- setdiff(c(about$by, columns), names(result))
+  if (length(absent) > 0L) {
+    abort_user(c(
+      "The plot needs the column{?s} {.var {absent}}, which the result no longer has.",
+      i = "Filter its rows, and keep its columns."
+    ))
+  }
+  if (nrow(result) == 0L) abort_user("The result has no rows, so there is nothing to plot.")
+  data <- vctrs::new_data_frame(lapply(result, identity))
+  if ("model" %in% columns) {
+    if (anyNA(data$model)) {
+      abort_user(c(
+        "The result has rows without a {.var model}.",
+        i = "{.code [} makes such rows where its condition is NA; {.fn subset} does not."
+      ))
+    }
+    data$model <- in_order(data$model)
+  }
+  list(data = data, about = about, notes = character())
+}
+
+#' A factor as it is, or else with levels in order of appearance
+#' @param x Vector.
+#' @noRd
+in_order <- function(x) {
+  if (is.factor(x)) x else factor(x, unique(x), exclude = NULL)
+}
+
+#' Each row of a table of groups in words, such as "set: test, year: 2020"
+#' @param groups Data frame with at least one column.
+#' @noRd
+group_labels <- function(groups) {
+  parts <- Map(function(name, x) paste0(name, ": ", as.character(x)), names(groups), groups)
+  make.unique(do.call(paste, c(unname(parts), sep = ", ")), sep = " #")
+}
+
+#' Give a sheet's data the factor `.panel`, for each group and each value of `split`
+#' @param sheet A sheet.
+#' @param split Vector with an element for each row, or `NULL`. A single value gets no label.
+#' @noRd
+add_panels <- function(sheet, split = NULL) {
+  data <- sheet$data
+  by <- sheet$about$by
+  if (length(by) == 0L && is.null(split)) {
+    sheet$data$.panel <- structure(rep(1L, nrow(data)), levels = "", class = "factor")
+    return(sheet)
+  }
+  keys <- data[by]
+  keys$.split <- if (!is.null(split)) in_order(split)
+  found <- vctrs::vec_group_id(keys)
+  check_panels(attr(found, "n"), by)
+  panels <- vctrs::vec_slice(keys, match(seq_len(attr(found, "n")), found))
+  sorted <- do.call(order, c(unname(panels), method = "radix"))
+  panels <- vctrs::vec_slice(panels, sorted)
+  splits <- length(unique(panels$.split))
+  if (length(by) > 0L && splits %in% 2:4) sheet$columns <- splits
+  width <- 66L %/% (sheet$columns %||% ggplot2::wrap_dims(nrow(panels))[[2L]])
+  labels <- if (splits > 1L) wrap_text(panels$.split, width)
+  if (length(by) > 0L) {
+    groups <- vctrs::vec_unique(panels[by])
+    own <- wrap_text(group_labels(groups), width)[vctrs::vec_match(panels[by], groups)]
+    labels <- if (is.null(labels)) own else paste(own, labels, sep = "\n")
+  }
+  levels <- make.unique(labels %||% "", sep = " #")
+  sheet$data$.panel <- structure(order(sorted)[found], levels = levels, class = "factor")
+  sheet
+}
+
+#' The number of panels side by side
+#' @param sheet A sheet with panels.
+#' @noRd
+panels_across <- function(sheet) {
+  count <- nlevels(sheet$data$.panel)
+  min(sheet$columns %||% ggplot2::wrap_dims(count)[[2L]], count)
+}
+
+#' Stop if a plot would have more panels than can be read
+#' @param count Integer.
+#' @param by Character vector: the groups' columns.
+#' @noRd
+check_panels <- function(count, by) {
+  if (count > most_panels) {
+    column <- deparse(as.name(c(by, "model")[[1L]]), backtick = TRUE)
+    abort_user(c(
+      "This plot needs {format_count(count)} panels, and the limit is {most_panels}.",
+      i = "Filter the result to fewer groups, models, scores or features first, as in \\
+      {.code subset(result, {column} %in% c(...))}."
+    ))
+  }
+}
+
+#' Add sentences to a sheet's caption
+#' @param sheet A sheet.
+#' @param ... Strings or `NULL`.
+#' @noRd
+add_notes <- function(sheet, ...) {
+  sheet$notes <- c(sheet$notes, ...)
+  sheet
+}
+
+#' Leave out the rows that have no place on the axes, and say so in the caption
+#' @param sheet A sheet.
+#' @param columns Character vector: those that must be finite.
+#' @param reason String that completes "Not shown, as ...".
+#' @noRd
+keep_finite <- function(sheet, columns, reason = "undefined or infinite") {
+  finite <- Reduce(`&`, lapply(sheet$data[columns], is.finite))
+  if (all(finite)) {
+    return(sheet)
+  }
+  models <- as.character(sort(unique(sheet$data$model[!finite])))
+  sheet$lost <- vctrs::vec_unique(sheet$data[!finite, ".panel", drop = FALSE])
+  sheet$data <- vctrs::vec_slice(sheet$data, finite)
+  add_notes(sheet, sprintf(
+    "Not shown, as %s: %s of %s.", reason, count_of(sum(!finite), "point"),
+    if (length(models) > 3L) count_of(length(models), "model") else toString(shorten(models))
+  ))
+}
+
+#' Make the ggplot of a sheet
+#' @param sheet A sheet with panels.
+#' @param layers List of layers and scales, or `NULL`s.
+#' @param x,y Strings or `NULL`: the axes' titles.
+#' @param scales String, as for `ggplot2::facet_wrap()`.
+#' @param legend Flag: name the models in a legend?
+#' @noRd
+draw_sheet <- function(sheet, layers, x, y, scales = "fixed", legend = TRUE) {
+  data <- sheet$data
+  about <- sheet$about
+  facets <- if (!identical(levels(data$.panel), "")) {
+    ggplot2::facet_wrap(".panel", scales = scales, ncol = sheet$columns)
+  }
+  labels <- ggplot2::labs(
+    title = sheet$title %||% result_titles[[about$kind]],
+    subtitle = wrap_text(describe_setting(about), 80L),
+    x = wrap_text(x, 70L), y = wrap_text(y, 34L),
+    caption = if (length(sheet$notes) > 0L) wrap_text(paste(sheet$notes, collapse = " "), 100L)
+  )
+  # A panel stays, empty, when all its points are undefined.
+  lost <- if (!is.null(sheet$lost)) ggplot2::geom_blank(data = sheet$lost, inherit.aes = FALSE)
+  ggplot2::ggplot(data) + plot_theme() + layers + lost + model_scales(data[["model"]], legend) +
+    facets + labels
+}
+
+#' What was predicted, and how the rows count, as a subtitle
+#' @param about List from `about_result()`.
+#' @noRd
+describe_setting <- function(about) {
+  weights <- about$labels$weights
+  paste0(
+    "Predictions of the ", describe_aim(about), if (!is.null(weights)) ", weighted by ", weights
+  )
+}
+
+#' The name of an interval, such as "95% confidence intervals, for clusters of id"
+#' @param about List from `about_result()`.
+#' @param noun String.
+#' @noRd
+describe_intervals <- function(about, noun = "confidence intervals") {
+  paste0(
+    format_number(100 * about$conf_level, 6L), "% ", noun,
+    if (!is.null(about$dependence)) ", allowing for ", about$dependence
+  )
+}
+
+#' What the weight of a bin or a block is called
+#' @param about List from `about_result()`.
+#' @noRd
+describe_volume <- function(about) {
+  if (is.null(about$labels$weights)) "number of rows" else paste("total", about$labels$weights)
+}

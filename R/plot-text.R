@@ -1,0 +1,83 @@
+# Text and numbers as plots, tables and the report show them.
+
+#' Text in valid UTF-8 on one line; a byte that is no character is shown as its code
+#' @param x Vector.
+#' @noRd
+as_valid_text <- function(x) {
+  gsub("[\x01-\x1f\x7f]", " ", iconv(enc2utf8(as.character(x)), "UTF-8", "UTF-8", sub = "byte"))
+}
+
+#' Text with line breaks between words
+#' @param x Character vector, or `NULL`.
+#' @param width Integer: characters in a line.
+#' @noRd
+wrap_text <- function(x, width) {
+  if (!is.null(x)) {
+    lines <- strwrap(as_valid_text(x), width + 1L, simplify = FALSE)
+    vapply(lines, function(line) paste(shorten(line, max(width + 4L, 20L)), collapse = "\n"), "")
+  }
+}
+
+#' Text that is cut in the middle if it is long, as names often differ only at one end
+#' @param x Character vector.
+#' @param width Integer: the most characters.
+#' @noRd
+shorten <- function(x, width = 30L) {
+  x <- as_valid_text(x)
+  size <- nchar(x)
+  long <- which(size > width)
+  half <- (width - 3L) %/% 2L
+  x[long] <- paste0(substr(x[long], 1L, half), "...", substring(x[long], size[long] - half + 1L))
+  x
+}
+
+#' Text with a capital first letter
+#' @param x Character vector.
+#' @noRd
+capitalise <- function(x) {
+  paste0(toupper(substr(x, 1L, 1L)), substring(x, 2L))
+}
+
+#' Numbers for readers: rounded, with thousands separators, and in words where not finite
+#' @param x Numeric vector.
+#' @param digits Integer: significant digits; whole numbers below 1e9 keep all theirs.
+#' @noRd
+format_figure <- function(x, digits = 3L) {
+  x <- as.double(x)
+  text <- format_number(x, digits)
+  plain <- which(x == 0 | (abs(x) >= 1e-5 & abs(x) < 1e9))
+  text[plain] <- trimws(
+    formatC(x[plain] + 0, digits = digits, format = "fg", big.mark = ",", decimal.mark = ".")
+  )
+  text[is.infinite(x)] <- ifelse(x[is.infinite(x)] > 0, "infinite", "-infinite")
+  replace(text, is.na(x), "undefined")
+}
+
+#' Estimates to four digits, in few characters
+#' @param x Numeric vector.
+#' @noRd
+format_short <- function(x) {
+  text <- ifelse(is.finite(x) & abs(x) >= 1e6, format_compact(x, 4L), format_figure(x, 4L))
+  ifelse(is.finite(x) & abs(x) < 1e-3, format_number(x + 0, 3L), text)
+}
+
+#' P-values for readers, such as "p = 0.012"
+#' @param p Numeric vector.
+#' @noRd
+format_p <- function(p) {
+  # A value just under a level must not be rounded up to it.
+  near <- signif(p, 2L) %in% c(0.01, 0.05, 0.1)
+  digits <- ifelse(near, format_figure(p, 4L), format_figure(p, 2L))
+  ifelse(is.na(p), "no test", ifelse(p < 1e-4, "p < 0.0001", paste("p =", digits)))
+}
+
+#' Large numbers in few characters, such as "12k"
+#' @param x Numeric vector.
+#' @param digits Integer: significant digits.
+#' @noRd
+format_compact <- function(x, digits = 2L) {
+  x <- signif(x, digits)
+  step <- findInterval(abs(x), c(1e3, 1e6, 1e9, 1e12, 1e15)) %% 5L
+  step[is.na(step)] <- 0L
+  paste0(format_figure(x / 1000^step, digits), c("", "k", "M", "bn", "tn")[step + 1L])
+}

@@ -1,0 +1,65 @@
+test_that("points and lines are the result's estimates and intervals", {
+  results <- each_kind(event_backtest(by = "g"))
+  columns <- c(
+    ranking = "score", dm_test = "difference", auc = "auc", gini = "gini", suggestions = "cv"
+  )
+  for (kind in names(columns)) {
+    result <- results[[kind]]
+    drawing <- autoplot(result)
+    expect_equal(drawn(drawing, "Point")$x, result[[columns[[kind]]]])
+    expect_equal(as.integer(drawn(drawing, "Point")$PANEL), match(result$g, c("a", "b")))
+    expect_equal(drawn(drawing, "Linerange")$xmin, result[["lower"]])
+    expect_equal(drawn(drawing, "Linerange")$xmax, result[["upper"]])
+  }
+  bars <- drawn(autoplot(results$dominance), "Linerange")
+  expect_equal(c(-bars$xmin, bars$xmax), c(results$dominance$max_gain, results$dominance$max_loss))
+  expect_equal(
+    drawn(autoplot(results$summary), "Point")$x, c(results$summary$bias, results$summary$score)
+  )
+  moments <- results$moments
+  expect_equal(drawn(autoplot(moments), "Point")$x, moments$estimate / moments$se)
+  expect_equal(drawn(autoplot(moments), "Linerange")$xmin, moments$lower / moments$se)
+  for (test in results[c("calibration_test", "autocalibration_test")]) {
+    expect_equal(10^drawn(autoplot(test), "Point")$x, pmax(test$p_value, 1e-4))
+  }
+})
+
+test_that("a ranking has the best model on top, and a panel for each score", {
+  ranking <- quietly(rank_models(
+    sample_backtest(sample_rows()), list(score_gamma(), score_poisson()), conf_level = 0.9
+  ))
+  drawing <- autoplot(ranking)
+  expect_identical(panels_of(drawing), c("Gamma deviance", "Poisson deviance"))
+  expect_equal(-drawn(drawing, "Point")$y, ranking$rank)
+  expect_identical(axis_labels(drawing, "y"), c("b", "a"))
+  expect_match(caption_of(drawing), "90% confidence intervals")
+})
+
+test_that("infinite and undefined estimates are marked on their rows", {
+  rows <- data.frame(y = c(TRUE, FALSE, TRUE), sure = 0, fair = c(0.6, 0.3, 0.5))
+  bt <- backtest(rows, y, c(sure, fair))
+  expect_identical(drawn(autoplot(quietly(rank_models(bt))), "Text")$label[[1]], "infinite ")
+  expect_identical(
+    drawn(autoplot(quietly(decision_table(bt))), "Text")$label, "sure: undefined "
+  )
+  one_row <- autoplot(quietly(rank_models(backtest(rows[1, ], y, fair))))
+  expect_match(caption_of(one_row), "no interval for 1 point")
+})
+
+test_that("a one-sided interval runs to the edge", {
+  drawing <- autoplot(quietly(dm_test(sample_backtest(sample_rows()), alternative = "less")))
+  expect_draws(drawing)
+  expect_identical(drawn(drawing, "Linerange")$xmin, -Inf)
+  expect_match(caption_of(drawing), "one-sided")
+})
+
+test_that("figures are rounded for readers, but no p-value up to a level", {
+  expect_identical(
+    format_figure(c(1234.5678, 0.012345, -0, 1e-9, NA, -Inf)),
+    c("1,235", "0.0123", "0", "1e-09", "undefined", "-infinite")
+  )
+  expect_identical(
+    format_p(c(0.0499, 0.123, 0, NA)), c("p = 0.0499", "p = 0.12", "p < 0.0001", "no test")
+  )
+  expect_identical(format_compact(c(999, 12345, 2e9), 3), c("999", "12.3k", "2bn"))
+})
