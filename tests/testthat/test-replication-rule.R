@@ -1,0 +1,48 @@
+# The figures in these tests are made up.
+
+test_that("a figure's precision is its last digit's, and a zero's the finest of its quantity", {
+  code <- replication_code()
+  places <- code$last_place(c("-24", "0.250", "-1.234e+5", "7.5e-3", "0"))
+  expect_equal(log10(places), c(0, -3, 2, -4, -4))
+})
+
+test_that("a value matches if it rounds to the printed figure or lies within 1% of it", {
+  code <- replication_code()
+  ours <- c(12.4, 12.6, -12, 504, 506, 0.4, 0.6)
+  verdict <- code$judge_figures(ours, rep(c("12", "500", "0"), c(3, 2, 2)), 1)
+  expect_identical(
+    as.character(verdict),
+    c("rounds to it", "miss", "miss", "within 1%", "miss", "rounds to it", "miss")
+  )
+})
+
+test_that("our values are written as the printed ones are", {
+  code <- replication_code()
+  both <- data.frame(
+    ours = c(-1e-9, 0.6, 0.25049, -123456, 0.0075), place = c(1, 1, 1e-3, 100, 1e-4),
+    printed = c("0", "0", "0.250", "-1.234e+5", "7.1e-3")
+  )
+  expect_identical(code$format_ours(both), c("0", "1", "0.250", "-1.235e5", "7.5e-3"))
+})
+
+test_that("a miss without a known cause says so, and a figure without a value is an error", {
+  code <- replication_code()
+  rows <- data.frame(y = rep(0:1, 20), trivial = 0.4, set = "test")
+  bt <- backtest(rows, y, trivial, target_probability(), by = set)
+  printed <- data.frame(
+    study = "churn", model = "trivial", set = "test", quantity = c("bias", "auc"),
+    printed = c("-0.100", "0.600")
+  )
+  expect_identical(code$compare_study("churn", bt, printed)$reason, c(NA, "unexplained"))
+  printed$set <- "train"
+  expect_error(code$compare_study("churn", bt, printed), "No value for trivial train bias")
+})
+
+test_that("absent or incomplete printed figures are reported", {
+  code <- replication_code()
+  path <- withr::local_tempfile()
+  withr::local_envvar(CALIBSCORE_PRINTED = path)
+  expect_error(code$read_printed(code$printed_path(code$root)), "Set CALIBSCORE_PRINTED")
+  writeLines(c("study,model,set,quantity", "a,b,c,d"), path)
+  expect_error(code$read_printed(path), "has no column printed")
+})
