@@ -5,11 +5,12 @@
 #' @param message Character vector: a cli template, with bullets as names.
 #' @param parent A condition that caused this one, or `NULL`.
 #' @param envir Environment in which the template is filled in.
+#' @param class String: a further class, or `NULL`.
 #' @noRd
-abort_user <- function(message, parent = NULL, envir = parent.frame()) {
+abort_user <- function(message, parent = NULL, envir = parent.frame(), class = NULL) {
   cli::cli_abort(
     message,
-    class = "calibscore_error", call = user_frame(), parent = parent, .envir = envir
+    class = c(class, "calibscore_error"), call = user_frame(), parent = parent, .envir = envir
   )
 }
 
