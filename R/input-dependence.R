@@ -23,9 +23,17 @@ read_dependence <- function(bt, dependence, kept) {
     },
     columns, names(columns)
   )
-  needed <- c(cluster = "id", folds = "fold")[dependence$kind %||% ""]
-  if (!is.na(needed) && is.null(values[[needed]])) abort_argument(NULL, needed, "a column")
+  check_dependence_columns(dependence, values)
   list(labels = lapply(columns, `[[`, "label"), values = values)
+}
+
+#' Stop if the column that a dependence needs turned out to be `NULL`
+#' @param dependence A dependence, or `NULL`.
+#' @param columns Named list: its columns.
+#' @noRd
+check_dependence_columns <- function(dependence, columns) {
+  needed <- c(cluster = "id", folds = "fold")[dependence$kind %||% ""]
+  if (!is.na(needed) && is.null(columns[[needed]])) abort_argument(NULL, needed, "a column")
 }
 
 #' Stop because a column of a dependence has missing values

@@ -12,7 +12,7 @@ read_rows <- function(columns, target, event, na_rm, has_event = TRUE) {
   n <- NROW(columns$y)
   Map(check_rows, columns$z, n, names(columns$z))
   if (!is.null(columns$w)) check_rows(columns$w, n, labels$weights)
-  if (n == 0L) abort_user("There are no rows to work with.")
+  check_any_rows(n)
   bt <- list(
     version = format_version, target = target, labels = labels, n = n, offsets = c(0, n),
     groups = vctrs::new_data_frame(n = 1L), dropped = c(weightless = 0, missing = 0)
@@ -23,6 +23,13 @@ read_rows <- function(columns, target, event, na_rm, has_event = TRUE) {
   if (!bt$ranges$finite && isTRUE(na_rm)) bt <- with_ranges(drop_missing(bt))
   check_values(bt, na_rm)
   bt
+}
+
+#' Stop if the data has no rows
+#' @param n Number: its rows.
+#' @noRd
+check_any_rows <- function(n) {
+  if (n == 0) abort_user("There are no rows to work with.")
 }
 
 #' The outcome and the predictions as numbers
@@ -118,8 +125,18 @@ report_dropped <- function(bt) {
 #' @noRd
 with_ranges <- function(bt) {
   ranges <- lapply(c(list(bt$y), unname(bt$z)), memory_extent, bt = bt)
-  finite <- all(unlist(lapply(ranges, `[[`, "finite")) == 1) && !isTRUE(bt$gaps_in_weights)
+  weighted <- !isTRUE(bt$gaps_in_weights)
   bt$gaps_in_weights <- NULL
+  set_ranges(bt, ranges, weighted)
+}
+
+#' Record ranges that an engine has found
+#' @param bt A backtest in the making.
+#' @param ranges List of the extents of y and of each model.
+#' @param weighted Flag: does every row have a weight?
+#' @noRd
+set_ranges <- function(bt, ranges, weighted) {
+  finite <- all(unlist(lapply(ranges, `[[`, "finite")) == 1) && weighted
   bt$ranges <- list(y = ranges[[1L]], z = ranges[-1L], finite = finite)
   bt$magnitude <- max(abs(unlist(lapply(ranges, `[`, c("min", "max")))))
   bt
