@@ -57,10 +57,7 @@ decision_table <- function(bt, threshold = 0.5, ...) {
 #' @noRd
 confusion_counts <- function(bt, model, threshold) {
   steps <- seq_along(threshold)
-  bt[c("cluster", "lag", "dependence")] <- NULL
-  cells <- reduce_rows(
-    bt, "bins", list(x = bt$z[[model]], edges = threshold, bins = length(steps) + 2L), model
-  )
+  cells <- reduce_rows(bt, "threshold_bins", model, threshold)
   # Each side is summed on its own, so that an empty one is exactly 0.
   sides <- function(mass) {
     by_bin <- matrix(0, length(steps) + 1L, group_count(bt))

@@ -35,7 +35,7 @@ memory_level_weights <- function(bt, feature) {
 #' @param models Integer vector.
 #' @param model Integer, or `NULL` where the transform needs none.
 #' @param transform String: the target is taken of y (`"observed"`), y - z or y / z.
-#' @param edges Numeric vector: the edges of the bins of V.
+#' @param edges Numeric vector: the edges of the bins of V, or the thresholds of the prediction.
 #' @name memory-bins
 #' @noRd
 NULL
@@ -44,6 +44,11 @@ memory_bins <- function(bt, binning, models) {
   cells <- in_core(core_bin_residuals(bt, binning, bt$z[models], core_target(bt)))
   cells$model <- models[cells$model]
   cells
+}
+
+memory_threshold_bins <- function(bt, model, edges) {
+  bt[c("cluster", "lag")] <- NULL
+  memory_bins(bt, list(x = bt$z[[model]], edges = edges, bins = length(edges) + 2L), model)
 }
 
 # An interval predicts that the outcome lies inside it, with its level as the probability.
