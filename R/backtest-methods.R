@@ -47,7 +47,8 @@ describe_backtest <- function(bt) {
     Groups = if (ncol(bt$groups) > 0L) paste0(
       format_count(group_count(bt)), ", by ", toString(names(bt$groups))
     ),
-    Dependence = bt$dependence$label
+    Dependence = bt$dependence$label,
+    Database = bt$lazy$name
   )
 }
 

@@ -17,7 +17,8 @@
 #' Weights say how much a row counts in a mean, \eqn{\sum w x / \sum w}, as exposure does. They are
 #' not counts of repeated rows, so scaling them all changes no mean, error or test.
 #'
-#' @param data Data frame. Columns not named below stay available as features.
+#' @param data Data frame, or a lazy table in a [database][databases]. Columns not named below stay
+#'   available as features.
 #' @param observed The outcome: a column, a column's name as a string, or an expression such as
 #'   `claims / exposure`.
 #' @param predicted The models' columns, in [tidyselect][tidyselect::language]; renaming names the
@@ -54,7 +55,11 @@ backtest <- function(data, observed, predicted, target = NULL, ..., weights = NU
     na_rm = check_flag(na_rm)
   )
   check_request(request$target, dependence, event)
-  if (!is.data.frame(data)) abort_argument(data, "data", "a data frame")
+  if (inherits(data, "tbl_sql")) {
+    code <- substitute(data)
+    return(lazy_backtest(data, request, if (is.symbol(code)) as.character(code) else "data"))
+  }
+  if (!is.data.frame(data)) abort_argument(data, "data", "a data frame or a table in a database")
   memory_backtest(data, request)
 }
 
@@ -132,7 +137,9 @@ check_backtest <- function(bt) {
       i = "Make one with {.code backtest(data, observed, predicted)}."
     ))
   }
-  upgrade_format(bt, "backtest")
+  bt <- upgrade_format(bt, "backtest")
+  if (!is.null(bt$lazy)) bt$lazy$run <- new_run()
+  bt
 }
 
 #' Questions about backtests

@@ -30,6 +30,7 @@ decompose_score <- function(bt, score = NULL, ...) {
   check_empty_dots(...)
   bt <- check_backtest(bt)
   need_main_target(bt$target, "an isotonic fit")
+  need_sql_fit(bt)
   scores <- resolve_scores(bt, score)
   models <- length(bt$z)
   means <- reduce_rows(

@@ -8,7 +8,7 @@
 #' @param ... The step's arguments.
 #' @noRd
 reduce_rows <- function(bt, step, ...) {
-  memory_steps()[[step]](bt, ...)
+  if (is.null(bt$lazy)) memory_steps()[[step]](bt, ...) else reduce_in_sql(bt, step, ...)
 }
 
 #' What a step can average: a score of one model, or of a constant for each group

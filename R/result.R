@@ -46,6 +46,7 @@ new_result <- function(bt, kind, keys, columns, ...) {
     version = format_version, kind = kind, by = names(bt$groups), target = bt$target,
     labels = bt$labels, dependence = bt$dependence$label, ...
   )
+  about$note <- c(about$note, bt$lazy$run$notes)
   tibble::new_tibble(
     columns,
     calibscore = about, nrow = size, class = c(paste0("calibscore_", kind), "calibscore_result")

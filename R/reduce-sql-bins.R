@@ -1,0 +1,171 @@
+# The steps in SQL that sum within the bins of a feature. A feature's `x` is SQL for a double or,
+# if it has levels, a list of the `key` as SQL, its distinct `keys`, and the `codes` of their levels.
+
+sql_features <- function(bt) {
+  bt$lazy$templates
+}
+
+sql_feature <- function(bt, position) {
+  sql_as_feature(bt, sql_named_column(bt$lazy, names(bt$lazy$templates)[[position]]))
+}
+
+#' A column ready for binning, as from `memory_feature()`, with the `weights` of any levels
+#' @param bt A lazy backtest.
+#' @param column A column.
+#' @param as_text Function that turns the column's distinct values into text or a factor.
+#' @noRd
+sql_as_feature <- function(bt, column, as_text = NULL) {
+  db <- bt$lazy
+  template <- as_feature(column$template, column$label)
+  if (is.null(as_text) && !is_text(template)) {
+    if (inherits(template, "difftime")) {
+      refuse_lazy(db, cli::format_inline("{.var {column$label}} holds times of day or durations."))
+    }
+    check_stored_numbers(db, column)
+    return(list(x = sql_double(db, column), template = template))
+  }
+  found <- sql_distinct_rows(db, column$sql, c(w = sql_weight(bt)), c(weight = "SUM(w)"))
+  values <- as_key(restore_type(found$values[[1L]], column$template), column$label)
+  if (all(values %in% c(levels(template), NA)) && is.factor(template)) {
+    values <- factor(values, levels(template))
+  }
+  feature <- as_levels((as_text %||% identity)(values))
+  codes <- as.integer(feature$x)
+  known <- !is.na(codes)
+  list(
+    x = list(key = sql_key(db, column$sql), keys = found$keys[[1L]], codes = codes),
+    levels = feature$levels,
+    weights = sum_by(found$sums$weight[known], codes[known], length(feature$levels))
+  )
+}
+
+sql_level_weights <- function(bt, feature) {
+  feature$weights * weight_unit(bt)
+}
+
+#' The SQL of the column that `sql_add_bins()` needs for a binning
+#' @param binning List from `bin_feature()`, or `NULL` for one bin.
+#' @noRd
+binned_column <- function(binning) {
+  if (is.list(binning$x)) binning$x$key else binning$x %||% "1"
+}
+
+#' Add each row's bin to a query
+#' @param db A source.
+#' @param query A query.
+#' @param binning List from `bin_feature()`, or `NULL` for one bin.
+#' @param from,to Strings: the names of the query's `binned_column()`, and of the new column.
+#' @noRd
+sql_add_bins <- function(db, query, binning, from = "f", to = "cell") {
+  bin <- if (is.null(binning)) "1" else if (!is.list(binning$x)) {
+    located <- sql_locate(db, from, binning$edges)
+    sql_fill("CASE WHEN {from} IS NULL THEN {binning$bins} ELSE {located} END")
+  }
+  if (is.null(bin)) {
+    bins <- as.integer(binning$lookup[binning$x$codes])
+    bins[is.na(bins)] <- as.integer(binning$bins)
+    # The bin with most levels, which is any pool, need not be listed.
+    usual <- which.max(tabulate(bins))
+    listed <- bins != usual | seq_along(bins) == 1L
+    table <- vctrs::vec_unique(vctrs::data_frame(a = binning$x$keys, b = bins)[listed, ])
+    query <- sql_join(db, query, stats::setNames(table, c(from, paste0(to, "_of"))), from)
+    bin <- sql_fill("COALESCE({to}_of, {usual})")
+  }
+  sql_select(db, query, stats::setNames(bin, to))
+}
+
+#' SQL for the variance of V under a perfect model, or `NULL` if the target does not fix it
+#' @param bt A lazy backtest.
+#' @param z Character vector: the names of predictions' columns.
+#' @noRd
+sql_known_variance <- function(bt, z) {
+  level <- bt$target$level
+  if (is_quantile_target(bt$target)) {
+    rep(sql_number(bt$lazy, level * (1 - level)), length(z))
+  } else if (has_known_variance(bt)) {
+    sql_fill("{sql_flush(bt$lazy, z, 1e-240)} * (1 - {z})")
+  }
+}
+
+sql_bins <- function(bt, binning, models) {
+  db <- bt$lazy
+  if (is.null(binning) && length(models) < length(bt$z)) {
+    cells <- sql_bins(bt, NULL, seq_along(bt$z))
+    return(vctrs::vec_slice(cells, cells$model %in% models))
+  }
+  predictions <- numbered(unlist(bt$z[models]), "z")
+  z <- names(predictions)
+  query <- sql_add_bins(db, sql_rows(bt, c(predictions, f = binned_column(binning))), binning)
+  square <- sql_power(db, "w")
+  implied <- numbered(sql_fill("SUM({square} * {sql_known_variance(bt, z)})"), "implied")
+  cells <- sql_cell_means(bt, query, sql_identification(bt, z), c(
+    total = sql_weighted_sum(bt, "y"), nonzero = sql_count("y <> 0"),
+    squares = sql_fill("SUM({square})"), stats::setNames(sql_weighted_sum(bt, z), z), implied
+  ))
+  each <- function(x) rep(x, length(models))
+  per_weight <- function(x) unlist(x, use.names = FALSE) / each(cells$weight)
+  table <- vctrs::data_frame(
+    group = each(cells$g), model = rep(models, each = nrow(cells)), bin = each(cells$cell),
+    n = each(cells$n), weight = each(cells$weight) * weight_unit(bt),
+    total = each(cells$total) * weight_unit(bt), observed = per_weight(cells$total),
+    predicted = per_weight(cells[z]), nonzero = each(cells$nonzero),
+    !!!lapply(cells[c("mean", "min", "max", "error", "units", "carriers")], as.vector),
+    bernoulli = if (length(implied) > 0L) per_weight(sqrt(cells[names(implied)])) else NaN,
+    uniform = per_weight(sqrt(cells$squares))
+  )
+  vctrs::vec_slice(table, order(table$group, method = "radix"))
+}
+
+sql_threshold_bins <- function(bt, model, thresholds) {
+  db <- bt$lazy
+  for_model(bt, list("thresholds", thresholds), model, {
+    query <- sql_select(db, sql_stacked_rows(bt, bt$z), c(bin = sql_locate(db, "z", thresholds)))
+    cells <- sql_aggregate(db, query, c("g", "part", "bin"), c(
+      n = "COUNT(*)", nonzero = sql_count("y <> 0"), weight = "SUM(w)", total = "SUM(w * y)"
+    ))
+    cells[c("weight", "total")] <- cells[c("weight", "total")] * weight_unit(bt)
+    vctrs::data_frame(group = cells$g, cells[-1L])
+  })
+}
+
+sql_functionals <- function(bt, binning, transform, model) {
+  if (transform != "observed") need_sql_fit(bt)
+  value <- NA_real_
+  if (is_mean_target(bt$target)) {
+    value <- surveyed_outcome(bt)$mean
+  } else {
+    note_lazy(bt, paste0(
+      "The outcomes' own ", bt$target$label, " is not computed in the database, so `observed` and ",
+      "a `skill` without a `reference` are NA."
+    ))
+  }
+  vctrs::data_frame(group = seq_len(group_count(bt)), bin = 1, value = value)
+}
+
+#' Stop if a backtest is lazy and its target is not one that SQL can fit
+#' @param bt A backtest.
+#' @noRd
+need_sql_fit <- function(bt) {
+  if (!is.null(bt$lazy) && !is_mean_target(bt$target)) {
+    refuse_lazy(bt$lazy, paste0(
+      "A fit of the ", bt$target$label, " needs the rows themselves, where one of a mean needs ",
+      "only their sums."
+    ))
+  }
+}
+
+sql_residual_cells <- function(bt, binning, model, edges) {
+  db <- bt$lazy
+  query <- sql_add_bins(db, sql_rows(bt, c(z = bt$z[[model]], f = binning$x)), binning, to = "bin")
+  query <- sql_select(db, query, c(v = sql_identification(bt, "z")))
+  query <- sql_select(db, query, c(tier = sql_locate(db, "v", edges)))
+  cells <- sql_aggregate(db, query, c("g", "bin", "tier"), c(
+    n = "COUNT(*)", weight = "SUM(w)", value = sql_weighted_sum(bt, "f"),
+    residual = sql_weighted_sum(bt, "v")
+  ))
+  vctrs::data_frame(
+    group = cells$g, bin = cells$bin, level = cells$tier, n = cells$n,
+    weight = cells$weight * weight_unit(bt), value = cells$value / cells$weight,
+    residual = cells$residual / cells$weight
+  )
+}

@@ -1,0 +1,161 @@
+# The AUC and the Gini index in SQL. The mass below a row is that of the earlier buckets, which R
+# adds up, and that below it in its own bucket, which a window does.
+
+#' SQL for the mass below a row in its partition, with ties counting one half
+#' @param mass,partition,z Character vectors of SQL.
+#' @noRd
+sql_mass_below <- function(mass, partition, z) {
+  sql_fill(
+    "(SUM({mass}) OVER (PARTITION BY {partition} ORDER BY {z})",
+    "- SUM({mass}) OVER (PARTITION BY {partition}, {z}) / 2)"
+  )
+}
+
+sql_gini <- function(bt, model) {
+  columns <- c(unlist(bt$z), bt$y)
+  for_model(bt, "gini", model %||% length(columns), {
+    db <- bt$lazy
+    bt["cluster"] <- list(NULL)
+    buckets <- sql_buckets(bt, columns)
+    sums <- buckets$sums
+    inside <- sums$total * sums$weight / 2
+    if (any(sums$low < sums$high)) {
+      query <- sql_select(
+        db, sql_mixed_rows(db, buckets), c(below = sql_mass_below("w", "slot", "z"))
+      )
+      mixed <- sql_aggregate(db, query, "slot", c(pairs = sql_weighted_sum(bt, "y * below")))
+      inside[mixed$slot] <- mixed$pairs
+    }
+    total <- function(x) sum_by(x, sums$curve)
+    pairs <- total(inside + sums$total * sum_before(sums$weight, sums$curve))
+    share <- pmin(pmax(pairs / total(sums$weight) / total(sums$total), 0), 1)
+    curves <- vctrs::vec_unique(sums[c("g", "part")])
+    outcome <- surveyed_outcome(bt)
+    share[(outcome$min == outcome$max & outcome$min > 0)[curves$g]] <- 0.5
+    vctrs::data_frame(group = curves$g, part = curves$part, gini = 2 * share - 1)
+  })
+}
+
+sql_auc <- function(bt, reference) {
+  db <- bt$lazy
+  buckets <- sql_buckets(bt, bt$z)
+  classes <- auc_classes(bt, buckets$sums)
+  m <- seq_along(bt$z)
+  terms <- c(paste0("u", m), if (!is.null(reference)) paste0("u", m, " - u", reference))
+  # The terms are centred at the buckets' AUC, which is near the true one. `lever` moves them there.
+  sums <- sql_matrices(
+    db, sql_delong_terms(bt, buckets, classes), c(units = "COUNT(*)", levers = "SUM(lever * lever)"),
+    list(
+      shift = sql_fill("SUM(e{m})"), squares = sql_fill("SUM({sql_power(db, terms)})"),
+      products = sql_fill("SUM(lever * ({terms}))")
+    ),
+    by = "g"
+  )
+  auc <- pmin(pmax(classes$guess + sums$shift, 0), 1)
+  shift <- cbind(sums$shift, if (!is.null(reference)) sums$shift - sums$shift[, reference])
+  squares <- sums$squares - shift * (2 * sums$products - shift * sums$levers)
+  squares[which(squares < pmax(1e-13 * sums$squares, 1e-26 * sums$levers))] <- 0
+  if (!is.null(bt$cluster)) squares <- squares * sums$units / (sums$units - 1)
+  # Rounding must not part two models that place every row alike, nor mar a perfect one.
+  auc[squares[, m] == 0] <- round(auc[squares[, m] == 0], 13L)
+  if (!is.null(reference)) {
+    alike <- which(squares[, -m] == 0 & abs(auc - auc[, reference]) < 1e-13)
+    auc[alike] <- rep(auc[, reference], length(m))[alike]
+  }
+  auc[classes$events == 0 | classes$others == 0, ] <- NaN
+  squares[classes$events < 2 | classes$others < 2, ] <- NaN
+  by_group <- function(x) as.vector(t(x))
+  with_groups(vctrs::data_frame(
+    auc = by_group(auc), error = sqrt(by_group(squares[, m])),
+    units = rep(sums$units, each = length(m)),
+    gap_error = if (is.null(reference)) NaN else sqrt(by_group(squares[, -m]))
+  ), bt)
+}
+
+#' For each group: the rows and the masses of its classes, and each model's AUC from the buckets
+#' @param bt A lazy backtest.
+#' @param sums Data frame from `sql_buckets()`.
+#' @noRd
+auc_classes <- function(bt, sums) {
+  per_curve <- function(x) matrix(sum_by(x, sums$curve), group_count(bt), byrow = TRUE)
+  # A class without rows takes a mass of 1, so that the engine does not divide by 0.
+  mass <- function(x) replace(x, x == 0, 1)
+  classes <- vctrs::data_frame(
+    events = per_curve(sums$nonzero)[, 1L], others = per_curve(sums$n - sums$nonzero)[, 1L],
+    event_mass = mass(per_curve(sums$total)[, 1L]), other_mass = mass(per_curve(sums$rest)[, 1L])
+  )
+  pairs <- per_curve(sums$total * (sum_before(sums$rest, sums$curve) + sums$rest / 2))
+  classes$guess <- pairs / classes$event_mass / classes$other_mass
+  classes
+}
+
+#' The query for each unit's DeLong terms `u`, their `lever`, and the events' part `e` of them
+#' @param bt A lazy backtest.
+#' @param buckets List from `sql_buckets()`.
+#' @param classes Data frame from `auc_classes()`.
+#' @noRd
+sql_delong_terms <- function(bt, buckets, classes) {
+  db <- bt$lazy
+  m <- seq_along(bt$z)
+  predictions <- numbered(unlist(bt$z), "z")
+  query <- sql_rows(bt, predictions)
+  located <- unlist(Map(sql_locate, list(db), names(predictions), buckets$edges))
+  query <- sql_select(db, query, numbered(located, "b"))
+  keep <- c("g", "y", "w", names(c(unit = bt$cluster)))
+  for (j in m) {
+    later <- c(sql_fill("p{m[m < j]}"), sql_fill("z{m[m > j]}, b{m[m > j]}"))
+    query <- sql_placements(db, query, buckets$sums, j, c(keep, later))
+  }
+  factor <- function(n) if (is.null(bt$cluster)) sqrt(n / pmax(n - 1, 1)) else 1
+  known <- vctrs::data_frame(
+    g = seq_len(nrow(classes)), classes[c("event_mass", "other_mass")],
+    event_factor = factor(classes$events), other_factor = factor(classes$others),
+    !!!numbered(lapply(m, function(j) classes$guess[, j]), "guess")
+  )
+  placed <- sql_fill(
+    "CASE WHEN y = 1 THEN p{m} / other_mass ELSE 1 - p{m} / event_mass END - guess{m}"
+  )
+  query <- sql_select(db, sql_join(db, query, known, "g"), c(
+    numbered(placed, "d"), share = "w * y / event_mass",
+    lever = "w * CASE WHEN y = 1 THEN event_factor / event_mass ELSE other_factor / other_mass END"
+  ), keep)
+  terms <- c(
+    numbered(sql_fill("lever * d{m}"), "u"), numbered(sql_fill("share * d{m}"), "e"),
+    lever = sql_flush(db, "lever", 1e-140)
+  )
+  if (is.null(bt$cluster)) {
+    return(sql_select(db, query, terms, "g"))
+  }
+  sql_group(query, c("g", "unit"), stats::setNames(sql_fill("SUM({terms})"), names(terms)))
+}
+
+#' Add to a query a model's `p`: the mass of the other class below each row
+#' @param db A source.
+#' @param query A query with the model's `z` and its bucket `b`.
+#' @param sums Data frame from `sql_buckets()`.
+#' @param j Integer: the model, which ends the names of its columns.
+#' @param keep Character vector: the columns to pass on.
+#' @noRd
+sql_placements <- function(db, query, sums, j, keep) {
+  sums <- vctrs::vec_slice(sums, sums$part == j)
+  tied <- sums$low == sums$high
+  before <- function(mass) sum_before(mass, sums$g) + tied * mass / 2
+  known <- list(
+    g = sums$g, bucket = sums$bucket, slot = ifelse(tied, 0L, seq_along(tied)),
+    events = before(sums$total), others = before(sums$rest)
+  )
+  names(known)[[2L]] <- paste0("b", j)
+  z <- paste0("z", j)
+  # A bucket of one value needs no window and can be of any size, so its rows are scattered.
+  query <- sql_select(
+    db, sql_join(db, query, known, names(known)[1:2]),
+    c(lane = sql_fill("CASE WHEN slot > 0 THEN slot ELSE -CAST({db$salt} AS INTEGER) END")),
+    c(keep, z, "events", "others")
+  )
+  below <- sql_mass_below(c("w * (1 - y)", "w * y"), "lane", z)
+  placement <- sql_fill(
+    "CASE WHEN y = 1 THEN others ELSE events END",
+    "+ CASE WHEN lane <= 0 THEN 0 WHEN y = 1 THEN {below[[1L]]} ELSE {below[[2L]]} END"
+  )
+  sql_select(db, query, stats::setNames(placement, paste0("p", j)), keep)
+}

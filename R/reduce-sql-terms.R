@@ -1,0 +1,156 @@
+# The steps in SQL that multiply V by the test functions of a formula. A design holds those of all
+# models as `each`, so that models and terms with the same factors share their scans.
+
+sql_terms <- function(bt, formula, model) {
+  each <- once(bt$lazy, list("terms", formula$variables, formula$terms), {
+    lapply(seq_along(bt$z), function(m) {
+      variables <- Map(
+        function(code, label) sql_term_variable(bt, code, formula$env, label, m),
+        formula$variables, names(formula$variables)
+      )
+      expand_terms(formula, variables)
+    })
+  })
+  c(each[[model]], list(each = each))
+}
+
+#' One variable of a formula, as from `term_variable()`
+#'
+#' A number is a list of its `sql` and its `size`, by which it is divided to keep products in range.
+#' @param bt A lazy backtest.
+#' @param code An expression.
+#' @param env Environment of the formula.
+#' @param label String: its name.
+#' @param model Integer: the model that `.prediction` stands for.
+#' @noRd
+sql_term_variable <- function(bt, code, env, label, model) {
+  db <- bt$lazy
+  db$templates$.prediction <- double()
+  db$prediction <- bt$z[[model]]
+  is_factor <- rlang::is_call(code, c("factor", "as.factor"), n = 1L)
+  column <- sql_expression(db, rlang::new_quosure(if (is_factor) code[[2L]] else code, env), label)
+  column$inputs <- setdiff(column$inputs, ".prediction")
+  as_text <- if (is_factor) factor else if (is.logical(column$template)) as.character
+  feature <- sql_as_feature(bt, column, as_text)
+  if (!is.null(feature$levels)) {
+    used <- tabulate(feature$x$codes, length(feature$levels)) > 0L
+    levels <- c(feature$levels[used], if (anyNA(feature$x$codes)) NA)
+    binning <- list(x = feature$x, lookup = cumsum(used), bins = length(levels))
+    return(list(factor = binning, names = paste0(label, levels)))
+  }
+  x <- feature$x
+  range <- bt$ranges$z[[model]]
+  if (identical(code, quote(.prediction))) {
+    x <- bt$z[[model]]
+  } else {
+    check_term_numbers(bt, x, label)
+    range <- sql_extent(bt, x)
+  }
+  list(numbers = list(list(sql = x, size = binary_size(max(-range$min, range$max)))), names = label)
+}
+
+#' The terms of all models
+#' @param design List from `sql_terms()`.
+#' @return A data frame of `part` (the model), `start` (the columns before the term's), `width`,
+#'   `size` (the product of its numbers' sizes), and the lists `numbers` and `factors`.
+#' @noRd
+list_terms <- function(design) {
+  vctrs::vec_rbind(!!!lapply(seq_along(design$each), function(m) {
+    terms <- design$each[[m]]$terms
+    field <- function(name) lapply(terms, function(term) unname(term[[name]]))
+    width <- lengths(field("names"))
+    size <- vapply(field("numbers"), function(x) prod(vapply(x, `[[`, 0, "size")), 0)
+    vctrs::data_frame(
+      part = m, start = cumsum(width) - width, width = width, size = size,
+      numbers = field("numbers"), factors = field("factors")
+    )
+  }))
+}
+
+#' The size by which V is divided
+#' @param bt A lazy backtest.
+#' @noRd
+residual_size <- function(bt) {
+  if (is_quantile_target(bt$target)) 1 else binary_size(bt$magnitude)
+}
+
+#' The rows with the scaled numbers of some terms
+#' @param bt A lazy backtest.
+#' @param terms Rows of `list_terms()`.
+#' @return A list of the `query`, and for each term the names of its columns there: `phi`, the
+#'   product of its numbers, and `v`; and its `level`, SQL for its column counted from 0.
+#'   `factors` has the names of the columns with the factors' levels.
+#' @noRd
+sql_term_rows <- function(bt, terms) {
+  db <- bt$lazy
+  numbers <- unique(unlist(terms$numbers, recursive = FALSE))
+  factors <- unique(unlist(terms$factors, recursive = FALSE))
+  query <- sql_rows(bt, c(
+    numbered(unlist(bt$z), "z"), numbered(vapply(numbers, `[[`, "", "sql"), "n"),
+    numbered(vapply(factors, binned_column, ""), "f")
+  ))
+  for (j in seq_along(factors)) {
+    query <- sql_add_bins(db, query, factors[[j]], paste0("f", j), paste0("l", j))
+  }
+  scaled <- function(x, size) sql_fill("{sql_flush(db, x, size * 1e-50)} / {sql_number(db, size)}")
+  place <- function(x, among) vctrs::vec_match(x, among %||% list())
+  products <- vapply(terms$numbers, function(own) {
+    parts <- scaled(sql_fill("n{place(own, numbers)}"), vapply(own, `[[`, 0, "size"))
+    paste(c(sql_number(db, 1), parts), collapse = " * ")
+  }, "")
+  level <- vapply(terms$factors, function(own) {
+    strides <- as.integer(cumprod(c(1, vapply(own, `[[`, 0, "bins")))[seq_along(own)])
+    paste(c("0", sql_fill("(l{place(own, factors)} - 1) * {strides}")), collapse = " + ")
+  }, "")
+  v <- scaled(sql_identification(bt, paste0("z", seq_along(bt$z))), residual_size(bt))
+  list(
+    query = sql_select(db, query, c(numbered(unique(products), "p"), numbered(v, "v"))),
+    phi = paste0("p", match(products, unique(products))), v = paste0("v", terms$part),
+    level = level, factors = sql_fill("l{seq_along(factors)}")
+  )
+}
+
+sql_term_moments <- function(bt, design, model) {
+  for_model(bt, list("moments", design$each), model, {
+    terms <- list_terms(design)
+    sets <- vctrs::vec_split(terms, terms$factors)$val
+    cells <- vctrs::vec_rbind(!!!lapply(sets, sql_shared_moments, bt = bt))
+    vctrs::vec_slice(cells, order(cells$group, cells$part, cells$column))
+  })
+}
+
+#' The moments of terms that have the same factors
+#' @param bt A lazy backtest.
+#' @param terms Rows of `list_terms()`.
+#' @noRd
+sql_shared_moments <- function(bt, terms) {
+  db <- bt$lazy
+  rows <- sql_term_rows(bt, terms)
+  phi <- rows$phi
+  query <- sql_select(db, rows$query, c(cell = paste(rows$level[[1L]], "+ 1")))
+  totals <- if (length(rows$factors) > 0L) sql_unit_totals(bt)
+  if (!is.null(totals)) query <- with_unit_weights(bt, query)
+  variance <- sql_known_variance(bt, paste0("z", terms$part))
+  implied <- sql_fill("SUM({sql_power(db, paste0('w * ', phi, ' * SQRT(', variance, ')'))})")
+  extras <- list(
+    used = sql_count(sql_fill("{phi} <> 0")), nonzero = sql_count(sql_fill("{phi} <> 0 AND y <> 0")),
+    implied = if (is.null(variance)) rep("SUM(0)", nrow(terms)) else implied
+  )
+  extras <- Map(numbered, extras, names(extras))
+  cells <- sql_cell_means(bt, query, paste(phi, "*", rows$v), unlist(unname(extras)), totals = totals)
+
+  all <- cross(term = nrow(terms), g = group_count(bt), cell = terms$width[[1L]])
+  at <- cbind(vctrs::vec_match(all[c("g", "cell")], cells[c("g", "cell")]), all$term)
+  # A level that a group lacks has a moment of exactly 0.
+  value <- function(x, absent = 0) replace(as.matrix(x)[at], is.na(at[, 1L]), absent)
+  size <- terms$size[all$term]
+  weight <- surveyed_outcome(bt)$weight[all$g]
+  vctrs::data_frame(
+    group = all$g, part = terms$part[all$term], column = terms$start[all$term] + all$cell,
+    mean = value(cells$mean) * size * residual_size(bt),
+    error = value(cells$error) * size * residual_size(bt),
+    units = totals$units[all$g] %||% value(cells$units), carriers = value(cells$carriers, NaN),
+    implied = sqrt(value(cells[names(extras$implied)])) * size / weight,
+    n = value(cells[names(extras$used)]), nonzero = value(cells[names(extras$nonzero)])
+  )
+}

@@ -1,0 +1,141 @@
+# The sums behind the joint test in SQL; see `Gram` in src/core/terms.h.
+
+sql_wald <- function(bt, design, model, known_variance) {
+  for_model(bt, list("wald", design$each), model, {
+    terms <- list_terms(design)
+    factors <- split(terms$factors, terms$part)
+    sets <- split(terms, vctrs::vec_group_id(unname(factors))[terms$part])
+    vctrs::vec_rbind(!!!lapply(unname(sets), sql_shared_wald, bt = bt))
+  })
+}
+
+#' The tests of models that have the same factors
+#' @param bt A lazy backtest.
+#' @param terms Rows of `list_terms()`.
+#' @noRd
+sql_shared_wald <- function(bt, terms) {
+  rows <- sql_unit_terms(bt, terms)
+  pairs <- cross(a = nrow(terms), b = nrow(terms))
+  pairs <- vctrs::vec_slice(pairs, pairs$a <= pairs$b & terms$part[pairs$a] == terms$part[pairs$b])
+  sums <- sql_gram_cells(bt, rows, terms, pairs)
+  totals <- sql_unit_totals(bt)
+  tests <- lapply(unique(terms$part), function(m) {
+    own <- which(terms$part == m)
+    width <- sum(terms$width[own])
+    column <- sums$level + rep(terms$start + 1, each = nrow(sums))
+    at <- which(pairs$a %in% own)
+    vectors <- function(x) gram_vectors(x[, own], sums$g, column[, own], width, nrow(totals))
+    matrices <- function(x) {
+      gram_matrices(x[, at], sums$g, column[, pairs$a[at]], column[, pairs$b[at]], width, nrow(totals))
+    }
+    gram <- list(total = vectors(sums$total))
+    gram[c("products", "weighted")] <- if (is.null(bt$cluster)) {
+      list(matrices(sums$products), vectors(sums$weighted))
+    } else {
+      sql_cluster_products(bt, rows, terms, own)
+    }
+    if (!is.null(sums$implied)) gram$implied <- matrices(sums$implied)
+    groups <- lapply(seq_len(nrow(totals)), function(g) {
+      c(lapply(gram, function(x) x[, g]), list(
+        weight = totals$weight[[g]], squared_weight = totals$squares[[g]], units = totals$units[[g]]
+      ))
+    })
+    vctrs::data_frame(part = m, with_groups(in_core(core_wald_of_sums(groups)), bt))
+  })
+  vctrs::vec_rbind(!!!tests)
+}
+
+#' The rows of `sql_term_rows()`, with each term's w phi V as `u` and, where the variance of V is
+#' known, w phi times its root as `q`
+#' @param bt A lazy backtest.
+#' @param terms Rows of `list_terms()`.
+#' @noRd
+sql_unit_terms <- function(bt, terms) {
+  db <- bt$lazy
+  rows <- sql_term_rows(bt, terms)
+  phi <- rows$phi
+  plain <- lengths(terms$factors) == 0L
+  centred <- plain & lengths(terms$numbers) > 0L
+  # Beside an intercept, a number with a large offset would pass for a copy of it.
+  if (any(centred) && any(plain & !centred)) {
+    shifted <- unique(phi[centred])
+    means <- stats::setNames(sql_fill("SUM(w * {shifted}) / SUM(w)"), paste0(shifted, "_mean"))
+    rows$query <- sql_join(db, rows$query, sql_aggregate(db, rows$query, "g", means), "g")
+    phi[centred] <- sql_fill("({phi[centred]} - {phi[centred]}_mean)")
+  }
+  roots <- sql_fill(
+    "SQRT({sql_known_variance(bt, paste0('z', terms$part))}) / {sql_number(db, residual_size(bt))}"
+  )
+  values <- c(
+    numbered(sql_fill("w * {phi} * {rows$v}"), "u"), numbered(sql_fill("w * {phi} * {roots}"), "q")
+  )
+  values[] <- sql_flush(db, values, 1e-140)
+  keep <- c("g", "w", names(c(unit = bt$cluster)), rows$factors)
+  rows$query <- sql_select(db, rows$query, values, keep)
+  rows
+}
+
+#' Fetch the sums over rows for each group and combination of levels, in which each term has one
+#' column: matrices `level`, `total` and `weighted` by term, and `products` and `implied` by pair
+#' @param bt A lazy backtest.
+#' @param rows List from `sql_unit_terms()`.
+#' @param terms Rows of `list_terms()`.
+#' @param pairs Data frame of the terms `a` and `b`.
+#' @noRd
+sql_gram_cells <- function(bt, rows, terms, pairs) {
+  t <- seq_len(nrow(terms))
+  kinds <- list(level = sql_fill("MIN({rows$level})"), total = sql_fill("SUM(u{t})"))
+  if (is.null(bt$cluster)) {
+    kinds$weighted <- sql_fill("SUM({sql_flush(bt$lazy, 'w', 1e-140)} * u{t})")
+    kinds$products <- sql_fill("SUM(u{pairs$a} * u{pairs$b})")
+  }
+  if (has_known_variance(bt)) kinds$implied <- sql_fill("SUM(q{pairs$a} * q{pairs$b})")
+  sql_matrices(bt$lazy, rows$query, NULL, kinds, by = c("g", rows$factors))
+}
+
+#' Add up entries into a vector, or a symmetric matrix, for each group; each becomes a column
+#' @param x Numeric vector or matrix: the entries.
+#' @param group Integer vector, recycled over them.
+#' @param at,row,column Like `x`: their places. Of two mirrored places only one is given.
+#' @param width,groups Integers: the length of a vector, and the number of groups.
+#' @name gram-entries
+#' @noRd
+NULL
+
+gram_vectors <- function(x, group, at, width, groups) {
+  matrix(sum_by(x, as.vector((group - 1) * width + at), width * groups), width)
+}
+
+gram_matrices <- function(x, group, row, column, width, groups) {
+  gram_vectors(x, group, (column - 1) * width + row, width^2, groups) +
+    gram_vectors(x * (row != column), group, (row - 1) * width + column, width^2, groups)
+}
+
+#' One model's `products` and `weighted` over clusters
+#' @param bt,rows,terms As for `sql_gram_cells()`.
+#' @param own Integer vector: the model's rows of `terms`.
+#' @noRd
+sql_cluster_products <- function(bt, rows, terms, own) {
+  db <- bt$lazy
+  # A cluster's weight goes along as its column 0.
+  entries <- c(
+    spot = sql_pick(c("0", sql_fill("{rows$level[own]} + {terms$start[own] + 1L}"))),
+    u = sql_pick(c("w", sql_fill("u{own}")))
+  )
+  query <- sql_join(db, rows$query, list(part = seq_len(length(own) + 1L)))
+  query <- sql_select(db, query, entries, c("g", "unit"))
+  query <- sql_group(query, c("g", "unit", "spot"), c(u = sql_flush(db, "SUM(u)", 1e-140)))
+  query <- c(query, sql_fill(
+    "SELECT t.g, t.spot AS a, r.spot AS b, t.u * r.u AS product FROM {sql_previous(query)}",
+    "JOIN calibscore_{length(query)} AS r ON t.g = r.g AND t.unit = r.unit",
+    "WHERE t.spot <= r.spot AND r.spot > 0"
+  ))
+  sums <- sql_aggregate(db, query, c("g", "a", "b"), c(x = "SUM(product)"))
+  width <- sum(terms$width[own])
+  inner <- vctrs::vec_slice(sums, sums$a > 0L)
+  outer <- vctrs::vec_slice(sums, sums$a == 0L)
+  list(
+    gram_matrices(inner$x, inner$g, inner$a, inner$b, width, group_count(bt)),
+    gram_vectors(outer$x, outer$g, outer$b, width, group_count(bt))
+  )
+}

@@ -1,0 +1,91 @@
+# The reducing steps for a table in a database. Each takes the arguments and gives the columns of
+# its namesake in `memory_steps()`.
+
+#' The steps by name, or for a step that SQL can't take, the reason
+#' @noRd
+sql_steps <- function() {
+  each_value <- "has a point for each distinct value, so it would fetch the rows."
+  list(
+    extent = sql_extent, find = sql_find, by_fold = sql_by_fold,
+    means = sql_means, summarise = sql_summarise, squared_gap = sql_squared_gap,
+    features = sql_features, feature = sql_feature, distinct = sql_distinct,
+    brackets = sql_brackets, level_weights = sql_level_weights,
+    bins = sql_bins, threshold_bins = sql_threshold_bins, functionals = sql_functionals,
+    residual_cells = sql_residual_cells,
+    terms = sql_terms, moments = sql_term_moments, wald = sql_wald,
+    blocks = sql_blocks, discrimination = sql_discrimination, murphy_grid = sql_murphy_grid,
+    auc = sql_auc, gini = sql_gini,
+    residuals = "It gives a value for each row, so it would fetch the rows.",
+    cusum = "This test exists in memory only. `bias_table(bt, .prediction)` tests bin by bin.",
+    band = "A band resamples the rows.",
+    murphy_knots = paste("A curve with all its knots", each_value),
+    murphy_extremes = "Dominance is checked at every distinct value. `murphy_curve()` takes a grid.",
+    rank_curve = paste("This curve", each_value, "`auc_table()` and `gini_table()` give its area.")
+  )
+}
+
+#' Run one reducing step in the database
+#' @param bt A lazy backtest.
+#' @param step String: a name in `sql_steps()`.
+#' @param ... The step's arguments.
+#' @noRd
+reduce_in_sql <- function(bt, step, ...) {
+  run <- sql_steps()[[step]]
+  if (is.character(run)) refuse_lazy(bt$lazy, run)
+  # Without a class, the backtest is still being made.
+  if (is.object(bt)) check_unchanged(bt)
+  run(bt, ...)
+}
+
+#' Say once in a verb, and in its result, what the database leaves out
+#' @param bt A lazy backtest.
+#' @param note String: a sentence.
+#' @noRd
+note_lazy <- function(bt, note) {
+  run <- bt$lazy$run
+  if (!note %in% run$notes) inform_user("{note}")
+  run$notes <- union(run$notes, note)
+}
+
+#' A table for all models, which share its scans, as the table for one
+#' @param bt A lazy backtest.
+#' @param key Plain data that identifies the step and its arguments.
+#' @param model Integer.
+#' @param table An expression for a data frame with `part`, the model's number.
+#' @noRd
+for_model <- function(bt, key, model, table) {
+  table <- once(bt$lazy, list(key, bt$offsets, bt$cluster), table)
+  vctrs::vec_slice(table[names(table) != "part"], table$part == model)
+}
+
+sql_extent <- function(bt, x) {
+  db <- bt$lazy
+  rows <- sql_select(db, NULL, c(x = x), NULL, db$where)
+  sums <- sql_aggregate(db, rows, NULL, c(n = "COUNT(*)", extent_aggregates("x")))
+  c(as_extent(sums, "x"), n = sums$n)
+}
+
+sql_find <- function(bt, rule, x, other = NULL, low = -Inf, high = Inf) {
+  db <- bt$lazy
+  # The models share a scan, as a verb that asks this of one asks it of all.
+  values <- numbered(if (x %in% bt$z) unlist(bt$z) else x, "x")
+  name <- names(values)
+  broken <- switch(rule,
+    missing = sql_fill("{name} IS NULL"),
+    infinite = sql_fill("ABS({name}) = {sql_number(db, Inf)}"),
+    outside = sql_fill("{name} < {sql_number(db, low)} OR {name} > {sql_number(db, high)}"),
+    not_binary = sql_fill("{name} <> 0 AND {name} <> 1"),
+    equal_other = sql_fill("{name} = other")
+  )
+  sums <- sql_aggregate(db, sql_select(db, NULL, c(values, other = other), NULL, db$where), NULL, c(
+    numbered(sql_count(broken), "count"),
+    numbered(sql_fill("MIN(CASE WHEN {broken} THEN {name} END)"), "value")
+  ))
+  at <- match(x, values)
+  vctrs::data_frame(count = sums[[at]], first = NA_real_, value = sums[[length(values) + at]])
+}
+
+sql_by_fold <- function(bt) {
+  bt$lazy$group <- bt$lazy$fold
+  memory_by_fold(bt)
+}

@@ -1,0 +1,66 @@
+#' Backtests in a database
+#'
+#' [backtest()] takes a lazy table, `dplyr::tbl(con, ...)`, with the same arguments as a data frame.
+#' The database then does the sums, and R fetches only those. Results are exact, bin edges and
+#' isotonic fits included, and are the same plain tibbles and fits as in memory. Only `SELECT`
+#' statements are sent, so a read-only connection is enough. See `vignette("databases")`.
+#'
+#' @section What runs there:
+#' The five main [targets] with their built-in scores, weights, `by`, [dep_cluster()] and
+#' [dep_folds()].
+#'
+#' | Targets | Verbs |
+#' |---|---|
+#' | all five | [rank_models()], [dm_test()], [murphy_curve()] on a grid, [gini_table()], `summary()` |
+#' | all five | [bias_table()], [calibration_moments()], [calibration_test()], [residual_curve()] |
+#' | mean, probability | [decompose_score()], [reliability_curve()] without a band, [recalibrate()] |
+#' | mean, probability | [tweedie_curve()], [suggest_scores()], [auc_table()], [decision_table()] |
+#'
+#' For quantiles and expectiles, `observed` and a `skill` without a `reference` are `NA`, with a
+#' message. Everything else is refused with the reason and the `collect()` call that would do it:
+#' other targets, [dep_serial()], scores that call an R function, bands, fits of quantiles and
+#' expectiles, [autocalibration_test()], [murphy_dominance()], and results with a row for each
+#' value. Such an error has the further class `calibscore_error_lazy`.
+#'
+#' A verb fetches at most `getOption("calibscore.max_fetch", 1e6)` rows of sums, and is refused
+#' beyond that. Groups, bins, a feature's levels and the blocks of an isotonic fit count towards it.
+#'
+#' @section Columns and expressions:
+#' Columns have the types that `collect()` gives them, and are summed as doubles. So integers do not
+#' overflow, and a single-precision column counts with the value stored, not the shorter one
+#' printed. `NULL` and `NaN` are missing. Rows have no numbers, so messages give none. Groups are
+#' sorted as in memory, whatever the table's order and collation.
+#'
+#' Expressions in `observed`, `weights`, `dependence` and `terms` are translated by dbplyr, except
+#' that arithmetic, `log()` and `sqrt()` follow R: `claims / exposure` has a fraction, and is
+#' missing for 0 / 0. `terms` takes `factor(x)` and `cut(x, breaks)`, but no function of a whole
+#' column, such as `poly()` or `scale()`: write `I(x^2)`. Columns made beforehand with `mutate()`
+#' follow the database's rules.
+#'
+#' @section The table and the connection:
+#' The backtest holds a query and a connection, and no rows. Each verb first compares the table's
+#' counts, ranges and sums with those that `backtest()` checked, and stops if they differ. Features
+#' are read as they are then. A verb scans the table several times, so copy one that is being
+#' written to, or is costly to compute, with `dplyr::compute()`, or work in a transaction that sees
+#' one snapshot.
+#'
+#' A backtest stops working when its connection closes, and in any other process: after
+#' [saveRDS()], make it anew. Results and fits hold no connection.
+#'
+#' After each statement a condition of class `calibscore_query` is signalled, with its `sql` and the
+#' number of `rows` fetched. [withCallingHandlers()] can log them.
+#'
+#' @section Engines:
+#' The tests compare the verbs with their results in memory on SQLite and PostgreSQL. No other engine
+#' has been run.
+#' @examplesIf rlang::is_installed(c("dbplyr", "RSQLite"))
+#' con <- DBI::dbConnect(RSQLite::SQLite())
+#' set.seed(1)
+#' scored <- dplyr::copy_to(con, transform(simulate_gamma(2000), low = true_mean / 2), "scored")
+#'
+#' bt <- backtest(scored, y, c(low, true_mean))
+#' decompose_score(bt, score_gamma())
+#' try(reliability_curve(bt, band = "confidence"))
+#' DBI::dbDisconnect(con)
+#' @name databases
+NULL

@@ -1,0 +1,236 @@
+# Building queries and fetching their results. A query is a character vector of SELECT statements,
+# each of which reads the one before as `t`. They are sent as one flat WITH, as parsers limit
+# nesting.
+
+# A source can be queried only by the process that made it. A saved or forked copy must not reach
+# the driver, whose pointers are then stale or shared.
+this_process <- new.env(parent = emptyenv())
+
+# Engines allow some 1,600 columns in a statement.
+most_sql_columns <- 800L
+
+#' A lazy table as a source: its dialect, with `con`, `from` (its SQL) and `label`
+#' @param data A lazy table.
+#' @param label String: its name in the user's code.
+#' @noRd
+sql_source <- function(data, label) {
+  con <- dbplyr::remote_con(data)
+  # As a subquery the table loses its order, which would cost a sort and change no result.
+  from <- as.character(suppressWarnings(dbplyr::sql_render(data, subquery = TRUE)))
+  if (!grepl("^[[:space:](]*(SELECT|WITH)[[:space:]]", from, ignore.case = TRUE)) {
+    from <- as.character(dbplyr::sql_render(data))
+  }
+  db <- c(sql_dialect(con), list(
+    con = con, from = paste0("(", from, "\n) AS t"), label = label, process = this_process,
+    pid = Sys.getpid(), run = new_run()
+  ))
+  check_dialect(db)
+  db
+}
+
+#' What one verb has done so far: the rows `fetched`, the results it has `kept`, and its `notes`
+#' @noRd
+new_run <- function() {
+  rlang::new_environment(list(fetched = 0, kept = list(), notes = NULL))
+}
+
+#' Compute something once in a verb, so that its steps and models share it
+#' @param db A source.
+#' @param key Plain data that identifies the value.
+#' @param value An expression.
+#' @noRd
+once <- function(db, key, value) {
+  key <- rlang::hash(key)
+  run <- db$run
+  if (is.null(run$kept[[key]])) {
+    force(value)
+    run$kept[[key]] <- value
+  }
+  run$kept[[key]]
+}
+
+#' Stop because something can't be done in the database
+#' @param db A source.
+#' @param reason String: why, as a sentence.
+#' @param parent A condition that caused this one, or `NULL`.
+#' @noRd
+refuse_lazy <- function(db, reason, parent = NULL) {
+  line <- paste0("backtest(dplyr::collect(", db$label, "), ...)")
+  abort_user(
+    c(
+      "This can't be computed in the database.", x = "{reason}",
+      i = "To do it in memory, fetch the rows first: {.code {line}}."
+    ),
+    parent = parent, class = "calibscore_error_lazy"
+  )
+}
+
+#' Pieces of a query
+#' @param query A query.
+#' @param columns Named character vector of SQL: new columns.
+#' @param keep Character vector: the columns to pass on.
+#' @param where String of SQL, or `NULL`.
+#' @param by Character vector: the columns to group by.
+#' @param table Named list, as for `sql_values()`.
+#' @param on Character vector: the columns that `table` shares with the query.
+#' @name sql-pieces
+#' @noRd
+NULL
+
+sql_list <- function(columns, keep = NULL) {
+  paste(c(keep, sql_fill("{columns} AS {names(columns)}")), collapse = ", ")
+}
+
+sql_previous <- function(query) {
+  paste0("calibscore_", length(query), " AS t")
+}
+
+sql_select <- function(db, query, columns = NULL, keep = "t.*", where = NULL) {
+  from <- if (length(query) == 0L) db$from else sql_previous(query)
+  where <- if (length(where) > 0L) paste(" WHERE", paste(where, collapse = " AND ")) else ""
+  c(query, sql_fill("SELECT {sql_list(columns, keep)} FROM {from}{where}{db$fence}"))
+}
+
+sql_group <- function(query, by, columns) {
+  grouping <- if (length(by) > 0L) paste(" GROUP BY", toString(by)) else ""
+  c(query, sql_fill("SELECT {sql_list(columns, by)} FROM {sql_previous(query)}{grouping}"))
+}
+
+# Rows without a match get NULL. Without `on`, each row is repeated for each row of the table.
+sql_join <- function(db, query, table, on = NULL) {
+  added <- toString(paste0("r.", setdiff(names(table), on)))
+  join <- if (is.null(on)) "CROSS JOIN" else "LEFT JOIN"
+  condition <- paste(sql_fill("t.{on} = r.{on}"), collapse = " AND ")
+  c(query, sql_fill(
+    "SELECT t.*, {added} FROM {sql_previous(query)} {join} {sql_values(db, table)}",
+    if (!is.null(on)) "ON {condition}"
+  ))
+}
+
+#' Name a vector's elements by a prefix and their positions
+#' @param x Vector or list.
+#' @param prefix String.
+#' @noRd
+numbered <- function(x, prefix) {
+  stats::setNames(x, sprintf("%s%d", prefix, seq_along(x)))
+}
+
+#' SQL that picks one of several values by the column `part`
+#' @param values Character vector of SQL.
+#' @noRd
+sql_pick <- function(values) {
+  branches <- paste(sql_fill("WHEN {seq_along(values)} THEN {values}"), collapse = " ")
+  sql_fill("CASE part {branches} END")
+}
+
+#' SQL that counts the rows that meet a condition
+#' @param condition Character vector of SQL.
+#' @noRd
+sql_count <- function(condition) {
+  sql_fill("COUNT(CASE WHEN {condition} THEN 1 END)")
+}
+
+#' Fetch numeric aggregates of a query
+#' @param db A source.
+#' @param query A query.
+#' @param by Character vector: whole-numbered columns to group by.
+#' @param aggregates Named character vector of SQL.
+#' @return A data frame sorted by the integer columns `by`, with a double for each aggregate.
+#' @noRd
+sql_aggregate <- function(db, query, by, aggregates) {
+  distinct <- unique(aggregates)
+  casts <- numbered(sql_fill("CAST({distinct} AS {db$double})"), "a")
+  chunks <- split(casts, (seq_along(casts) - 1L) %/% most_sql_columns)
+  parts <- lapply(unname(chunks), function(chunk) {
+    part <- sql_fetch(db, sql_group(query, by, chunk))
+    part[by] <- lapply(part[by], as.integer)
+    if (anyNA(part[by])) abort_changed(db)
+    if (length(by) > 0L) vctrs::vec_slice(part, vctrs::vec_order(part[by])) else part
+  })
+  values <- lapply(do.call(c, parts)[names(casts)], as.double)[match(aggregates, distinct)]
+  vctrs::new_data_frame(c(parts[[1L]][by], stats::setNames(values, names(aggregates))))
+}
+
+#' Fetch the result of a query, within the limit on the rows of a verb
+#' @param db A source.
+#' @param query A query.
+#' @param first Number: fetch no more than this many rows, and ignore the others.
+#' @param failed Function of the engine's error that signals ours, or `NULL`.
+#' @noRd
+sql_fetch <- function(db, query, first = Inf, failed = NULL) {
+  last <- length(query)
+  steps <- sql_fill("calibscore_{seq_len(last - 1L)} AS ({query[-last]})")
+  statement <- paste0(
+    if (last > 1L) paste0("WITH ", paste(steps, collapse = ",\n"), "\n"),
+    sub(paste0(db$fence, "$"), "", query[[last]])
+  )
+  once(db, list(statement, first), {
+    limit <- check_count(getOption("calibscore.max_fetch", 1e6), arg = "calibscore.max_fetch")
+    run <- db$run
+    rows <- sql_send(
+      db, sprintf("%s LIMIT %.0f", statement, min(first, limit - run$fetched + 1)), failed
+    )
+    run$fetched <- run$fetched + nrow(rows)
+    if (run$fetched > limit) {
+      refuse_lazy(db, paste0(
+        "It would fetch more than ", count_of(limit, "row"), " of sums. Take fewer groups, bins ",
+        "or levels, or raise `options(calibscore.max_fetch = )`."
+      ))
+    }
+    rows
+  })
+}
+
+#' Send a statement, and tell the handlers of `calibscore_query` about it
+#' @param db A source.
+#' @param statement String of SQL.
+#' @param failed As for `sql_fetch()`.
+#' @noRd
+sql_send <- function(db, statement, failed) {
+  if (!identical(db$process, this_process) || db$pid != Sys.getpid()) {
+    abort_connection("It was made in another R process, or saved and read back.")
+  }
+  rows <- tryCatch(ask_driver(db$con, statement), error = identity)
+  if (inherits(rows, "error")) {
+    if (inherits(tryCatch(ask_driver(db$con, "SELECT 1"), error = identity), "error")) {
+      abort_connection("Its connection is closed or lost, or in a failed transaction.", rows)
+    }
+    if (!is.null(failed)) failed(rows)
+    abort_user("The database could not run a query on {.var {db$label}}.", parent = rows)
+  }
+  rlang::signal("", "calibscore_query", sql = statement, rows = nrow(rows))
+  rows
+}
+
+#' A statement's result as a data frame
+#' @param con A DBI connection.
+#' @param statement String of SQL.
+#' @noRd
+ask_driver <- function(con, statement) {
+  # RPostgreSQL's dbGetQuery() turns errors into warnings.
+  result <- DBI::dbSendQuery(con, statement)
+  on.exit(try(DBI::dbClearResult(result), silent = TRUE))
+  vctrs::new_data_frame(as.list(DBI::dbFetch(result, n = -1)))
+}
+
+#' Stop because the database is out of reach
+#' @param reason String: why, as a sentence.
+#' @param parent A condition that caused this one, or `NULL`.
+#' @noRd
+abort_connection <- function(reason, parent = NULL) {
+  abort_user(c(
+    "The backtest can't reach its database.", x = "{reason}",
+    i = "Connect again and make the backtest anew. Results and fits need no connection."
+  ), parent = parent)
+}
+
+#' Stop because the table is no longer the one that was checked
+#' @param db A source.
+#' @noRd
+abort_changed <- function(db) {
+  abort_user(c(
+    "{.var {db$label}} has changed since {.fn backtest} checked it.",
+    i = "Make the backtest anew. If the table is still being written to, or is a random sample, \\
+    copy it with {.fn dplyr::compute} first."
+  ))
+}
