@@ -18,7 +18,8 @@ backtest(
 )
 }
 \arguments{
-\item{data}{Data frame. Columns not named below stay available as features.}
+\item{data}{Data frame, or a lazy table in a \link[=databases]{database}. Columns not named below stay
+available as features.}
 
 \item{observed}{The outcome: a column, a column's name as a string, or an expression such as
 \code{claims / exposure}.}
