@@ -18,10 +18,11 @@ abort_user <- function(message, parent = NULL, envir = parent.frame(), class = N
 #' @param message Character vector: a cli template, with bullets as names.
 #' @param kind String: the kind of warning, by which users can muffle it.
 #' @param envir Environment in which the template is filled in.
+#' @param ... Named fields of the condition.
 #' @noRd
-warn_user <- function(message, kind, envir = parent.frame()) {
+warn_user <- function(message, kind, envir = parent.frame(), ...) {
   classes <- c(paste0("calibscore_warning_", kind), "calibscore_warning")
-  cli::cli_warn(message, class = classes, .envir = envir)
+  cli::cli_warn(message, class = classes, ..., .envir = envir)
 }
 
 #' Signal a message of class `calibscore_message`
