@@ -8,8 +8,8 @@
 #' The joint statistic is Wald's, \eqn{m' C^{-} m}, for the vector \eqn{m} of these means and its
 #' [sandwich][dependence] covariance \eqn{C}, of rank \eqn{k}. Collinear terms and their units do
 #' not matter. With \eqn{G} rows or clusters, the statistic times \eqn{(G - k) / (k (G - 1))} is
-#' compared with \eqn{F(k, G - k)}. It rejects too often with few rows for each term, and warns
-#' there. It takes at most 1,000 terms, and no folds.
+#' compared with \eqn{F(k, G - k)}. For skewed outcomes it rejects too often with under
+#' \eqn{25 \sqrt{k}}{25 sqrt(k)} rows for each term, and warns there. It takes at most 1,000 terms, and no folds.
 #'
 #' The rules of [bias_table()] for rare events apply to each term. Where the variance of \eqn{V} is
 #' known, the joint statistic is the smaller of the sandwich's and the one that this variance gives;
@@ -80,10 +80,8 @@ calibration_test <- function(bt, terms = ~.prediction, ...) {
     (tests$statistic * rest / (k * (tests$units - 1)))[made], k[made], rest[made],
     lower.tail = FALSE
   )
-  rows <- replace(cells$n, cells$n == 0, Inf)
-  ascending <- order(test_of, rows)
-  smallest <- rows[ascending][!duplicated(test_of[ascending])]
-  warn_few_rows(tests$units[made & !sparse], k[made & !sparse], smallest[made & !sparse])
+  tests$rarity <- sum_by(ifelse(cells$n > 0, 1 / cells$n, 0), test_of)
+  warn_few_rows(vctrs::vec_slice(tests, made & !sparse))
   columns <- list(
     statistic = replace(tests$statistic, !possible, NA), df = k, df_residual = rest,
     p_value = replace(p_value, !possible | sparse, NA)

@@ -31,6 +31,8 @@
 #' * `calibscore_warning_ties`: many observations equal their predicted quantile.
 #' * `calibscore_warning_edge`: a prediction lies on or beyond the edge of its range.
 #'
+#' `vignette("uncertainty")` says where tests and bands keep their level, and when they warn.
+#'
 #' @references Fissler, T., Lorentzen, C. and Mayer, M. (2022). Model Comparison and Calibration
 #'   Assessment. \doi{10.48550/arXiv.2202.12780}
 #' @useDynLib calibscore, .registration = TRUE

@@ -1,35 +1,45 @@
-# Where the normal approximation stops being good enough.
+# Where the normal approximation stops being good enough. The thresholds come from the sweeps
+# in inst/bench/inference-limits.R. A warning's field `groups` numbers the groups that it concerns.
 
 #' Whether outcomes are mostly 0, with too few others for a test
 #'
 #' The skewness of the share of such outcomes is (1 - 2 p) / sqrt(n p (1 - p)); this bounds it.
 #' @param nonzero,n Numeric vectors: the rows with an outcome other than 0, and all rows.
+#' @param least Number: the outcomes other than 0 that are needed where they are very rare.
 #' @noRd
-is_sparse <- function(nonzero, n) {
+is_sparse <- function(nonzero, n, least = 50) {
   share <- nonzero / n
-  n > 0 & share < 0.5 & nonzero * (1 - share) < 30 * (1 - 2 * share)^2
+  n > 0 & share < 0.5 & nonzero * (1 - share) < least * (1 - 2 * share)^2
 }
 
 #' Warn once of the tests that were not made for want of outcomes other than 0
-#' @param sparse Logical vector.
+#' @param groups Numeric vector: the group of each.
 #' @param noun String: what each element stands for.
 #' @noRd
-warn_sparse <- function(sparse, noun) {
-  if (any(sparse)) {
+warn_sparse <- function(groups, noun) {
+  if (length(groups) > 0L) {
     warn_user(c(
-      "Outcomes are mostly zero in {count_of(sum(sparse), noun)}, with too few others for a test.",
+      "Outcomes are mostly zero in {count_of(length(groups), noun)}, with too few others for a \\
+      test.",
       i = "P-values and intervals that rest on them are NA. Coarser bins or terms hold more events."
-    ), "sparse")
+    ), "sparse", groups = unique(groups))
   }
 }
 
-#' Warn once if a few rows carry most of the variance of some means
+#' Which means owe most of their variance to a few rows
 #' @param cells Data frame with `carriers`, the number of equal terms that would be as concentrated
-#'   as a mean's are, and `units`.
+#'   as a mean's are, `units`, and `n` if only some rows enter a mean.
+#' @noRd
+which_heavy <- function(cells) {
+  which(cells$carriers < pmin(100, cells$units, cells[["n"]] %||% Inf) / 10)
+}
+
+#' Warn once if a few rows carry most of the variance of some means
+#' @param cells Data frame with `group`, `carriers` and `units`.
 #' @param noun String: what each row stands for.
 #' @noRd
 warn_heavy_tails <- function(cells, noun) {
-  heavy <- which(cells$carriers < pmin(10, cells$units / 10))
+  heavy <- which_heavy(cells)
   if (length(heavy) > 0L) {
     fewest <- ceiling(min(cells$carriers[heavy]))
     warn_user(c(
@@ -38,23 +48,60 @@ warn_heavy_tails <- function(cells, noun) {
       x = "At worst it rests on about {count_of(fewest, 'row')}, so the normal approximation is \\
       poor.",
       i = "Read those p-values and intervals with care."
-    ), "heavy_tails")
+    ), "heavy_tails", groups = unique(cells$group[heavy]))
   }
 }
 
 #' Warn once if a joint test has too few rows for its terms
-#' @param units,rank Numeric vectors: each test's rows or clusters, and its terms.
-#' @param smallest Numeric vector: the rows behind its rarest term.
+#'
+#' With skewed outcomes each term inflates the statistic in inverse proportion to its rows, and the
+#' sum of that counts against the statistic's spread, which is the root of the rank. So one rare
+#' level among many common ones does no harm.
+#' @param tests Data frame with `group`, `units`, `rank`, and `rarity`: the sum over the terms of 1
+#'   over their rows.
 #' @noRd
-warn_few_rows <- function(units, rank, smallest) {
-  few <- which(rank > 1 & pmin(units / rank, smallest) < 50)
+warn_few_rows <- function(tests) {
+  each <- pmin(tests$units / tests$rank, tests$rank / tests$rarity)
+  needed <- ceiling(25 * sqrt(tests$rank))
+  few <- which(tests$rank > 1 & each < needed)
   if (length(few) > 0L) {
     warn_user(c(
       "There are few rows for each term in {count_of(length(few), 'test')} of \\
-      {format_count(length(rank))}.",
-      x = "With under 50 rows or clusters for a term, the joint test rejects too often.",
+      {format_count(nrow(tests))}.",
+      x = "With under {max(needed[few])} rows or clusters for each of {max(tests$rank[few])} \\
+      terms, the joint test rejects too often if outcomes are skewed or events rare.",
       i = "Use fewer terms, or pool rare levels."
-    ), "few_rows")
+    ), "few_rows", groups = unique(tests$group[few]))
+  }
+}
+
+#' Warn once of the bands that too few rows support
+#' @param bt A backtest.
+#' @param resampling String: a name in `resampling_ids`.
+#' @noRd
+warn_thin_bands <- function(bt, resampling) {
+  if (resampling == "from_prediction") {
+    return(invisible())
+  }
+  cells <- reduce_rows(bt, "bins", NULL, seq_along(bt$z))
+  level <- bt$target$level
+  needed <- c(from_fit = 0, local_residuals = 10, multipliers = 100)[[resampling]]
+  events <- if (is_binary(bt)) pmin(cells$nonzero, cells$n - cells$nonzero) else cells$nonzero
+  thin <- which(cells$units * min(level, 1 - level) < needed - 1e-6 | events < 5)
+  if (!is_binary(bt) && !has_known_variance(bt)) {
+    warn_heavy_tails(vctrs::vec_slice(cells, setdiff(seq_len(nrow(cells)), thin)), "band")
+  }
+  if (length(thin) > 0L) {
+    warn_user(c(
+      "There are too few rows behind {count_of(length(thin), 'band')} of \\
+      {format_count(nrow(cells))}, which may come out too narrow.",
+      i = if (needed > 0) {
+        "Such a band needs {format_count(ceiling(needed / min(level, 1 - level) - 1e-6))} rows or \\
+        clusters, with 5 outcomes other than 0."
+      } else {
+        "Such a band needs 5 events and 5 other outcomes."
+      }
+    ), "few_rows", groups = unique(cells$group[thin]))
   }
 }
 

@@ -118,7 +118,7 @@ review_calibration <- function(bt, cells, noun) {
   }
   sparse <- is_sparse(cells$nonzero / cells$repeats, cells$n / cells$repeats) &
     !is.na(cells$se) & (cells$mean != 0 | cells$se != 0)
-  warn_sparse(sparse, noun)
+  warn_sparse(cells$group[sparse], noun)
   warn_heavy_tails(vctrs::vec_slice(cells, !sparse), noun)
   sparse
 }

@@ -12,13 +12,26 @@
 #' 95% band at about 5% of the points. For one p-value, use [autocalibration_test()]. [set.seed()]
 #' reproduces a band, on any number of threads.
 #'
-#' * Probabilities of independent outcomes of 0 and 1 are redrawn, from the predictions
+#' * Independent outcomes of 0 and 1 are redrawn, for a probability or a mean: from the predictions
 #'   (consistency) or from the isotonic fit (confidence).
-#' * For other consistency bands, each row takes the outcome of a row with a similar prediction,
-#'   recentred so that the model is right. A spread that grows with the prediction, and the share of
-#'   zeros, are thereby kept. Redrawing would destroy dependence, so these bands refuse it.
+#' * For other consistency bands the rows are cut, in order of prediction, into windows of about
+#'   \eqn{n^{2/3}}{n^(2/3)}. A window splits no tie, and grows until it has 20 outcomes other than 0
+#'   and can expect 20 rows on each side of the target (50 for a quantile). Each row draws a
+#'   residual, with its weight, from its window, recentred there so that the model is right.
+#'   Residuals are ratios \eqn{y / z} in a window of positive predictions and no negative outcome,
+#'   so that zeros stay zeros; in others, and where the ratios' centre is 0, they are differences.
+#'   The spread thus follows the prediction. Consistency bands refuse dependence, which redrawing
+#'   would destroy.
 #' * For other confidence bands the weights are multiplied by random exponential factors (the
-#'   Bayesian bootstrap): one for each row, cluster, or block in time. Folds are refused.
+#'   Bayesian bootstrap): one for each row, cluster, or block of `lag + 1` rows. Folds are refused.
+#'
+#' An isotonic fit is too low at the lowest predictions and too high at the highest, and so are its
+#' resamples. A confidence band is therefore widened at its ends: the upper limit is held from where
+#' five outcomes have exceeded the lowest fit, and the lower limit likewise at the top. For a mean,
+#' a long stretch without such outcomes tightens that again.
+#'
+#' Bands are too narrow for heavy tails and with few rows on one side of the target, and warn there.
+#' `vignette("uncertainty")` gives their measured coverage.
 #'
 #' @inheritParams rank_models
 #' @inheritParams decompose_score
@@ -46,6 +59,7 @@ reliability_curve <- function(bt, band = "none", ..., n_boot = 200, conf_level =
     limits <- if (band != "none") reduce_rows(bt, "band", m, resampling, n_boot, conf_level)
     curve_points(reduce_rows(bt, "blocks", m), limits)
   })
+  if (band != "none") warn_thin_bands(bt, resampling)
   columns <- points[c("prediction", "recalibrated", "lower", "upper", "block_weight")]
   new_result(bt, "reliability", points, columns, band = band, conf_level = conf_level)
 }

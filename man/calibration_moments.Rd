@@ -41,8 +41,8 @@ its own, and \code{calibration_test()} tests them all at once.
 The joint statistic is Wald's, \eqn{m' C^{-} m}, for the vector \eqn{m} of these means and its
 \link[=dependence]{sandwich} covariance \eqn{C}, of rank \eqn{k}. Collinear terms and their units do
 not matter. With \eqn{G} rows or clusters, the statistic times \eqn{(G - k) / (k (G - 1))} is
-compared with \eqn{F(k, G - k)}. It rejects too often with few rows for each term, and warns
-there. It takes at most 1,000 terms, and no folds.
+compared with \eqn{F(k, G - k)}. For skewed outcomes it rejects too often with under
+\eqn{25 \sqrt{k}}{25 sqrt(k)} rows for each term, and warns there. It takes at most 1,000 terms, and no folds.
 
 The rules of \code{\link[=bias_table]{bias_table()}} for rare events apply to each term. Where the variance of \eqn{V} is
 known, the joint statistic is the smaller of the sandwich's and the one that this variance gives;

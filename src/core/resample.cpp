@@ -58,12 +58,21 @@ void Resampler::sort_rows(const Executor& executor, const Rows& group, const Col
   });
 }
 
-// A window is narrow enough for the spread to be about constant in it, and wide enough to hold some
-// rows on each side of the target and some outcomes other than 0. It never splits a tie.
+std::size_t Resampler::tie_edge(std::size_t position, bool last) const {
+  const auto [begin, end] =
+      std::equal_range(records_.data(), records_.data() + size(), records_[position],
+                       [](const Weighted& a, const Weighted& b) { return a.key < b.key; });
+  return static_cast<std::size_t>((last ? end - 1 : begin) - records_.data());
+}
+
+// A window grows with the rows as the fit's blocks do, so the spread is about constant in it. It
+// holds some outcomes other than 0, and some rows on each side of the target: more for a quantile,
+// whose band depends on the density there. It never splits a tie.
 void Resampler::cut_windows(const Target& target) {
   constexpr double kEnough = 20;
-  const double least = std::max(2 * std::sqrt(static_cast<double>(size())),
-                                kEnough / std::min(target.level, 1 - target.level));
+  const double each_side = target.quantile ? 50 : kEnough;
+  const double least = std::max(std::pow(static_cast<double>(size()), 2.0 / 3),
+                                each_side / std::min(target.level, 1 - target.level));
   double rows = 0;
   double nonzero = 0;
   for (std::size_t i = 0; i < size(); ++i) {

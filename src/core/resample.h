@@ -19,6 +19,10 @@ class Resampler {
 
   std::size_t size() const { return records_.size(); }
   double prediction(std::size_t position) const { return from_key(records_[position].key); }
+  // Not for local residuals, which replace the outcomes.
+  double outcome(std::size_t position) const { return records_[position].y; }
+  // The first or the last position with the same prediction.
+  std::size_t tie_edge(std::size_t position, bool last) const;
   // The isotonic fit of the rows themselves.
   const std::vector<Pooled>& fit() const { return fit_; }
   // The factor by which observations, and so fits, are multiplied here.

@@ -26,7 +26,7 @@ test_that("a constant prediction has no discrimination, and has bands", {
   expect_identical(quietly(auc_table(bt))$auc, 0.5)
   withr::local_seed(1)
   for (band in c("consistency", "confidence")) {
-    curve <- reliability_curve(bt, band)
+    curve <- quietly(reliability_curve(bt, band))
     expect_equal(curve$recalibrated, 0.25)
     expect_lt(curve$lower, curve$upper)
   }

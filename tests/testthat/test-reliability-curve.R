@@ -95,8 +95,26 @@ test_that("a band follows the seed, and leaves the fit as it is", {
     }
   }
   expect_warning(
-    reliability_curve(bt, "confidence", n_boot = 10), class = "calibscore_warning_few_rows"
+    reliability_curve(backtest_of(1:400, 2), "confidence", n_boot = 10), class = "calibscore_warning_few_rows"
   )
+})
+
+test_that("a confidence band claims no certainty where no event occurred", {
+  withr::local_seed(1)
+  z <- 1:2000 / 2001
+  curve <- reliability_curve(backtest_of(z > 0.5, z), "confidence")
+  # Clopper and Pearson's limit for no event in 1,000 rows.
+  exact <- 1 - 0.025^(1 / 1000)
+  for (width in (curve$upper - curve$lower)[c(1L, nrow(curve))]) {
+    expect_gt(width, exact)
+    expect_lt(width, 5 * exact)
+  }
+  expect_false(is.unsorted(curve$lower) || is.unsorted(curve$upper))
+
+  # Ten rows of one class say little, however many rows the next class has.
+  y <- c(logical(10), rep_len(c(TRUE, FALSE, FALSE), 3000))
+  curve <- reliability_curve(backtest_of(y, rep(c(0.1, 0.3), c(10, 3000))), "confidence")
+  expect_gt(curve$upper[[1L]], 1 - 0.025^(1 / 10))
 })
 
 test_that("a constant probability's consistency band is the binomial one", {

@@ -1,8 +1,8 @@
 // Best constants, isotonic fits and their bands.
 #include "check.h"
+#include "core/band_ends.h"
 #include "core/functional.h"
 #include "core/isotonic.h"
-#include "core/resample.h"
 
 namespace harness {
 namespace {
@@ -199,6 +199,7 @@ void verify_band(const Case& c, const Table& table) {
   const Executor executor;
   read_groups(c, table, [&](std::size_t g, const Members& members, Reader& row) {
     const Resampler sample(executor, c.rows.only(g), c.z, band_target(c), request.resampling);
+    const std::vector<BandEnd> ends = band_ends(sample, band_target(c), request.resampling);
     const std::size_t n = members.size();
     std::vector<double> z(n), y(n), w(n), lower(n, kInf), upper(n, -kInf);
     std::vector<Weighted> drawn(n);
@@ -221,8 +222,15 @@ void verify_band(const Case& c, const Table& table) {
       row.next();
       const std::size_t i = std::lower_bound(z.begin(), z.end(), row["prediction"]) - z.begin();
       require(i < n && z[i] == row["prediction"], "a point is no prediction");
-      row.near("lower", Real{lower[i]} / sample.scale(), slack);
-      row.near("upper", Real{upper[i]} / sample.scale(), slack);
+      // Towards an end a limit lies between the point's own and the one held there.
+      const auto between = [&](const char* name, Real from, Real to) {
+        row.near(
+            name,
+            std::clamp<Real>(row[name], from / sample.scale(), std::max(from, to) / sample.scale()),
+            slack);
+      };
+      between("lower", lower[ends.empty() ? i : std::min(i, ends[0].inner())], lower[i]);
+      between("upper", upper[i], upper[ends.empty() ? i : std::max(i, ends[1].inner())]);
     } while (row["prediction"] < z.back());
   });
 }
