@@ -18,7 +18,10 @@ for (file in c("designs", "measures", "limits")) {
 #' @param fun Function of a design's name and `n`.
 at_both_sizes <- function(names, fun) {
   cases <- expand.grid(n = c(200, 5000), name = names, stringsAsFactors = FALSE)
-  over(cases, function(case) fun(case$name, case$n))
+  over(cases, function(case) {
+    message(case$name, ", n = ", case$n)
+    fun(case$name, case$n)
+  })
 }
 
 # Power needs the slowest test a second time, so the variants of a design go without.
