@@ -44,6 +44,8 @@ class \code{calibscore_warning} and a second one, by which \code{\link[=suppress
 \item \code{calibscore_warning_ties}: many observations equal their predicted quantile.
 \item \code{calibscore_warning_edge}: a prediction lies on or beyond the edge of its range.
 }
+
+\code{vignette("uncertainty")} says where tests and bands keep their level, and when they warn.
 }
 
 \references{

@@ -1,0 +1,92 @@
+# Findings on where each model is biased.
+
+#' A paragraph on each model's calibration in one group
+#' @param study A study.
+#' @param group Integer.
+#' @noRd
+calibration_findings <- function(study, group) {
+  if (is.null(study$overall$result)) {
+    return(paste("Calibration was not checked.", study$overall$reason))
+  }
+  tables <- list(overall = study$overall$result, auto = study$auto$result, bins = all_bins(study))
+  tables <- lapply(tables, rows_in, study = study, groups = group)
+  vapply(names(study$bt$z), USE.NAMES = FALSE, FUN.VALUE = "", function(model) {
+    own <- lapply(tables, function(table) if (!is.null(table)) table[table$model == model, ])
+    paste(describe_calibration(study, own, quoted(model)), collapse = " ")
+  })
+}
+
+#' Sentences on one model's calibration
+#' @param study A study.
+#' @param own List of its rows of the tests `overall`, `auto` and `bins`; the last two may be `NULL`.
+#' @param name String: the model's name, quoted.
+#' @noRd
+describe_calibration <- function(study, own, name) {
+  p <- unlist(lapply(own, `[[`, "p_adjusted"))
+  if (all(is.na(p))) {
+    return(sprintf("The data support no test of the calibration of %s.", name))
+  }
+  found <- c(
+    if (is_supported(study, own$overall)) {
+      paste0("Overall, ", describe_cell(study$bt$target, own$overall), ".")
+    },
+    if (any(is_supported(study, own$auto))) sprintf(
+      "It is not auto-calibrated: its predictions can't be taken at face value (%s).",
+      adjusted_p(own$auto$p_adjusted)
+    ),
+    if (any(is_supported(study, own$bins))) describe_bins(study, own$bins)
+  )
+  c(
+    if (length(found) > 0L) c(paste(name, "is miscalibrated."), found) else sprintf(
+      "No bias of %s was detected in %s, which does not prove that it has none.", name,
+      count_of(sum(!is.na(p)), "test")
+    ),
+    if (anyNA(p)) sprintf("The data could not support %s.", count_of(sum(is.na(p)), "further test"))
+  )
+}
+
+#' Where the bins show a bias
+#' @param study A study.
+#' @param bins Data frame: one model's bins, of which some show one.
+#' @noRd
+describe_bins <- function(study, bins) {
+  found <- bins[is_supported(study, bins), ]
+  found <- found[order(found$p_value, -abs(found$contribution)), ]
+  feature <- ifelse(found$feature == ".prediction", "its prediction", quoted(found$feature))
+  clearest <- found[1L, ]
+  bin <- if (is.na(clearest$bin)) "missing" else if (grepl("^[[(].*, .*]$", clearest$bin)) {
+    paste("in", clearest$bin)
+  } else {
+    quoted(clearest$bin)
+  }
+  sprintf(
+    "It is biased in %s of %s tested, by %s. The clearest is where %s is %s: there %s.",
+    format_count(nrow(found)), count_of(sum(!is.na(bins$p_value)), "bin"), list_of(unique(feature)),
+    feature[[1L]], bin, describe_cell(study$bt$target, clearest)
+  )
+}
+
+#' The direction and size of a bias, as a clause
+#' @param target A target.
+#' @param cell Data frame: one row of a bias table, with `p_adjusted`.
+#' @noRd
+describe_cell <- function(target, cell) {
+  direction <- paste("it predicts too", if (cell$bias > 0) "high" else "low")
+  clause <- if (target$name == "interval") {
+    sprintf(
+      "its intervals cover %s of the outcomes instead of %s", format_percent(cell$observed, 4L),
+      format_percent(cell$predicted, 6L)
+    )
+  } else if (is_quantile_target(target)) {
+    sprintf(
+      "%s, with %s of the outcomes at or below the prediction instead of %s", direction,
+      format_percent(target$level + cell$bias, 4L), format_percent(target$level, 6L)
+    )
+  } else if (is_mean_target(target)) {
+    figures <- format_apart(c(cell$predicted, cell$observed))
+    sprintf("%s, %s on average against %s observed", direction, figures[[1L]], figures[[2L]])
+  } else {
+    sprintf("%s, with a mean generalised residual of %s", direction, format_figure(cell$bias))
+  }
+  paste0(clause, " (", adjusted_p(cell$p_adjusted), ")")
+}

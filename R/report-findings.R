@@ -1,0 +1,150 @@
+# The findings of a report, as plain sentences.
+
+most_groups_shown <- 12L
+
+#' The groups that a report shows in full: all, or those with a finding of bias first
+#' @param study A study.
+#' @noRd
+shown_groups <- function(study) {
+  groups <- seq_len(group_count(study$bt))
+  sort(utils::head(union(miscalibrated(study)$group, groups), most_groups_shown))
+}
+
+#' Each `group` and `model` with a finding of bias, the clearest first
+#' @param study A study.
+#' @noRd
+miscalibrated <- function(study) {
+  results <- list(study$overall$result, study$auto$result, all_bins(study))
+  found <- lapply(Filter(Negate(is.null), results), function(result) {
+    tests <- data.frame(group = group_of(study, result), model = result$model, p = result$p_value)
+    tests[is_supported(study, result), ]
+  })
+  found <- vctrs::vec_rbind(data.frame(group = integer(), model = factor(), p = double()), !!!found)
+  vctrs::vec_unique(found[order(found$p), c("group", "model")])
+}
+
+#' The findings, as a list of character vectors named by their headings
+#' @param study A study.
+#' @noRd
+report_findings <- function(study) {
+  groups <- study$bt$groups
+  shown <- shown_groups(study)
+  blocks <- lapply(shown, function(group) {
+    c(comparison_findings(study, group), calibration_findings(study, group))
+  })
+  names(blocks) <- if (ncol(groups) > 0L) group_labels(groups)[shown] else ""
+  c(
+    if (group_count(study$bt) > 2L) list("All groups" = findings_across(study)), blocks,
+    list("How far to rely on this" = cautions(study))
+  )
+}
+
+#' What holds across the groups
+#' @param study A study.
+#' @noRd
+findings_across <- function(study) {
+  count <- group_count(study$bt)
+  models <- names(study$bt$z)
+  tally <- function(model) {
+    counts <- tabulate(match(model, models), length(models))
+    list_of(paste(quoted(models), "in", vapply(counts, count_of, "", "group"))[counts > 0L])
+  }
+  leaders <- leaders_of(study)
+  biased <- miscalibrated(study)
+  c(
+    if (length(models) > 1L && nrow(leaders) > 0L) sprintf(
+      "Of %s, the lowest mean %s, alone or shared, is that of %s. These counts are no test.",
+      count_of(count, "group"), study$scores[[1L]], tally(leaders$model)
+    ),
+    if (nrow(biased) > 0L) sprintf("Miscalibration was detected for %s.", tally(biased$model)),
+    if (nrow(biased) == 0L && sum(study$tests[-1L]) > 0L) "No group shows a miscalibration.",
+    if (count > most_groups_shown) sprintf(
+      "All %s were tested. The findings below and the figures show %d of them, %s.",
+      count_of(count, "group"), most_groups_shown,
+      if (nrow(biased) > 0L) "chosen for the clearest miscalibration" else "the first"
+    )
+  )
+}
+
+#' What the findings rest on, and what weakens them
+#' @param study A study.
+#' @noRd
+cautions <- function(study) {
+  warned <- function(kind, checks) kind %in% unlist(lapply(checks, \(x) names(x$warnings)))
+  calibration <- c(study[c("overall", "auto")], study$bins)
+  heavy <- c(
+    if (warned("heavy_tails", study["differences"])) "score differences",
+    if (warned("heavy_tails", calibration)) "bias"
+  )
+  dependence <- study$bt$dependence$label
+  unchecked <- names(Filter(function(check) is.null(check$result), study$bins))
+  c(
+    if (sum(study$tests) > 0L) sprintf(
+      "P-values are adjusted for the %s in this report, and a finding needs one below %s.",
+      count_of(sum(study$tests), "test"), format_number(1 - study$conf_level, 6L)
+    ),
+    if (length(heavy) > 0L) sprintf(
+      "In some tests of %s, a few rows carry most of the variance. %s", list_of(heavy, " and of "),
+      "Those p-values are rough, and may be too small; the warnings below say where."
+    ),
+    if (warned("ties", calibration)) paste(
+      "Many outcomes equal their predicted quantile, which makes even a perfect model look too",
+      "high. So only predictions that are too low count as findings."
+    ),
+    if (!is.null(study$overall$result) && all(names(study$bins) == ".prediction")) {
+      "No features were named, so a bias that shows only by a feature would go unseen."
+    },
+    if (length(unchecked) > 0L) {
+      sprintf("Bias by %s was not checked.", list_of(quoted(feature_title(unchecked))))
+    },
+    paste(
+      "The tests",
+      if (is.null(dependence)) "take the rows as independent," else {
+        paste0("allow for ", dependence, ",")
+      },
+      "and assume that the models were not fitted or chosen on these rows."
+    )
+  )
+}
+
+#' Names in quotation marks
+#' @param x Vector.
+#' @noRd
+quoted <- function(x) {
+  sprintf("\u201c%s\u201d", as_valid_text(x))
+}
+
+#' A list in a sentence, such as "a, b and c"
+#' @param x Character vector.
+#' @param last String: what stands before the last.
+#' @noRd
+list_of <- function(x, last = " and ") {
+  if (length(x) < 2L) x else paste0(toString(x[-length(x)]), last, x[[length(x)]])
+}
+
+#' An adjusted p-value in a sentence
+#' @param p Numeric vector.
+#' @noRd
+adjusted_p <- function(p) {
+  paste("adjusted", format_p(p))
+}
+
+#' A share as a percentage
+#' @param x Numeric vector.
+#' @param digits Integer: significant digits.
+#' @noRd
+format_percent <- function(x, digits = 3L) {
+  paste0(format_figure(100 * x, digits), "%")
+}
+
+#' Numbers with enough digits to tell different ones apart
+#' @param x Numeric vector.
+#' @param most Integer: the most significant digits.
+#' @noRd
+format_apart <- function(x, most = 12L) {
+  for (digits in 4:most) {
+    text <- format_figure(x, digits)
+    if (length(unique(text)) == length(unique(signif(x, most)))) break
+  }
+  text
+}

@@ -1,0 +1,74 @@
+#' The section on methods, which names only those that the report used
+#' @param study A study.
+#' @noRd
+methods_section <- function(study) {
+  bt <- study$bt
+  ran <- function(name) !is.null(study[[name]]$result)
+  used <- c(
+    paste0(
+      "Scores: ", list_of(study$scores), ". The ranking rests on ", study$scores[[1L]], ". ",
+      "Built-in scores are consistent for the ", bt$target$label, ": no prediction has a lower ",
+      "expected score than the true one."
+    ),
+    paste(
+      "Means are", if (is.null(bt$labels$weights)) "unweighted." else {
+        paste0("weighted by ", bt$labels$weights, ".")
+      },
+      paste0("Intervals have the level ", format_percent(study$conf_level, 6L), "."),
+      describe_errors(bt)
+    ),
+    if (ran("differences")) "Score differences get two-sided Diebold-Mariano tests.",
+    if (ran("overall")) paste(
+      "Bias is the mean of the target's identification function, tested against 0. Numeric",
+      "features are cut at their deciles, and other features keep their 20 heaviest levels. No bin",
+      "of under", fewest_tested_rows, "rows is tested, nor one whose outcomes are too sparse."
+    ),
+    if (ran("auto")) paste(
+      "The test of auto-calibration takes the largest cumulative sum of that function, in order of",
+      "prediction."
+    ),
+    if (ran("reliability")) paste(
+      "Reliability curves and the decomposition rest on isotonic regression (CORP; Dimitriadis,",
+      "Gneiting and Jordan 2021, Gneiting and Resin 2023)."
+    ),
+    if (ran("murphy")) "Murphy curves follow Ehm, Gneiting, Jordan and Kr\u00fcger (2016).",
+    describe_adjustment(study)
+  )
+  c(html_list(used), html_paragraph(
+    "The approach is that of Fissler, Lorentzen and Mayer (2022), Model Comparison and Calibration",
+    "Assessment, arXiv:2202.12780.",
+    sprintf(
+      "Computed with calibscore %s on R %s, on %s.", getNamespaceVersion("calibscore"),
+      getRversion(), Sys.Date()
+    )
+  ))
+}
+
+#' How standard errors are computed
+#' @param bt A backtest.
+#' @noRd
+describe_errors <- function(bt) {
+  kind <- dependence_kind(bt)
+  method <- switch(kind,
+    none = "sandwich estimates for independent rows", cluster = "cluster-robust sandwich estimates",
+    serial = "Newey-West estimates", folds = "Nadeau-Bengio estimates from the folds' means"
+  )
+  paste0("Standard errors are ", method, if (kind != "none") ", for ", bt$dependence$label, ".")
+}
+
+#' How the tests were adjusted, or `NULL` if there were none
+#' @param study A study.
+#' @noRd
+describe_adjustment <- function(study) {
+  made <- study$tests > 0L
+  subjects <- c("of score differences", "of overall calibration", "of bias in bins")
+  families <- paste(vapply(study$tests, count_of, "", "test"), subjects)[made]
+  if (any(made)) {
+    paste0(
+      "The report makes ", list_of(families), ". Their p-values are adjusted by Holm's method",
+      if (sum(made) > 1L) paste0(" within each of these families, and multiplied by ", sum(made)),
+      ". As far as the single tests keep their level, the chance of any false finding is then at ",
+      "most ", format_percent(1 - study$conf_level, 6L), "."
+    )
+  }
+}

@@ -1,0 +1,205 @@
+# The sections of a report, each as a character vector of HTML.
+
+#' All sections, named by their headings
+#' @param study A study.
+#' @noRd
+report_sections <- function(study) {
+  study$shown <- shown_groups(study)
+  list(
+    Findings = findings_section(study), Data = data_section(study),
+    Ranking = ranking_section(study), Decomposition = decomposition_section(study),
+    Reliability = reliability_section(study), Bias = bias_section(study),
+    "Murphy curves" = murphy_section(study), Ordering = ordering_section(study),
+    Methods = methods_section(study)
+  )
+}
+
+#' A check's content with its warnings, or else why it is absent
+#' @param check An attempt, or `NULL` for nothing.
+#' @param content HTML, evaluated only if the check has a result.
+#' @param what String: the check's name, where the heading does not give it.
+#' @noRd
+show_check <- function(check, content, what = "Not shown") {
+  c(
+    if (!is.null(check$reason)) html_text("p", paste0(what, ". ", check$reason), "absent"),
+    if (!is.null(check$result)) content,
+    html_text("p", sprintf("Warning: %s", check$warnings), "warning")
+  )
+}
+
+#' The figures of a result, each with as many groups as can be read
+#' @param study A study.
+#' @param result A result.
+#' @param panels Integer: those that one group needs.
+#' @noRd
+show_figures <- function(study, result, panels = 1L) {
+  shown <- study$shown
+  sets <- split(shown, (seq_along(shown) - 1L) %/% max(6L %/% panels, 1L))
+  unlist(lapply(sets, function(groups) {
+    figure <- attempt(html_figure(autoplot(rows_in(study, result, groups))))
+    show_check(figure, figure$result, "No figure")
+  }), use.names = FALSE)
+}
+
+#' The sections
+#' @param study A study, with the groups `shown`.
+#' @name report-section
+#' @noRd
+NULL
+
+findings_section <- function(study) {
+  blocks <- report_findings(study)
+  unlist(Map(function(heading, items) {
+    c(if (nzchar(heading)) html_text("h3", heading), html_list(items))
+  }, names(blocks), blocks), use.names = FALSE)
+}
+
+data_section <- function(study) {
+  facts <- c(Target = capitalise(describe_aim(study$bt)), describe_backtest(study$bt))
+  summary <- study$summary$result
+  columns <- c("n", if (!is.null(study$bt$labels$weights)) "weight", "observed")
+  c(
+    "<dl>", paste0(html_text("dt", names(facts)), html_text("dd", facts)), "</dl>",
+    show_check(
+      study$summary, result_table(study, summary[as.integer(summary$model) == 1L, ], columns),
+      "No summary"
+    )
+  )
+}
+
+ranking_section <- function(study) {
+  ranking <- study$ranking$result
+  tests <- study$differences$result
+  deciding <- function(result) result[result$scoring == study$scores[[1L]], ]
+  by_score <- function(result, within) {
+    result[order(match(result$scoring, study$scores), group_of(study, result), within), ]
+  }
+  compared <- c("model", "reference", "difference", "lower", "upper", "p_value", "p_adjusted")
+  c(
+    show_check(study$ranking, c(
+      html_paragraph(
+        "A lower mean score is better.", if (!all(is.na(ranking$skill))) {
+          "Skill is the share of the best constant prediction's score that a model saves."
+        }
+      ),
+      show_figures(study, deciding(ranking)),
+      result_table(
+        study, by_score(ranking, ranking$rank), c("scoring", "model", "rank", "score", "se", "skill")
+      )
+    )),
+    if (!is.null(study$differences)) html_text("h3", "Are the gaps more than noise?"),
+    show_check(study$differences, c(
+      html_paragraph(
+        "Each pair is tested on its rows' score differences. The figure's p-values are adjusted for",
+        "all tests in this report, and its intervals are not. Bold rows support a finding."
+      ),
+      show_figures(study, deciding(tests), if (length(study$bt$z) > 4L) 6L else 3L),
+      folded(
+        "The tests under every score",
+        result_table(study, by_score(tests, tests$model), c("scoring", compared)), nrow(tests) <= 15L
+      )
+    ))
+  )
+}
+
+#' Content that a reader can unfold
+#' @param title String.
+#' @param content HTML.
+#' @param open Flag: start unfolded?
+#' @noRd
+folded <- function(title, content, open = FALSE) {
+  c(if (open) "<details open>" else "<details>", html_text("summary", title), content, "</details>")
+}
+
+decomposition_section <- function(study) {
+  parts <- study$parts$result
+  show_check(study$parts, c(
+    html_paragraph(
+      "The mean score is miscalibration, less discrimination, plus uncertainty. Recalibrating a",
+      "model can remove the first; only more information can raise the second. Both are above 0 by",
+      "chance, the more so with few rows."
+    ),
+    show_figures(study, parts), result_table(study, parts, c("model", "score", "mcb", "dsc", "unc"))
+  ))
+}
+
+reliability_section <- function(study) {
+  show_check(study$reliability, c(
+    html_paragraph(
+      "Can the predictions be taken at face value? Each curve shows what was observed where the",
+      "model made a given prediction. The table tests its distance from the diagonal."
+    ),
+    show_figures(study, study$reliability$result, length(study$bt$z)),
+    show_check(study$band, NULL, "No band"),
+    show_check(
+      study$auto,
+      result_table(study, study$auto$result, c("model", "statistic", "p_value", "p_adjusted")),
+      "No test"
+    )
+  ))
+}
+
+bias_section <- function(study) {
+  columns <- c("n", "observed", "predicted", "bias", "lower", "upper", "p_value", "p_adjusted")
+  bins <- all_bins(study)
+  found <- bins[is_supported(study, bins), ]
+  features <- Map(function(name, check) {
+    c(html_text("h3", paste("By", if (name == ".prediction") "prediction" else name)), show_check(
+      check, c(
+        show_figures(study, check$result, if (name == ".prediction") length(study$bt$z) else 3L),
+        folded("The bins", result_table(study, check$result, c("model", "bin", columns), 250L))
+      )
+    ))
+  }, names(study$bins), study$bins)
+  c(
+    show_check(study$overall, c(
+      html_paragraph(
+        paste0("Bias is the ", describe_bias(study$bt), "."),
+        "Intervals hold for each bin on its own, so some miss 0 by chance. Only bold rows, whose",
+        "adjusted p-value is small, support a finding."
+      ),
+      result_table(study, study$overall$result, c("model", columns))
+    )),
+    if (NROW(found) > 0L) c(
+      html_text("h3", "Bins with a finding, the clearest first"),
+      result_table(
+        study, found[order(found$p_value), ],
+        c("model", "feature", "bin", setdiff(columns, c("lower", "upper", "p_value"))), 25L
+      )
+    ),
+    unlist(features, use.names = FALSE)
+  )
+}
+
+murphy_section <- function(study) {
+  show_check(study$murphy, c(
+    html_paragraph(
+      "Would another score agree? Every consistent score is a weighted mean of the elementary scores",
+      "along these curves. A threshold stands for a decision that turns on whether the",
+      "prediction exceeds it."
+    ),
+    show_figures(study, study$murphy$result),
+    show_check(
+      study$gaps, show_figures(study, study$gaps$result, length(study$bt$z) - 1L), "No differences"
+    ),
+    show_check(study$dominance, result_table(
+      study, study$dominance$result, c("model", "reference", "verdict", "max_gain", "max_loss")
+    ), "No verdicts")
+  ))
+}
+
+ordering_section <- function(study) {
+  index <- study$index$result
+  columns <- intersect(c("model", "auc", "lower", "upper", "gini", "gini_normalized"), names(index))
+  same_reason <- identical(study$index$reason, study$ordering$reason) && is.null(index)
+  c(
+    show_check(study$ordering, c(
+      html_paragraph(
+        "How well do the predictions sort low outcomes from high ones? These measures ignore",
+        "calibration and are no consistent scores, so no finding rests on them."
+      ),
+      show_figures(study, study$ordering$result)
+    ), "No ROC or Lorenz curve"),
+    if (!same_reason) show_check(study$index, result_table(study, index, columns), "No index")
+  )
+}

@@ -1,0 +1,203 @@
+# A study holds all that a report shows. Each of its checks is an attempt: a list of the `result`,
+# or else the `reason` for its absence, and the `warnings` on the way, named by their kind.
+
+#' Run every check of a report
+#' @param bt A backtest.
+#' @param scores Named list of scores; the first decides.
+#' @param features Named integer vector from `report_features()`.
+#' @param conf_level Number.
+#' @noRd
+run_study <- function(bt, scores, features, conf_level) {
+  study <- run_tests(bt, scores, features, conf_level)
+  leaders <- unique(leaders_of(study)$model)
+  leader <- if (length(leaders) == 1L && length(bt$z) > 1L) leaders
+  checks <- list(
+    summary = attempt(summary(bt)), parts = attempt(decompose_score(bt, scores[1L])),
+    murphy = attempt(murphy_curve(bt)),
+    gaps = if (!is.null(leader) && is_main_target(bt$target)) {
+      attempt(murphy_curve(bt, reference = leader, conf_level = conf_level))
+    },
+    dominance = if (length(bt$z) > 1L) attempt(murphy_dominance(bt, reference = leader))
+  )
+  c(study, checks, run_reliability(bt, conf_level), run_ordering(bt, conf_level))
+}
+
+#' Run the checks that test something, and adjust their p-values together
+#' @param bt,scores,features,conf_level As for `run_study()`.
+#' @noRd
+run_tests <- function(bt, scores, features, conf_level) {
+  ranking <- attempt(rank_models(bt, scores, conf_level = conf_level), refusals = FALSE)
+  overall <- attempt(bias_table(bt, conf_level = conf_level))
+  study <- list(
+    bt = bt, scores = names(scores), conf_level = conf_level, ranking = ranking, overall = overall,
+    differences = if (length(bt$z) > 1L) {
+      attempt(dm_test(bt, scores, adjust = "none", conf_level = conf_level))
+    },
+    auto = attempt(autocalibration_test(bt)),
+    bins = if (!is.null(overall$result)) {
+      Map(attempt_bins, names(features), features, MoreArgs = list(bt, conf_level))
+    }
+  )
+  adjust_study(withhold_tests(study))
+}
+
+#' Evaluate a check, and keep its warnings and its refusal as text
+#' @param code An expression.
+#' @param refusals Flag: keep a refusal? Otherwise it stops the report.
+#' @noRd
+attempt <- function(code, refusals = TRUE) {
+  rlang::local_options(cli.condition_width = Inf)
+  warnings <- character()
+  keep <- function(cause) {
+    kind <- sub("calibscore_warning_", "", class(cause)[[1L]], fixed = TRUE)
+    warnings <<- c(warnings, stats::setNames(condition_text(cause), kind))
+    tryInvokeRestart("muffleWarning")
+  }
+  run <- function() list(result = withCallingHandlers(code, warning = keep))
+  outcome <- if (!refusals) run() else tryCatch(run(), calibscore_error = function(cause) {
+    hints <- inherits(cause, "calibscore_error_lazy")
+    list(reason = condition_text(cause, hints))
+  })
+  c(outcome, list(warnings = warnings[!duplicated(warnings)]))
+}
+
+#' A condition's message as running text
+#' @param cause A condition.
+#' @param hints Flag: keep the lines that advise?
+#' @noRd
+condition_text <- function(cause, hints = TRUE) {
+  lines <- strsplit(cli::ansi_strip(conditionMessage(cause)), "\n", fixed = TRUE)[[1L]]
+  if (!hints) lines <- lines[!grepl("^(i|\u2139) ", lines)]
+  paste(trimws(sub("^(x|i|!|\u2716|\u2139) ", "", lines)), collapse = " ")
+}
+
+#' One feature's bias table
+#' @param name String.
+#' @param position Integer from `select_features()`.
+#' @param bt A backtest.
+#' @param conf_level Number.
+#' @noRd
+attempt_bins <- function(name, position, bt, conf_level) {
+  columns_in <- function(label) {
+    c(label, tryCatch(all.vars(str2lang(label)), error = function(cause) NULL))
+  }
+  outcome <- setdiff(columns_in(bt$labels$observed), bt$labels$weights)
+  if (position > 0L && names(reduce_rows(bt, "features"))[[position]] %in% outcome) {
+    return(list(reason = "It is part of the outcome, so even a perfect model would look biased."))
+  }
+  feature <- if (position == 0L) ".prediction" else stats::setNames(position, name)
+  attempt(bias_table(bt, !!feature, conf_level = conf_level))
+}
+
+fewest_tested_rows <- 30L
+
+#' Set to `NA` the p-values that can't carry a finding
+#' @param study A study.
+#' @noRd
+withhold_tests <- function(study) {
+  withhold <- function(check, fewest = 0L) {
+    result <- check$result
+    if (is.null(result)) {
+      return(check)
+    }
+    # Ties push a quantile's V upwards, so only a bias downwards is then evidence.
+    tied <- "ties" %in% names(check$warnings) & (result[["bias"]] %||% 1) > 0
+    check$result$p_value[tied | (result[["n"]] %||% Inf) < fewest] <- NA
+    check
+  }
+  study[c("overall", "auto")] <- lapply(study[c("overall", "auto")], withhold)
+  study$bins <- lapply(study$bins, withhold, fewest_tested_rows)
+  study
+}
+
+#' Give each test its `p_adjusted` over the whole report, and count the `tests` of each family
+#' @param study A study.
+#' @noRd
+adjust_study <- function(study) {
+  families <- list(
+    differences = study["differences"], overall = study[c("overall", "auto")], bins = study$bins
+  )
+  p_values <- lapply(families, lapply, function(check) check$result[["p_value"]])
+  study$tests <- vapply(p_values, function(p) sum(!is.na(unlist(p))), 0L)
+  adjusted <- Map(function(checks, p) {
+    all <- pmin(stats::p.adjust(unlist(p, use.names = FALSE), "holm") * sum(study$tests > 0L), 1)
+    owner <- rep(seq_along(p), lengths(p))
+    for (i in unique(owner)) checks[[i]]$result$p_adjusted <- all[owner == i]
+    checks
+  }, families, p_values)
+  study[c("differences", "overall", "auto")] <- c(adjusted$differences, adjusted$overall)
+  study$bins <- adjusted$bins
+  study
+}
+
+#' Which of some tests support a finding
+#' @param study A study.
+#' @param tests Data frame with `p_adjusted`, or `NULL`.
+#' @noRd
+is_supported <- function(study, tests) {
+  (tests[["p_adjusted"]] < 1 - study$conf_level) %in% TRUE
+}
+
+#' The number of each row's group
+#' @param study A study.
+#' @param result A result.
+#' @noRd
+group_of <- function(study, result) {
+  groups <- study$bt$groups
+  if (ncol(groups) == 0L) {
+    return(rep(1L, nrow(result)))
+  }
+  vctrs::vec_match(vctrs::new_data_frame(unclass(result)[names(groups)]), groups)
+}
+
+#' The rows of a result in some groups, or `NULL` for no result
+#' @param study A study.
+#' @param result A result, or `NULL`.
+#' @param groups Integer vector.
+#' @noRd
+rows_in <- function(study, result, groups) {
+  if (is.null(result) || length(groups) == group_count(study$bt)) {
+    return(result)
+  }
+  result[group_of(study, result) %in% groups, ]
+}
+
+#' The bias tables of all features as one, or `NULL`
+#' @param study A study.
+#' @noRd
+all_bins <- function(study) {
+  tables <- Filter(Negate(is.null), lapply(unname(study$bins), `[[`, "result"))
+  if (length(tables) > 0L) vctrs::vec_rbind(!!!lapply(tables, as.data.frame))
+}
+
+#' The `reliability` curves, with a `band` where one is possible and cheap
+#' @param bt A backtest.
+#' @param conf_level Number.
+#' @noRd
+run_reliability <- function(bt, conf_level) {
+  band <- if (!is_main_target(bt$target)) {
+    NULL
+  } else if (count_kept(bt) * length(bt$z) > 2e5) {
+    list(reason = "Resampling so many rows is slow; `reliability_curve()` does it on request.")
+  } else {
+    kind <- if (is.null(bt$dependence$label)) "consistency" else "confidence"
+    n_boot <- min(max(200, ceiling(2 / (1 - conf_level))), 1e5)
+    attempt(reliability_curve(bt, kind, n_boot = n_boot, conf_level = conf_level))
+  }
+  if (!is.null(band$result)) {
+    return(list(reliability = band))
+  }
+  list(reliability = attempt(reliability_curve(bt)), band = band)
+}
+
+#' The curve of `ordering` that suits the outcomes, and its `index`
+#' @param bt A backtest.
+#' @param conf_level Number.
+#' @noRd
+run_ordering <- function(bt, conf_level) {
+  if (is_mean_target(bt$target) && is_binary(bt)) {
+    index <- attempt(auc_table(bt, conf_level = conf_level))
+    return(list(ordering = attempt(roc_points(bt)), index = index))
+  }
+  list(ordering = attempt(lorenz_curve(bt)), index = attempt(gini_table(bt)))
+}

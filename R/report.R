@@ -1,0 +1,88 @@
+#' Write a validation report
+#'
+#' Runs the package's checks on a backtest, and writes them to one HTML file that needs no other
+#' file and no network. It opens with the findings in sentences. Then follow the data, the ranking
+#' and its tests, the decomposition, reliability, bias, Murphy curves, the ROC or Lorenz curve, and
+#' the methods. A check that does not apply, or can't be computed, says why. Warnings of the checks
+#' are written into the report, and not to the console.
+#'
+#' @section Findings:
+#' A lead or a bias is called more than noise only if its test rejects after an adjustment for all
+#' tests in the report. They form up to three families: score differences; each model's overall bias
+#' and auto-calibration; and the bias in bins. The families share `1 - conf_level` equally, with
+#' Holm's method within each. So that is the most that the chance of any false finding can be, as
+#' far as the single tests keep their level. Bins of under 30 rows are not tested. Murphy curves
+#' are described, and not tested.
+#'
+#' @section Size:
+#' Curves are thinned and long tables cut, so the file does not grow with the rows. Reliability
+#' curves get a band while rows times models are at most 200,000; [set.seed()] reproduces it, and no
+#' finding depends on it. Of more than 12 groups all are tested and counted, and 12 are shown, those
+#' with a finding of bias first.
+#'
+#' @section The file:
+#' The report needs no pandoc, only R's PNG device or the ragg package. Names from your data appear
+#' as plain text. The file is replaced in one step once the report is complete, so a failure leaves
+#' an earlier one whole. For a report in your own words, start from the R Markdown template:
+#' `rmarkdown::draft("validation.Rmd", "validation", package = "calibscore")`.
+#'
+#' @inheritParams rank_models
+#' @param file String: the path of the HTML file, in a folder that exists.
+#' @param score A [score][scores-mean], or a list of which the first decides the ranking and the
+#'   others check it. `NULL` is the target's default. For a mean or a probability, a single score is
+#'   checked by the usual others whose domain holds the data.
+#' @param features At most 50 columns of the data, in [tidyselect][tidyselect::language], by which
+#'   to look for bias, beside each model's own prediction. Choose columns that are known when
+#'   predicting: even a perfect model looks biased by one that reveals the outcome. Those from which
+#'   the outcome is computed are left out, with a note.
+#' @param title String: the report's heading.
+#' @param conf_level Number between 0 and 1: the level of the intervals, and of the findings.
+#' @return The file's path, invisibly.
+#' @example man/examples/costs.R
+#' @examples
+#' \donttest{
+#' file <- tempfile(fileext = ".html")
+#' backtest_report(bt, file, score = score_gamma(), features = c(color, length))
+#' if (interactive()) browseURL(file)
+#' }
+#' @export
+backtest_report <- function(bt, file, ..., score = NULL, features = NULL,
+                            title = "Model validation report", conf_level = 0.95) {
+  check_empty_dots(...)
+  bt <- check_backtest(bt)
+  path <- check_report_file(check_string(file))
+  title <- check_string(title)
+  conf_level <- check_level(conf_level)
+  features <- report_features(bt, rlang::enquo(features))
+  scores <- report_scores(bt, score)
+  check_png_device()
+
+  study <- run_study(bt, scores, features, conf_level)
+  write_whole(html_page(title, describe_setting(bt), report_sections(study)), path)
+  invisible(file)
+}
+
+#' The features of a report, led by the prediction where that is one number
+#' @param bt A backtest.
+#' @param quo A quosure.
+#' @return Named integer vector, as from `select_features()`.
+#' @noRd
+report_features <- function(bt, quo) {
+  picked <- if (!rlang::quo_is_null(quo)) select_features(bt, quo)
+  picked <- picked[picked != 0L]
+  check_size(length(picked), 50, "features", "Select fewer, or write several reports.")
+  c(if (is_main_target(bt$target)) c(.prediction = 0L), picked)
+}
+
+#' The scores of a report: the deciding one, then those that check it
+#' @param bt A backtest.
+#' @param score As for `backtest_report()`.
+#' @noRd
+report_scores <- function(bt, score) {
+  scores <- resolve_scores(bt, score)
+  if (length(scores) > 1L || length(bt$z) == 1L || !is_mean_target(bt$target)) {
+    return(scores)
+  }
+  checks <- function(other) other$name != scores[[1L]]$name && fits_domain(bt, other)
+  resolve_scores(bt, c(scores, Filter(checks, offered_scores(bt))))
+}
