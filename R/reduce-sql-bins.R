@@ -1,5 +1,5 @@
 # The steps in SQL that sum within the bins of a feature. A feature's `x` is SQL for a double or,
-# if it has levels, a list of the `key` as SQL, its distinct `keys`, and the `codes` of their levels.
+# if it has levels, a list of the `key` as SQL, its distinct `keys`, and their levels' `codes`.
 
 sql_features <- function(bt) {
   bt$lazy$templates
@@ -83,7 +83,7 @@ sql_known_variance <- function(bt, z) {
   if (is_quantile_target(bt$target)) {
     rep(sql_number(bt$lazy, level * (1 - level)), length(z))
   } else if (has_known_variance(bt)) {
-    sql_fill("{sql_flush(bt$lazy, z, 1e-240)} * (1 - {z})")
+    sql_fill("{z} * (1 - {z})")
   }
 }
 
@@ -96,11 +96,10 @@ sql_bins <- function(bt, binning, models) {
   predictions <- numbered(unlist(bt$z[models]), "z")
   z <- names(predictions)
   query <- sql_add_bins(db, sql_rows(bt, c(predictions, f = binned_column(binning))), binning)
-  square <- sql_power(db, "w")
-  implied <- numbered(sql_fill("SUM({square} * {sql_known_variance(bt, z)})"), "implied")
+  implied <- numbered(sql_weighted_sum(bt, sql_weigh(db, sql_known_variance(bt, z))), "implied")
   cells <- sql_cell_means(bt, query, sql_identification(bt, z), c(
     total = sql_weighted_sum(bt, "y"), nonzero = sql_count("y <> 0"),
-    squares = sql_fill("SUM({square})"), stats::setNames(sql_weighted_sum(bt, z), z), implied
+    squares = sql_weighted_sum(bt, "w"), stats::setNames(sql_weighted_sum(bt, z), z), implied
   ))
   each <- function(x) rep(x, length(models))
   per_weight <- function(x) unlist(x, use.names = FALSE) / each(cells$weight)

@@ -60,7 +60,7 @@ sql_pieces <- function(bt, buckets) {
   height <- sum_before(sums$total - slope * sums$weight, block)
   size <- (sum_by(abs(sums$total), block) + sum_by(abs(slope) * sums$weight, block))[block]
   query <- sql_mixed_rows(db, buckets, list(slope = slope, depth = 1e-12 * size - height))
-  step <- sql_fill("w * {sql_flush(db, 'y - slope')}")
+  step <- sql_weigh(db, "y - slope")
   query <- sql_select(db, query, c(opens = sql_fill(
     "CASE WHEN SUM({step}) OVER (PARTITION BY slot ORDER BY z ROWS BETWEEN UNBOUNDED PRECEDING",
     "AND CURRENT ROW) - {step} <= depth THEN 1 ELSE 0 END"

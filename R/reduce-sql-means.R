@@ -2,7 +2,7 @@
 
 #' Weighted means of several series in each cell of each group, with the sums behind their errors
 #'
-#' The errors take a second scan, in which the values are centred at their means, so nothing cancels.
+#' The errors take a second scan, with the values centred at their means, so nothing cancels.
 #' @param bt A lazy backtest.
 #' @param query A query with the columns of `sql_rows()` and a whole number `cell`.
 #' @param series Character vector of SQL.
@@ -108,7 +108,7 @@ sql_centred_sums <- function(bt, values, cells, centre, scale, whole) {
   columns_of <- function(x, prefix) numbered(lapply(i, function(j) x[, j]), prefix)
   known <- c(cells[c("g", "cell")], columns_of(centre, "m"), columns_of(scale, "s"))
   query <- sql_join(db, values, known, c("g", "cell"))
-  terms <- sql_fill("w * {sql_flush(db, paste0('x', i, ' - m', i), 1e-280)} / s{i}")
+  terms <- sql_fill("{sql_weigh(db, paste0('x', i, ' - m', i))} / s{i}")
   if (is.null(bt$cluster)) {
     query <- sql_select(db, query, c(numbered(terms, "u"), mass = "w"), c("g", "cell"))
   } else {

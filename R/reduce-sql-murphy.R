@@ -64,25 +64,29 @@ sql_murphy_steps <- function(bt, reference, thetas, errors) {
     steps[place] <- changes[[name]]
     as.vector(apply(steps, 2L, cumsum)[seq_len(count), ])
   }
+  size <- residual_size(bt)
   active <- running("active") > 0
   # The term is c (theta - y) for an expectile; a quantile's is c, as if theta - y were 1.
-  at <- if (is_quantile_target(bt$target)) 1 else thetas - origin
-  linear <- function(name) active * (at * running(name) - running(paste0(name, "_y")))
+  # No term is active beyond the data, so a theta out there can be held to a finite square.
+  at <- if (is_quantile_target(bt$target)) 1 else pmin(pmax((thetas - origin) / size, -4), 4)
+  linear <- function(name) ifelse(active, at * running(name) - running(paste0(name, "_y")), 0)
   group <- rep(seq_len(group_count(bt)), each = count * length(bt$z))
   weight <- surveyed_outcome(bt)$weight[group]
   mean <- linear("total") / weight
   error <- NaN
   if (errors) {
-    squares <- at * linear("squares") - active * (at * running("squares_y") - running("squares_yy"))
+    rest <- ifelse(active, at * running("squares_y") - running("squares_yy"), 0)
+    squares <- at * linear("squares") - rest
     centred <- squares - mean * (2 * linear("weighted") - mean * sql_unit_totals(bt)$squares[group])
     error <- sqrt(ifelse(centred > 1e-13 * abs(squares), centred, 0)) / weight
   }
-  vctrs::data_frame(mean = mean, error = error, units = diff(bt$offsets)[group])
+  vctrs::data_frame(mean = mean * size, error = error * size, units = diff(bt$offsets)[group])
 }
 
 #' Fetch the changes to the running sums, for each `g`, `part` and theta's number `spot`
 #' @param bt,reference,thetas,errors As for `sql_murphy_steps()`.
-#' @param origin Number from which y is measured, so that a large offset does not cancel.
+#' @param origin Number from which y is measured, in units of `residual_size()`, so that a large
+#'   offset does not cancel.
 #' @noRd
 sql_murphy_changes <- function(bt, reference, thetas, errors, origin) {
   db <- bt$lazy
@@ -90,28 +94,31 @@ sql_murphy_changes <- function(bt, reference, thetas, errors, origin) {
   turns <- list(turn = if (is.null(reference)) c(1L, 3L) else 1:3)
   query <- sql_join(db, sql_murphy_ranges(bt, reference, thetas), turns)
   change <- function(start, end) {
-    sql_fill("CASE WHEN {start} = {end} THEN 0 WHEN spot = {start} THEN 1 WHEN spot = {end} THEN -1 ELSE 0 END")
+    sql_fill(
+      "CASE WHEN {start} = {end} THEN 0 WHEN spot = {start} THEN 1 WHEN spot = {end} THEN -1",
+      "ELSE 0 END"
+    )
   }
   query <- sql_select(
     db, query, c(spot = "CASE turn WHEN 1 THEN low WHEN 2 THEN middle ELSE high END"),
     where = "(turn <> 2 OR (low < middle AND middle < high))"
   )
-  shifted <- if (is_quantile_target(bt$target)) "0" else paste("y -", sql_number(db, origin))
+  x <- sql_fill("(y - {sql_number(db, origin)}) / {sql_number(db, residual_size(bt))}")
   query <- sql_select(db, query, c(
     below = change("low", "middle"), above = change("middle", "high"),
-    x = sql_flush(db, shifted, 1e-130)
-  ), c("g", "part", "spot", "w", "direction"))
+    w1 = sql_flush(db, "w", 1e-140),
+    wx = if (is_quantile_target(bt$target)) "0" else sql_weigh(db, x, "1e-140")
+  ), c("g", "part", "spot", "direction"))
   sides <- elementary_sides(bt$target)
   mixed <- function(k) sql_fill("(below * {k[[1L]]} + above * {k[[2L]]})")
-  first <- paste("w * direction *", mixed(sql_number(db, sides)))
-  sums <- c(total = first, total_y = paste(first, "* x"))
+  first <- paste("direction *", mixed(sql_number(db, sides)))
+  second <- mixed(sql_number(db, sides^2))
+  sums <- c(total = paste(first, "* w1"), total_y = paste(first, "* wx"))
   if (errors) {
-    square <- sql_power(db, "w")
-    first <- paste(square, "* direction *", mixed(sql_number(db, sides)))
-    second <- paste(square, "*", mixed(sql_number(db, sides^2)))
     sums <- c(
-      sums, weighted = first, weighted_y = paste(first, "* x"), squares = second,
-      squares_y = paste(second, "* x"), squares_yy = paste(second, "* x * x")
+      sums, weighted = paste(first, "* w1 * w1"), weighted_y = paste(first, "* w1 * wx"),
+      squares = paste(second, "* w1 * w1"), squares_y = paste(second, "* w1 * wx"),
+      squares_yy = paste(second, "* wx * wx")
     )
   }
   sums <- c(sums, active = "below + above")
@@ -138,7 +145,8 @@ sql_murphy_clusters <- function(bt, reference, thetas, errors) {
   totals <- sql_unit_totals(bt)
   cells <- sql_cell_means(bt, query, term, totals = totals)
   width <- count * length(bt$z)
-  spread <- function(x) replace(double(width * nrow(totals)), (cells$g - 1L) * width + cells$cell, x)
+  at <- (cells$g - 1L) * width + cells$cell
+  spread <- function(x) replace(double(width * nrow(totals)), at, x)
   vctrs::data_frame(
     mean = spread(cells$mean), error = spread(cells$error %||% 0),
     units = rep(totals$units, each = width)

@@ -66,7 +66,7 @@ sql_bucketed_rows <- function(bt, columns, edges, where = NULL) {
 #' @noRd
 split_cells <- function(cells, verdict) {
   open <- verdict$open
-  steps <- pmax(pmin(most_buckets / length(open), 4 * cells$n[open]) %/% 2, 4)
+  steps <- pmax(pmin(most_buckets / length(open), cells$n[open] / 2) %/% 2, 4)
   largest <- .Machine$double.xmax
   inner <- Map(
     function(low, high, steps) {
@@ -96,7 +96,8 @@ sql_histogram <- function(bt, x, judge) {
 sql_distinct <- function(bt, x, limit) {
   values_of <- function(cells) unique(as.vector(rbind(cells$low, cells$high)))
   values_of(sql_histogram(bt, x, function(cells) {
-    list(edges = cells$high, open = which(cells$low < cells$high & length(values_of(cells)) <= limit))
+    few <- length(values_of(cells)) <= limit
+    list(edges = cells$high, open = which(few & cells$low < cells$high))
   }))
 }
 
@@ -107,14 +108,16 @@ sql_brackets <- function(bt, x, probabilities) {
     ends <- cumsum(cells$n)
     at <- findInterval(ranks, ends, left.open = TRUE) + 1L
     lowest <- ranks == (ends - cells$n + 1)[at] | cells$low[at] == cells$high[at]
-    list(at = at, value = ifelse(ranks == ends[at], cells$high[at], ifelse(lowest, cells$low[at], NA)))
+    value <- ifelse(ranks == ends[at], cells$high[at], ifelse(lowest, cells$low[at], NA))
+    list(at = at, value = as.double(value))
   }
   cells <- sql_histogram(bt, x, function(cells) {
     if (nrow(cells) == 0L) {
       return(NULL)
     }
     found <- look_up(cells, c(floor(positions(cells)), ceiling(positions(cells))))
-    list(edges = cells$high[c(found$at - 1L, found$at)], open = unique(found$at[is.na(found$value)]))
+    at <- found$at
+    list(edges = cells$high[c(at - 1L, at)], open = unique(at[is.na(found$value)]))
   })
   at <- if (nrow(cells) > 0L) positions(cells) else double()
   vctrs::data_frame(

@@ -1,16 +1,6 @@
 # The AUC and the Gini index in SQL. The mass below a row is that of the earlier buckets, which R
 # adds up, and that below it in its own bucket, which a window does.
 
-#' SQL for the mass below a row in its partition, with ties counting one half
-#' @param mass,partition,z Character vectors of SQL.
-#' @noRd
-sql_mass_below <- function(mass, partition, z) {
-  sql_fill(
-    "(SUM({mass}) OVER (PARTITION BY {partition} ORDER BY {z})",
-    "- SUM({mass}) OVER (PARTITION BY {partition}, {z}) / 2)"
-  )
-}
-
 sql_gini <- function(bt, model) {
   columns <- c(unlist(bt$z), bt$y)
   for_model(bt, "gini", model %||% length(columns), {
@@ -20,11 +10,12 @@ sql_gini <- function(bt, model) {
     sums <- buckets$sums
     inside <- sums$total * sums$weight / 2
     if (any(sums$low < sums$high)) {
-      query <- sql_select(
-        db, sql_mixed_rows(db, buckets), c(below = sql_mass_below("w", "slot", "z"))
-      )
-      mixed <- sql_aggregate(db, query, "slot", c(pairs = sql_weighted_sum(bt, "y * below")))
-      inside[mixed$slot] <- mixed$pairs
+      # Tied pairs count in both directions and cancel, so one window is enough.
+      window <- "OVER (PARTITION BY slot ORDER BY z)"
+      lead <- sql_fill("y * SUM(w) {window} - {sql_weighted_sum(bt, 'y')} {window}")
+      query <- sql_select(db, sql_mixed_rows(db, buckets), c(x = lead), c("slot", "w"))
+      mixed <- sql_aggregate(db, query, "slot", c(excess = sql_weighted_sum(bt, "x")))
+      inside[mixed$slot] <- inside[mixed$slot] + mixed$excess / 2
     }
     total <- function(x) sum_by(x, sums$curve)
     pairs <- total(inside + sums$total * sum_before(sums$weight, sums$curve))
@@ -44,7 +35,8 @@ sql_auc <- function(bt, reference) {
   terms <- c(paste0("u", m), if (!is.null(reference)) paste0("u", m, " - u", reference))
   # The terms are centred at the buckets' AUC, which is near the true one. `lever` moves them there.
   sums <- sql_matrices(
-    db, sql_delong_terms(bt, buckets, classes), c(units = "COUNT(*)", levers = "SUM(lever * lever)"),
+    db, sql_delong_terms(bt, buckets, classes),
+    c(units = "COUNT(*)", levers = "SUM(lever * lever)"),
     list(
       shift = sql_fill("SUM(e{m})"), squares = sql_fill("SUM({sql_power(db, terms)})"),
       products = sql_fill("SUM(lever * ({terms}))")
@@ -152,7 +144,11 @@ sql_placements <- function(db, query, sums, j, keep) {
     c(lane = sql_fill("CASE WHEN slot > 0 THEN slot ELSE -CAST({db$salt} AS INTEGER) END")),
     c(keep, z, "events", "others")
   )
-  below <- sql_mass_below(c("w * (1 - y)", "w * y"), "lane", z)
+  mass <- c("w * (1 - y)", "w * y")
+  below <- sql_fill(
+    "SUM({mass}) OVER (PARTITION BY lane ORDER BY {z})",
+    "- SUM({mass}) OVER (PARTITION BY lane, {z}) / 2"
+  )
   placement <- sql_fill(
     "CASE WHEN y = 1 THEN others ELSE events END",
     "+ CASE WHEN lane <= 0 THEN 0 WHEN y = 1 THEN {below[[1L]]} ELSE {below[[2L]]} END"

@@ -28,7 +28,8 @@ sql_term_variable <- function(bt, code, env, label, model) {
   db$templates$.prediction <- double()
   db$prediction <- bt$z[[model]]
   is_factor <- rlang::is_call(code, c("factor", "as.factor"), n = 1L)
-  column <- sql_expression(db, rlang::new_quosure(if (is_factor) code[[2L]] else code, env), label)
+  code <- resolve_names(if (is_factor) code[[2L]] else code, env, names(db$templates))
+  column <- sql_expression(db, code, label)
   column$inputs <- setdiff(column$inputs, ".prediction")
   as_text <- if (is_factor) factor else if (is.logical(column$template)) as.character
   feature <- sql_as_feature(bt, column, as_text)
@@ -131,13 +132,17 @@ sql_shared_moments <- function(bt, terms) {
   totals <- if (length(rows$factors) > 0L) sql_unit_totals(bt)
   if (!is.null(totals)) query <- with_unit_weights(bt, query)
   variance <- sql_known_variance(bt, paste0("z", terms$part))
-  implied <- sql_fill("SUM({sql_power(db, paste0('w * ', phi, ' * SQRT(', variance, ')'))})")
+  implied <- sql_weighted_sum(bt, sql_weigh(db, sql_fill(
+    "{phi} * {phi} * {sql_flush(db, variance, 1e-100)}"
+  )))
   extras <- list(
-    used = sql_count(sql_fill("{phi} <> 0")), nonzero = sql_count(sql_fill("{phi} <> 0 AND y <> 0")),
+    used = sql_count(sql_fill("{phi} <> 0")),
+    nonzero = sql_count(sql_fill("{phi} <> 0 AND y <> 0")),
     implied = if (is.null(variance)) rep("SUM(0)", nrow(terms)) else implied
   )
   extras <- Map(numbered, extras, names(extras))
-  cells <- sql_cell_means(bt, query, paste(phi, "*", rows$v), unlist(unname(extras)), totals = totals)
+  series <- paste(phi, "*", rows$v)
+  cells <- sql_cell_means(bt, query, series, unlist(unname(extras)), totals = totals)
 
   all <- cross(term = nrow(terms), g = group_count(bt), cell = terms$width[[1L]])
   at <- cbind(vctrs::vec_match(all[c("g", "cell")], cells[c("g", "cell")]), all$term)

@@ -24,9 +24,10 @@ sql_shared_wald <- function(bt, terms) {
     width <- sum(terms$width[own])
     column <- sums$level + rep(terms$start + 1, each = nrow(sums))
     at <- which(pairs$a %in% own)
-    vectors <- function(x) gram_vectors(x[, own], sums$g, column[, own], width, nrow(totals))
+    count <- nrow(totals)
+    vectors <- function(x) gram_vectors(x[, own], sums$g, column[, own], width, count)
     matrices <- function(x) {
-      gram_matrices(x[, at], sums$g, column[, pairs$a[at]], column[, pairs$b[at]], width, nrow(totals))
+      gram_matrices(x[, at], sums$g, column[, pairs$a[at]], column[, pairs$b[at]], width, count)
     }
     gram <- list(total = vectors(sums$total))
     gram[c("products", "weighted")] <- if (is.null(bt$cluster)) {
@@ -35,7 +36,7 @@ sql_shared_wald <- function(bt, terms) {
       sql_cluster_products(bt, rows, terms, own)
     }
     if (!is.null(sums$implied)) gram$implied <- matrices(sums$implied)
-    groups <- lapply(seq_len(nrow(totals)), function(g) {
+    groups <- lapply(seq_len(count), function(g) {
       c(lapply(gram, function(x) x[, g]), list(
         weight = totals$weight[[g]], squared_weight = totals$squares[[g]], units = totals$units[[g]]
       ))

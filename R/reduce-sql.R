@@ -19,7 +19,7 @@ sql_steps <- function() {
     cusum = "This test exists in memory only. `bias_table(bt, .prediction)` tests bin by bin.",
     band = "A band resamples the rows.",
     murphy_knots = paste("A curve with all its knots", each_value),
-    murphy_extremes = "Dominance is checked at every distinct value. `murphy_curve()` takes a grid.",
+    murphy_extremes = "Dominance is checked at every value. `murphy_curve()` takes a grid.",
     rank_curve = paste("This curve", each_value, "`auc_table()` and `gini_table()` give its area.")
   )
 }

@@ -45,8 +45,8 @@ lazy_backtest <- function(data, request, label) {
 check_pushdown <- function(db, request) {
   if (!is.null(request$target) && !is_main_target(request$target)) {
     refuse_lazy(db, paste0(
-      "The scores of the ", request$target$label, " exist in memory only. A database takes a mean, ",
-      "probability, median, quantile or expectile."
+      "The scores of the ", request$target$label, " exist in memory only. A database takes a ",
+      "mean, probability, median, quantile or expectile."
     ))
   }
   if (identical(request$dependence$kind, "serial")) {

@@ -47,11 +47,10 @@ sql_named_column <- function(db, name, label = name) {
 #' @return A column, or `NULL` for `NULL`.
 #' @noRd
 sql_read_column <- function(db, quo, arg) {
-  code <- rlang::quo_get_expr(quo)
-  if (!rlang::quo_is_missing(quo) && is.call(code)) {
-    used <- intersect(all.vars(code), c(names(db$templates), ".data"))
-    if (length(used) > 0L) {
-      return(sql_expression(db, quo, column_label(quo)))
+  if (rlang::quo_is_call(quo)) {
+    code <- resolve_names(quo, NULL, names(db$templates))
+    if (is.language(code)) {
+      return(sql_expression(db, code, column_label(quo)))
     }
   }
   column <- read_column(quo, db$templates, arg)
@@ -59,130 +58,37 @@ sql_read_column <- function(db, quo, arg) {
     return(NULL)
   }
   if (!column$label %in% names(db$templates)) {
-    refuse_lazy(db, cli::format_inline("{.arg {arg}} is a value in R, not a column of the table."))
+    return(sql_expression(db, column$value, column$label))
   }
   sql_named_column(db, column$label)
 }
 
 #' The column that an R expression computes
 #' @param db A source with `templates`.
-#' @param quo A quosure.
+#' @param code An expression from `resolve_names()`.
 #' @param label String: its name in messages.
 #' @noRd
-sql_expression <- function(db, quo, label) {
+sql_expression <- function(db, code, label) {
   failed <- function(cause) {
     reason <- cli::format_inline("{.code {label}} has no translation to SQL that works row by row.")
     refuse_lazy(db, reason, cause)
   }
-  code <- resolve_names(rlang::quo_get_expr(quo), rlang::quo_get_env(quo), names(db$templates))
-  if (is.symbol(code) && as.character(code) %in% names(db$templates)) {
+  if (!is.language(code)) {
+    refuse_lazy(db, cli::format_inline("{.code {label}} is a value in R, not a column."))
+  }
+  unknown <- setdiff(all.vars(code), names(db$templates))
+  if (length(unknown) > 0L) abort_no_column(unknown[[1L]], db$templates, label)
+  if (is.symbol(code)) {
     return(sql_named_column(db, as.character(code), label))
   }
-  sql <- tryCatch(translate_code(db, code), error = failed)
+  sql <- tryCatch(suppressWarnings(translate_code(db, code)), error = failed)
   template <- sql_templates(db, sql, failed)[[1L]]
   # R knows what SQL can't say: that numbers are logical, or that labels have an order.
-  in_r <- suppressWarnings(try_value(rlang::new_quosure(code, list2env(db$templates))))
+  in_r <- value_without_rows(db, code)
   if (length(in_r) == 0L && (is.factor(in_r) || (is.logical(in_r) && is.numeric(template)))) {
     template <- in_r
   }
-  inputs <- intersect(all.vars(code), names(db$templates))
-  list(sql = paste0("(", sql, ")"), template = template, label = label, inputs = inputs)
-}
-
-#' Code with the values in place of all its parts that use no column
-#' @param code An expression.
-#' @param env Environment of its other names.
-#' @param columns Character vector: the names of the columns.
-#' @noRd
-resolve_names <- function(code, env, columns) {
-  if (rlang::is_quosure(code)) {
-    return(resolve_names(rlang::quo_get_expr(code), rlang::quo_get_env(code), columns))
-  }
-  value_of <- function(code) {
-    rethrow(rlang::eval_tidy(code, list(), env), "Can't compute {.code {rlang::as_label(code)}}.")
-  }
-  pronoun <- if (rlang::is_call(code, c("$", "[["))) rlang::as_label(code[[2L]]) else ""
-  if (pronoun == ".data") {
-    return(as.name(if (rlang::is_call(code, "$")) code[[3L]] else value_of(code[[3L]])))
-  }
-  if (nzchar(pronoun) || !any(all.vars(code) %in% c(columns, ".data"))) {
-    return(value_of(code))
-  }
-  if (is.call(code)) code[-1L] <- lapply(code[-1L], resolve_names, env, columns)
-  code
-}
-
-#' R code as SQL: by dbplyr, but with R's arithmetic
-#' @param db A source with `templates`.
-#' @param code An expression from `resolve_names()`.
-#' @noRd
-translate_code <- function(db, code) {
-  as.character(dbplyr::translate_sql(!!guard_code(db, code), con = db$con, window = FALSE))
-}
-
-#' Code with SQL in place of its columns, and of the operations that SQL would get wrong
-#' @param db,code As for `translate_code()`.
-#' @noRd
-guard_code <- function(db, code) {
-  if (is.symbol(code)) {
-    return(dbplyr::sql(sql_name(db, as.character(code))))
-  }
-  if (!is.call(code)) {
-    if (length(code) > 1000L) stop("It holds a long vector from R.", call. = FALSE)
-    return(code)
-  }
-  name <- rlang::call_name(code) %||% ""
-  if (name %in% c("I", "(")) {
-    return(call("(", guard_code(db, code[[2L]])))
-  }
-  if (name == "cut") code$labels <- levels(eval(code, db$templates, baseenv()))
-  arithmetic <- name %in% c("+", "-", "*", "/", "^", "log", "sqrt", "as.numeric", "as.double")
-  parts <- lapply(code[-1L], function(part) {
-    if (arithmetic || name %in% c("<", "<=", ">", ">=", "==", "!=", "is.na", "cut")) {
-      guard_operand(db, part, arithmetic)
-    } else {
-      guard_code(db, part)
-    }
-  })
-  guard_operation(db, name, parts) %||% as.call(c(code[[1L]], parts))
-}
-
-#' An operand as a double where it is a number: integers would overflow and divide without rest
-#' @param db,code As for `translate_code()`.
-#' @param arithmetic Flag: is it an operand of arithmetic, and not of a comparison?
-#' @noRd
-guard_operand <- function(db, code, arithmetic) {
-  value <- suppressWarnings(try_value(rlang::new_quosure(code, list2env(db$templates))))
-  is_number <- rlang::is_bare_double(value) ||
-    (arithmetic && (is.numeric(value) || identical(value, logical())))
-  if (!is_number || anyNA(value) || length(value) > 1L) {
-    return(guard_code(db, code))
-  }
-  if (!is.language(code)) {
-    return(dbplyr::sql(sql_number(db, value)))
-  }
-  dbplyr::sql(sql_double(db, list(sql = translate_code(db, code), template = value)))
-}
-
-#' SQL for the operations that R carries out where an engine stops or gives `NULL`; else `NULL`
-#' @param db A source.
-#' @param name String: the function.
-#' @param parts List: its arguments, from `guard_operand()`.
-#' @noRd
-guard_operation <- function(db, name, parts) {
-  template <- switch(paste(name, length(parts)),
-    `/ 2` = "CASE WHEN {b} <> 0 THEN {a} / {b} WHEN {b} = 0 AND {a} <> 0 THEN {a} * {huge} END",
-    `log 1` = "CASE WHEN {a} > 0 THEN {db$ln}({a}) WHEN {a} = 0 THEN -{huge} END",
-    `sqrt 1` = "CASE WHEN {a} >= 0 THEN SQRT({a}) END",
-    `as.numeric 1` = ,
-    `as.double 1` = "CAST({a} AS {db$double})"
-  )
-  if (is.null(template)) {
-    return(NULL)
-  }
-  operands <- lapply(parts, function(part) paste0("(", translate_code(db, part), ")"))
-  values <- c(stats::setNames(operands, c("a", "b")[seq_along(parts)]), huge = sql_number(db, Inf))
-  dbplyr::sql(sql_fill(template, envir = list2env(values)))
+  list(sql = paste0("(", sql, ")"), template = template, label = label, inputs = all.vars(code))
 }
 
 #' A column of numbers, logicals, dates or times as SQL for a double, with `NULL` for `NaN`

@@ -175,11 +175,23 @@ sql_locate <- function(db, x, edges) {
 #' @param x Character vector of SQL.
 #' @param floor Numeric vector.
 #' @noRd
-sql_flush <- function(db, x, floor = 1e-290) {
+sql_flush <- function(db, x, floor) {
   if (!db$strict) {
     return(sql_fill("({x})"))
   }
   sql_fill("CASE WHEN ABS({x}) < {sql_number(db, floor)} THEN 0 ELSE {x} END")
+}
+
+#' The column `w`, which is positive and below 2, times a number, without failing by underflow
+#' @param db A source.
+#' @param x Character vector of SQL.
+#' @param floor String: smaller products may be taken as 0.
+#' @noRd
+sql_weigh <- function(db, x, floor = "1e-290") {
+  if (!db$strict) {
+    return(sql_fill("w * ({x})"))
+  }
+  sql_fill("CASE WHEN ABS({x}) < {floor} / w THEN 0 ELSE w * ({x}) END")
 }
 
 #' A square or a fourth power that does not fail by underflow

@@ -71,12 +71,13 @@ sql_polynomial <- function(db, coefficients, x) {
 #' @param size Number: the exponent by which to judge whether the result is negligible.
 #' @noRd
 sql_raise <- function(db, x, b, size = b) {
-  power <- if (b == 1) x else sql_fill("POWER({x}, {sql_number(db, b)})")
+  power <- if (b == 0) "1" else if (b == 1) x else sql_fill("POWER({x}, {sql_number(db, b)})")
   bound <- 1e-280^(1 / size)
-  if (b == 0 || bound %in% c(0, Inf)) {
-    return(if (b == 0) "1" else power)
+  if (bound %in% c(0, Inf)) {
+    return(power)
   }
-  sql_fill("CASE WHEN {x} {if (size > 0) '<' else '>'} {sql_number(db, bound)} THEN 0 ELSE {power} END")
+  beyond <- if (size > 0) "<" else ">"
+  sql_fill("CASE WHEN {x} {beyond} {sql_number(db, bound)} THEN 0 ELSE {power} END")
 }
 
 #' Half the Tweedie deviance of degree `b`, for positive `y` and `z`
@@ -104,8 +105,9 @@ sql_half_deviance <- function(db, b, y, z, gap = sql_fill("({y} - {z})")) {
   } else if (abs(b - 1) < 1e-3) {
     sql_fill("{sql_raise(db, z, b - 1)} * ({y} * {growth(b - 1)} - {gap}) / {number(b)}")
   } else {
+    slope <- sql_raise(db, z, b - 1, if (b > 1) b else b - 1)
     sql_fill(
-      "{sql_raise(db, y, b)} / {number(b * (b - 1))} + {sql_raise(db, z, b - 1, if (b > 1) b else b - 1)}",
+      "{sql_raise(db, y, b)} / {number(b * (b - 1))} + {slope}",
       "* ({z} / {number(b)} - {y} / {number(b - 1)})"
     )
   }

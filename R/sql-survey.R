@@ -21,7 +21,7 @@ weight_unit <- function(bt) {
 #' @param x Character vector of SQL.
 #' @noRd
 sql_weighted_sum <- function(bt, x) {
-  if (is.null(bt$w)) sql_fill("SUM({x})") else sql_fill("SUM(w * {sql_flush(bt$lazy, x)})")
+  if (is.null(bt$w)) sql_fill("SUM({x})") else sql_fill("SUM({sql_weigh(bt$lazy, x)})")
 }
 
 #' Aggregates that describe the column `x`, for `as_extent()`
@@ -131,7 +131,8 @@ sql_rows <- function(bt, columns = NULL) {
   }
   keys <- numbered(sql_key(db, vapply(db$keys, `[[`, "", "sql")), "k")
   rows <- sql_select(db, NULL, c(keys, columns), NULL, db$where)
-  sql_join(db, rows, vctrs::vec_unique(vctrs::data_frame(db$survey$keys, g = db$group)), names(keys))
+  groups <- vctrs::vec_unique(vctrs::data_frame(db$survey$keys, g = db$group))
+  sql_join(db, rows, groups, names(keys))
 }
 
 #' The query for the rows kept, once for each of several columns: `part` says which is `z`

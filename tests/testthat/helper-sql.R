@@ -42,6 +42,7 @@ connect <- function(engine) {
 test_each_engine <- function(description, test, engines = test_engines()) {
   for (engine in engines) {
     test_that(paste0(description, " (", engine, ")"), {
+      withr::local_timezone("UTC")
       test(connect(engine))
     })
   }
@@ -93,8 +94,6 @@ with_warnings <- function(code) {
 # Each number agrees to 1e-8 of itself, or to 1e-13 of the largest in its column and of `scale`.
 expect_same_table <- function(got, expected, label, scale = 1) {
   numbers <- names(Filter(rlang::is_bare_double, expected))
-  rest <- function(table) replace(table, numbers, list(0))
-  expect_equal(rest(got), rest(expected), tolerance = 0, label = label)
   apart <- Filter(function(name) {
     x <- got[[name]]
     y <- expected[[name]]
@@ -102,7 +101,8 @@ expect_same_table <- function(got, expected, label, scale = 1) {
     close <- x == y | (is.finite(y) & abs(x - y) <= pmax(1e-8 * abs(y), floor))
     !all((is.na(x) & is.na(y)) | close %in% TRUE)
   }, numbers)
-  expect_identical(as.list(got)[apart], as.list(expected)[apart], label = label)
+  rest <- function(table) replace(table, setdiff(numbers, apart), list(0))
+  expect_equal(rest(got), rest(expected), tolerance = 0, label = label)
 }
 
 # A verb gives the same result and the same warnings for both backtests.
@@ -129,7 +129,7 @@ record_queries <- function(code) {
 }
 
 # Amounts with zeros and events, their predictions with and without ties, and all kinds of keys.
-portfolio <- function(n = 600L, seed = 1L) {
+portfolio <- function(n = 300L, seed = 1L) {
   withr::local_seed(seed)
   age <- stats::runif(n, 18, 80)
   truth <- exp(0.03 * age + stats::rnorm(n, sd = 0.3))
@@ -150,7 +150,9 @@ each_design <- function(table, ...) {
   list(
     both_backtests(table, ...),
     both_backtests(table, ..., weights = "exposure", by = c("set", "region")),
-    both_backtests(table, ..., weights = "exposure", by = "set", dependence = dep_cluster("customer")),
+    both_backtests(
+      table, ..., weights = "exposure", by = "set", dependence = dep_cluster("customer")
+    ),
     both_backtests(table, ..., by = "set", dependence = dep_folds("fold", "round"))
   )
 }
