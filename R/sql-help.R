@@ -9,12 +9,11 @@
 #' The five main [targets] with their built-in scores, weights, `by`, [dep_cluster()] and
 #' [dep_folds()].
 #'
-#' | Targets | Verbs |
-#' |---|---|
-#' | all five | [rank_models()], [dm_test()], [murphy_curve()] on a grid, [gini_table()], `summary()` |
-#' | all five | [bias_table()], [calibration_moments()], [calibration_test()], [residual_curve()] |
-#' | mean, probability | [decompose_score()], [reliability_curve()] without a band, [recalibrate()] |
-#' | mean, probability | [tweedie_curve()], [suggest_scores()], [auc_table()], [decision_table()] |
+#' * For all five: [rank_models()], [dm_test()], [murphy_curve()] on a grid, [gini_table()],
+#'   [bias_table()], [calibration_moments()], [calibration_test()], [residual_curve()], `summary()`,
+#'   and [backtest_report()] with the sections that can be computed.
+#' * For a mean or a probability also: [decompose_score()], [reliability_curve()] without a band,
+#'   [recalibrate()], [tweedie_curve()], [suggest_scores()], [auc_table()] and [decision_table()].
 #'
 #' For quantiles and expectiles, `observed` and a `skill` without a `reference` are `NA`, with a
 #' message. Everything else is refused with the reason and the `collect()` call that would do it:
@@ -51,8 +50,12 @@
 #' number of `rows` fetched. [withCallingHandlers()] can log them.
 #'
 #' @section Engines:
-#' The tests compare the verbs with their results in memory on SQLite and PostgreSQL. No other engine
-#' has been run.
+#' * **Run**: the tests compare the verbs with their results in memory, to 1e-8, on SQLite 3.40
+#'   (RSQLite) and PostgreSQL 15 (RPostgres).
+#' * **Not run**: Spark and DuckDB. The SQL for Spark 3.1 or later has been checked against Spark's
+#'   documentation and grammar only.
+#' * **Not run, and not checked**: any other engine. It gets standard SQL with `WITH`, `VALUES`,
+#'   windows and `LIMIT`, and `backtest()` refuses it if a trial statement fails.
 #' @examplesIf rlang::is_installed(c("dbplyr", "RSQLite"))
 #' con <- DBI::dbConnect(RSQLite::SQLite())
 #' set.seed(1)

@@ -12,14 +12,14 @@ statements are sent, so a read-only connection is enough. See \code{vignette("da
 \section{What runs there}{
 
 The five main \link{targets} with their built-in scores, weights, \code{by}, \code{\link[=dep_cluster]{dep_cluster()}} and
-\code{\link[=dep_folds]{dep_folds()}}.\tabular{ll}{
-   Targets \tab Verbs \cr
-   all five \tab \code{\link[=rank_models]{rank_models()}}, \code{\link[=dm_test]{dm_test()}}, \code{\link[=murphy_curve]{murphy_curve()}} on a grid, \code{\link[=gini_table]{gini_table()}}, \code{summary()} \cr
-   all five \tab \code{\link[=bias_table]{bias_table()}}, \code{\link[=calibration_moments]{calibration_moments()}}, \code{\link[=calibration_test]{calibration_test()}}, \code{\link[=residual_curve]{residual_curve()}} \cr
-   mean, probability \tab \code{\link[=decompose_score]{decompose_score()}}, \code{\link[=reliability_curve]{reliability_curve()}} without a band, \code{\link[=recalibrate]{recalibrate()}} \cr
-   mean, probability \tab \code{\link[=tweedie_curve]{tweedie_curve()}}, \code{\link[=suggest_scores]{suggest_scores()}}, \code{\link[=auc_table]{auc_table()}}, \code{\link[=decision_table]{decision_table()}} \cr
+\code{\link[=dep_folds]{dep_folds()}}.
+\itemize{
+\item For all five: \code{\link[=rank_models]{rank_models()}}, \code{\link[=dm_test]{dm_test()}}, \code{\link[=murphy_curve]{murphy_curve()}} on a grid, \code{\link[=gini_table]{gini_table()}},
+\code{\link[=bias_table]{bias_table()}}, \code{\link[=calibration_moments]{calibration_moments()}}, \code{\link[=calibration_test]{calibration_test()}}, \code{\link[=residual_curve]{residual_curve()}}, \code{summary()},
+and \code{\link[=backtest_report]{backtest_report()}} with the sections that can be computed.
+\item For a mean or a probability also: \code{\link[=decompose_score]{decompose_score()}}, \code{\link[=reliability_curve]{reliability_curve()}} without a band,
+\code{\link[=recalibrate]{recalibrate()}}, \code{\link[=tweedie_curve]{tweedie_curve()}}, \code{\link[=suggest_scores]{suggest_scores()}}, \code{\link[=auc_table]{auc_table()}} and \code{\link[=decision_table]{decision_table()}}.
 }
-
 
 For quantiles and expectiles, \code{observed} and a \code{skill} without a \code{reference} are \code{NA}, with a
 message. Everything else is refused with the reason and the \code{collect()} call that would do it:
@@ -62,8 +62,14 @@ number of \code{rows} fetched. \code{\link[=withCallingHandlers]{withCallingHand
 
 \section{Engines}{
 
-The tests compare the verbs with their results in memory on SQLite and PostgreSQL. No other engine
-has been run.
+\itemize{
+\item \strong{Run}: the tests compare the verbs with their results in memory, to 1e-8, on SQLite 3.40
+(RSQLite) and PostgreSQL 15 (RPostgres).
+\item \strong{Not run}: Spark and DuckDB. The SQL for Spark 3.1 or later has been checked against Spark's
+documentation and grammar only.
+\item \strong{Not run, and not checked}: any other engine. It gets standard SQL with \code{WITH}, \code{VALUES},
+windows and \code{LIMIT}, and \code{backtest()} refuses it if a trial statement fails.
+}
 }
 
 \examples{

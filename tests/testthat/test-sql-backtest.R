@@ -139,7 +139,8 @@ for (engine in test_engines()) {
     DBI::dbDisconnect(con)
     expect_refusal(rank_models(bt), "closed or lost")
     # The hook sees each environment and pointer.
-    expect_identical(unserialize(serialize(kept, NULL, refhook = function(x) stop("Not data"))), kept)
+    bytes <- serialize(kept, NULL, refhook = function(x) stop("This is not plain data."))
+    expect_identical(unserialize(bytes), kept)
     in_memory <- recalibrate(backtest(rows, cost, smooth, by = set))
     expect_equal(predict(kept$fit, rows), predict(in_memory, rows))
   })

@@ -16,7 +16,8 @@ test_each_engine("isotonic fits take zero weights, ties, zero blocks and constan
   parts <- decompose_score(lazy_of(con, c(0, 0, 1, 3), 1:4 / 2), score_poisson())
   expect_relative(unlist(parts[3:6]), rep(c(0.905465108108164, 1.647918433002165), each = 2L))
   constant <- lazy_of(con, c(0, 0, 0, 1), 0.6, target_probability())
-  expect_equal(unname(unlist(decompose_score(constant, score_brier())[3:6])), c(0.31, 0.1225, 0, 0.1875))
+  parts <- decompose_score(constant, score_brier())
+  expect_equal(unlist(parts[3:6]), c(score = 0.31, mcb = 0.1225, dsc = 0, unc = 0.1875))
   expect_identical(quietly(auc_table(constant))$auc, 0.5)
 })
 
@@ -25,7 +26,7 @@ test_each_engine("scores hold their known values", function(con) {
   expect_relative(score_of(near, list(score_poisson(), score_gamma())), c(
     8.673617374498745e-19, 8.673617369113455e-19
   ))
-  expect_relative(score_of(lazy_of(con, 4, 1), list(score_tweedie(1.5), score_tweedie(3))), c(4, 2.25))
+  expect_relative(score_of(lazy_of(con, 4, 1), lapply(c(1.5, 3), score_tweedie)), c(4, 2.25))
   expect_relative(score_of(lazy_of(con, 0, 4), score_tweedie(1.5)), 8)
   certain <- vapply(c(1, 0, 1e-20), function(z) score_of(lazy_of(con, 1, z), score_log_loss()), 0)
   expect_equal(certain, c(0, Inf, 46.0517018598809))
@@ -49,7 +50,8 @@ test_each_engine("events, directions, scales and missing features hold", functio
   }
   table <- upload(con, data.frame(f = c("a", "a", NA, NA), y = c(1, 3, 6, 0), z = 2))
   bias <- quietly(bias_table(backtest(table, y, z), f))
-  expect_equal(plain(bias)[c("bin", "n", "bias")], data.frame(bin = c("a", NA), n = 2L, bias = 0:-1))
+  expected <- data.frame(bin = c("a", NA), n = 2L, bias = 0:-1)
+  expect_equal(plain(bias)[names(expected)], expected)
 })
 
 test_each_engine("each score agrees row by row, at the edges of its domain too", function(con) {
@@ -66,7 +68,8 @@ test_each_engine("each score agrees row by row, at the edges of its domain too",
   sizes <- c(1e-30, 0.5, 3, 3 + 1e-9, 3.02, 3.04, 1e12)
   tweedie <- function(...) lapply(c(...), score_tweedie)
   expect_rows(sizes, c(0, sizes), tweedie(2, 2 + 1e-9, 2.002, 3, 6))
-  expect_rows(c(0, sizes), c(0, 1e-200, sizes), tweedie(0.1, 1 - 1e-6, 1, 1.0009, 1.002, 1.5, 1.9999))
+  powers <- c(0.1, 1 - 1e-6, 1, 1.0009, 1.002, 1.5, 1.9999)
+  expect_rows(c(0, sizes), c(0, 1e-200, sizes), tweedie(powers))
   expect_rows(c(-2, 0, sizes), c(0, 1e-200, sizes), tweedie(-3, -0.5, 0))
   expect_rows(c(-sizes, 0, sizes), c(-3.01, 0, sizes), lapply(c(1.0001, 1.5, 4), score_homogeneous))
   chances <- c(0, 1e-18, 9e-5, 2e-4, 0.3, 0.3 + 1e-10, 0.302, 1 - 1e-12, 1)
@@ -110,7 +113,8 @@ test_each_engine("variances survive large offsets, and values of any size", func
 test_each_engine("tiny probabilities and weights do not fail by underflow", function(con) {
   rows <- transform(portfolio(100L), p = p^200, exposure = exposure^30)
   rows$p[1:3] <- c(5e-324, 1e-310, 1e-170)
-  pair <- both_backtests(upload(con, rows), event, c(p, q), target_probability(), weights = exposure)
+  table <- upload(con, rows)
+  pair <- both_backtests(table, event, c(p, q), target_probability(), weights = exposure)
   expect_agreement(pair, rank_models, list(score_log_loss(), score_brier(), score_poisson()))
   expect_agreement(pair, decompose_score, score_brier())
   expect_agreement(pair, bias_table, region)

@@ -11,12 +11,15 @@ test_each_engine("orderings are exact for awkward predictions and outcomes", fun
   for (y in c("noise", "rising", "falling", "constant", "zigzag")) {
     weights <- if (y != "noise") "w"
     pair <- both_backtests(table, !!y, c(even, tails, close, lump), weights = !!weights)
+    # In memory, rounding can split a level stretch of weighted rows into blocks of equal value.
     if (y != "constant") expect_agreement(pair, reliability_curve)
     expect_agreement(pair, gini_table)
   }
-  expect_equal(reliability_curve(backtest(table, constant, even, weights = w))$recalibrated, c(0.1, 0.1))
+  level <- reliability_curve(backtest(table, constant, even, weights = w))
+  expect_identical(level$recalibrated, c(0.1, 0.1))
   expect_agreement(pair, bias_table, .prediction, bins = 7)
-  expect_agreement(both_backtests(table, noise > 0, c(tails, lump), target_mean()), auc_table, "lump")
+  events <- both_backtests(table, noise > 0, c(tails, lump), target_mean())
+  expect_agreement(events, auc_table, "lump")
 })
 
 test_each_engine("few rows are fetched, and models and scores share their scans", function(con) {

@@ -1,4 +1,4 @@
-test_each_engine("comparisons of means agree with memory", function(con) {
+test_each_engine("comparisons and fits of means agree with memory", function(con) {
   scores <- list(score_gamma(), score_tweedie(1.5), score_squared_error(), score_elementary(4))
   for (pair in each_design(upload(con, portfolio()), cost, c(smooth, coarse, flat))) {
     expect_agreement(pair, rank_models, scores)
@@ -9,6 +9,10 @@ test_each_engine("comparisons of means agree with memory", function(con) {
     expect_agreement(pair, murphy_curve, c(0.01, 2:9, 1000), reference = "coarse")
     expect_agreement(pair, gini_table)
     expect_agreement(pair, summary)
+    expect_agreement(pair, reliability_curve)
+    for (method in c("isotonic", "multiplicative", "additive")) {
+      expect_agreement(pair, function(bt) coef(recalibrate(bt, method)))
+    }
   }
 })
 
@@ -17,10 +21,6 @@ test_each_engine("calibration checks of means agree with memory", function(con) 
     expect_agreement(pair, bias_table)
     expect_agreement(pair, bias_table, c(age, region, fold, .prediction), bins = 4)
     expect_agreement(pair, calibration_moments, ~ .prediction + region * age)
-    expect_agreement(pair, reliability_curve)
-    for (method in c("isotonic", "multiplicative", "additive")) {
-      expect_agreement(pair, function(bt) coef(recalibrate(bt, method)))
-    }
     if (calibscore:::dependence_kind(pair$lazy) != "folds") {
       expect_agreement(pair, calibration_test)
       expect_agreement(pair, calibration_test, ~ .prediction + region + set:age + factor(fold))
