@@ -6,25 +6,25 @@
 #' @noRd
 calibration_findings <- function(study, group) {
   if (is.null(study$overall$result)) {
-    return(paste("Calibration was not checked.", study$overall$reason))
+    return(list(c("Calibration was not checked.", study$overall$reason)))
   }
   tables <- list(overall = study$overall$result, auto = study$auto$result, bins = all_bins(study))
   tables <- lapply(tables, rows_in, study = study, groups = group)
-  vapply(names(study$bt$z), USE.NAMES = FALSE, FUN.VALUE = "", function(model) {
+  lapply(names(study$bt$z), function(model) {
     own <- lapply(tables, function(table) if (!is.null(table)) table[table$model == model, ])
-    paste(describe_calibration(study, own, quoted(model)), collapse = " ")
+    describe_calibration(study, own, quoted(model))
   })
 }
 
 #' Sentences on one model's calibration
 #' @param study A study.
-#' @param own List of its rows of the tests `overall`, `auto` and `bins`; the last two may be `NULL`.
+#' @param own List of its rows of the tests `overall`, and of `auto` and `bins` or `NULL`.
 #' @param name String: the model's name, quoted.
 #' @noRd
 describe_calibration <- function(study, own, name) {
   p <- unlist(lapply(own, `[[`, "p_adjusted"))
   if (all(is.na(p))) {
-    return(sprintf("The data support no test of the calibration of %s.", name))
+    return(c(headline = sprintf("The data support no test of the calibration of %s.", name)))
   }
   found <- c(
     if (is_supported(study, own$overall)) {
@@ -37,9 +37,9 @@ describe_calibration <- function(study, own, name) {
     if (any(is_supported(study, own$bins))) describe_bins(study, own$bins)
   )
   c(
-    if (length(found) > 0L) c(paste(name, "is miscalibrated."), found) else sprintf(
-      "No bias of %s was detected in %s, which does not prove that it has none.", name,
-      count_of(sum(!is.na(p)), "test")
+    if (length(found) > 0L) c(headline = paste(name, "is miscalibrated."), found) else c(
+      headline = paste("No bias of", name, "was detected"),
+      sprintf("in %s, which does not prove that it has none.", count_of(sum(!is.na(p)), "test"))
     ),
     if (anyNA(p)) sprintf("The data could not support %s.", count_of(sum(is.na(p)), "further test"))
   )
@@ -51,7 +51,7 @@ describe_calibration <- function(study, own, name) {
 #' @noRd
 describe_bins <- function(study, bins) {
   found <- bins[is_supported(study, bins), ]
-  found <- found[order(found$p_value, -abs(found$contribution)), ]
+  found <- found[order(found$p_adjusted, found$p_value, -abs(found$contribution)), ]
   feature <- ifelse(found$feature == ".prediction", "its prediction", quoted(found$feature))
   clearest <- found[1L, ]
   bin <- if (is.na(clearest$bin)) "missing" else if (grepl("^[[(].*, .*]$", clearest$bin)) {
@@ -61,7 +61,7 @@ describe_bins <- function(study, bins) {
   }
   sprintf(
     "It is biased in %s of %s tested, by %s. The clearest is where %s is %s: there %s.",
-    format_count(nrow(found)), count_of(sum(!is.na(bins$p_value)), "bin"), list_of(unique(feature)),
+    format_count(nrow(found)), count_of(sum(!is.na(bins$p_adjusted)), "bin"), list_of(unique(feature)),
     feature[[1L]], bin, describe_cell(study$bt$target, clearest)
   )
 }

@@ -9,7 +9,7 @@ leaders_of <- function(study) {
   data.frame(group = group_of(study, ranking), model = as.character(ranking$model))[best, ]
 }
 
-#' Sentences on one group's ranking
+#' Paragraphs on one group's ranking
 #' @param study A study.
 #' @param group Integer.
 #' @noRd
@@ -23,19 +23,19 @@ comparison_findings <- function(study, group) {
     list_of(quoted(infinite))
   )
   if (!is.finite(ranking$score[[1L]])) {
-    return(void)
+    return(list(void))
   }
   leader <- as.character(ranking$model[[1L]])
   if (nrow(ranking) == 1L) {
-    return(describe_leader(ranking))
+    return(list(describe_leader(ranking)))
   }
   tests <- against(rows_in(study, study$differences$result, group), leader)
   behind <- ranking$model[is.finite(ranking$score) & ranking$rank > 1L]
-  c(
-    paste(c(describe_leader(ranking), describe_lead(study, tests, leader, behind), void),
-          collapse = " "),
+  dominance <- against(rows_in(study, study$dominance$result, group), leader)
+  list(
+    c(describe_leader(ranking), describe_lead(study, tests, leader, behind), void),
     if (length(study$scores) > 1L) describe_other_scores(study, scores, tests, leader),
-    describe_dominance(against(rows_in(study, study$dominance$result, group), leader), leader)
+    describe_dominance(dominance, leader)
   )
 }
 
@@ -60,23 +60,24 @@ describe_leader <- function(ranking) {
   best <- ranking$rank %in% 1L
   following <- which(!best & is.finite(ranking$score))[1L]
   figures <- format_apart(ranking$score[c(1L, following)])
-  verb <- if (nrow(ranking) == 1L) "has a" else if (sum(best) > 1L) "share the lowest" else {
-    "has the lowest"
+  template <- if (nrow(ranking) == 1L) {
+    "%s has a mean %s of %s."
+  } else {
+    paste("%s", if (sum(best) > 1L) "share" else "has", "the lowest mean %s, %s.")
   }
+  names <- list_of(quoted(ranking$model[best]))
   skill <- ranking$skill[[1L]]
-  paste0(
-    list_of(quoted(ranking$model[best])), " ", verb, " mean ", ranking$scoring[[1L]],
-    if (nrow(ranking) == 1L) " of " else ": ", figures[[1L]],
-    if (!is.na(following)) {
-      paste0(", against ", figures[[2L]], " for ", quoted(ranking$model[[following]]))
-    },
-    ".",
+  c(
+    headline = sprintf(template, names, ranking$scoring[[1L]], figures[[1L]]),
     if (!is.na(skill)) sprintf(
-      " On these rows that is %s the score of the best constant prediction.",
+      "On these rows that is %s the score of the best constant prediction.",
       if (abs(skill) < 1e-9) "just" else {
         paste(format_percent(abs(skill)), if (skill > 0) "below" else "above")
       }
-    )
+    ),
+    if (!is.na(following)) {
+      sprintf("Next is %s, with %s.", quoted(ranking$model[[following]]), figures[[2L]])
+    }
   )
 }
 
@@ -134,7 +135,7 @@ describe_other_scores <- function(study, scores, tests, leader) {
   agreement <- if (length(agree) > 0L) {
     sprintf("No model scores lower than %s under %s.", quoted(leader), list_of(agree, " or "))
   }
-  paste(c(agreement, unlist(reversals)), collapse = " ")
+  c(agreement, unlist(reversals))
 }
 
 #' Whether any consistent score would disagree
@@ -152,7 +153,7 @@ describe_dominance <- function(pairs, leader) {
     if (any(which)) sprintf(template, quoted(leader), list_of(quoted(pairs$other[which])))
   }
   crossing <- lead > 0 & shortfall > 0
-  paste(collapse = " ", c(
+  c(
     sentence(lead == 0 & shortfall == 0, "No consistent score can tell %s from %s on these rows."),
     sentence(
       lead > 0 & shortfall == 0,
@@ -169,5 +170,5 @@ describe_dominance <- function(pairs, leader) {
       paste0(list_of(format_percent((shortfall / lead)[crossing], 2L)), "."),
       "Noise alone makes curves cross, and this is not tested."
     )
-  ))
+  )
 }

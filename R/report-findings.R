@@ -23,7 +23,7 @@ miscalibrated <- function(study) {
   vctrs::vec_unique(found[order(found$p), c("group", "model")])
 }
 
-#' The findings, as a list of character vectors named by their headings
+#' The findings, as a list named by their headings; each is a list of paragraphs, for `html_list()`
 #' @param study A study.
 #' @noRd
 report_findings <- function(study) {
@@ -72,10 +72,6 @@ findings_across <- function(study) {
 cautions <- function(study) {
   warned <- function(kind, checks) kind %in% unlist(lapply(checks, \(x) names(x$warnings)))
   calibration <- c(study[c("overall", "auto")], study$bins)
-  heavy <- c(
-    if (warned("heavy_tails", study["differences"])) "score differences",
-    if (warned("heavy_tails", calibration)) "bias"
-  )
   dependence <- study$bt$dependence$label
   unchecked <- names(Filter(function(check) is.null(check$result), study$bins))
   c(
@@ -83,9 +79,13 @@ cautions <- function(study) {
       "P-values are adjusted for the %s in this report, and a finding needs one below %s.",
       count_of(sum(study$tests), "test"), format_number(1 - study$conf_level, 6L)
     ),
-    if (length(heavy) > 0L) sprintf(
-      "In some tests of %s, a few rows carry most of the variance. %s", list_of(heavy, " and of "),
-      "Those p-values are rough, and may be too small; the warnings below say where."
+    if (warned("heavy_tails", study["differences"])) paste(
+      "In some tests of score differences, a few rows carry most of the variance. Those p-values",
+      "are rough, and may be too small."
+    ),
+    if (warned("heavy_tails", calibration)) paste(
+      "In some tests of bias, a few rows carry most of the variance. Where that can raise a false",
+      "alarm, a finding needs twice the usual statistic, so a real bias is easier to miss."
     ),
     if (warned("ties", calibration)) paste(
       "Many outcomes equal their predicted quantile, which makes even a perfect model look too",
@@ -97,6 +97,7 @@ cautions <- function(study) {
     if (length(unchecked) > 0L) {
       sprintf("Bias by %s was not checked.", list_of(quoted(feature_title(unchecked))))
     },
+    if (!is.null(study$dominance$reason)) "Whether every consistent score agrees was not checked.",
     paste(
       "The tests",
       if (is.null(dependence)) "take the rows as independent," else {

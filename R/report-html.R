@@ -28,10 +28,14 @@ html_paragraph <- function(...) {
 }
 
 #' A list, or nothing if it has no items
-#' @param items Character vector.
+#' @param items List of character vectors; a first element named `headline` is stressed.
 #' @noRd
 html_list <- function(items) {
-  if (length(items) > 0L) c("<ul>", html_text("li", items), "</ul>")
+  items <- vapply(Filter(length, items), function(item) {
+    stressed <- rlang::names2(item) == "headline"
+    paste(ifelse(stressed, html_text("strong", item), escape_html(item)), collapse = " ")
+  }, "")
+  if (length(items) > 0L) c("<ul>", paste0("<li>", items, "</li>"), "</ul>")
 }
 
 #' A table, cut with a note if it is long
@@ -61,7 +65,7 @@ html_figure <- function(drawing) {
   labels <- drawing$labels
   height <- figure_height(drawing)
   sprintf(
-    "<figure class=\"wide\"><img alt=\"%s\" src=\"data:image/png;base64,%s\"></figure>",
+    "<figure><img alt=\"%s\" src=\"data:image/png;base64,%s\"></figure>",
     escape_html(paste(c(paste0(labels$title, "."), labels$x, labels$caption), collapse = " ")),
     base64enc::base64encode(png_bytes(drawing, figure_width, height))
   )

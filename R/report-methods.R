@@ -32,6 +32,11 @@ methods_section <- function(study) {
       "Gneiting and Jordan 2021, Gneiting and Resin 2023)."
     ),
     if (ran("murphy")) "Murphy curves follow Ehm, Gneiting, Jordan and Kr\u00fcger (2016).",
+    if (any(lengths(lapply(c(study[c("overall", "auto")], study$bins), `[[`, "heavy")) > 0L)) paste(
+      "Where a check of calibration warns of heavy tails in a group, its statistics there are",
+      "halved before the adjustment, except for too low a prediction of outcomes that are never",
+      "negative."
+    ),
     describe_adjustment(study)
   )
   c(html_list(used), html_paragraph(

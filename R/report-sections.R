@@ -23,6 +23,7 @@ show_check <- function(check, content, what = "Not shown") {
   c(
     if (!is.null(check$reason)) html_text("p", paste0(what, ". ", check$reason), "absent"),
     if (!is.null(check$result)) content,
+    html_text("p", about_result(check$result)$note, "note"),
     html_text("p", sprintf("Warning: %s", check$warnings), "warning")
   )
 }
@@ -163,7 +164,7 @@ bias_section <- function(study) {
     if (NROW(found) > 0L) c(
       html_text("h3", "Bins with a finding, the clearest first"),
       result_table(
-        study, found[order(found$p_value), ],
+        study, found[order(found$p_adjusted, found$p_value), ],
         c("model", "feature", "bin", setdiff(columns, c("lower", "upper", "p_value"))), 25L
       )
     ),

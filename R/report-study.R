@@ -1,5 +1,6 @@
 # A study holds all that a report shows. Each of its checks is an attempt: a list of the `result`,
-# or else the `reason` for its absence, and the `warnings` on the way, named by their kind.
+# or else the `reason` for its absence; the `warnings` on the way, named by their kind; and the
+# groups with `heavy` tails.
 
 #' Run every check of a report
 #' @param bt A backtest.
@@ -38,7 +39,7 @@ run_tests <- function(bt, scores, features, conf_level) {
       Map(attempt_bins, names(features), features, MoreArgs = list(bt, conf_level))
     }
   )
-  adjust_study(withhold_tests(study))
+  adjust_study(study)
 }
 
 #' Evaluate a check, and keep its warnings and its refusal as text
@@ -48,17 +49,22 @@ run_tests <- function(bt, scores, features, conf_level) {
 attempt <- function(code, refusals = TRUE) {
   rlang::local_options(cli.condition_width = Inf)
   warnings <- character()
+  heavy <- integer()
   keep <- function(cause) {
+    if (inherits(cause, "calibscore_warning_heavy_tails")) heavy <<- union(heavy, cause$groups)
     kind <- sub("calibscore_warning_", "", class(cause)[[1L]], fixed = TRUE)
     warnings <<- c(warnings, stats::setNames(condition_text(cause), kind))
     tryInvokeRestart("muffleWarning")
   }
-  run <- function() list(result = withCallingHandlers(code, warning = keep))
+  # What a verb's messages say is also in its result's `note`.
+  run <- function() {
+    list(result = withCallingHandlers(suppressMessages(code, "calibscore_message"), warning = keep))
+  }
   outcome <- if (!refusals) run() else tryCatch(run(), calibscore_error = function(cause) {
     hints <- inherits(cause, "calibscore_error_lazy")
     list(reason = condition_text(cause, hints))
   })
-  c(outcome, list(warnings = warnings[!duplicated(warnings)]))
+  c(outcome, list(warnings = warnings[!duplicated(warnings)], heavy = heavy))
 }
 
 #' A condition's message as running text
@@ -87,55 +93,6 @@ attempt_bins <- function(name, position, bt, conf_level) {
   }
   feature <- if (position == 0L) ".prediction" else stats::setNames(position, name)
   attempt(bias_table(bt, !!feature, conf_level = conf_level))
-}
-
-fewest_tested_rows <- 30L
-
-#' Set to `NA` the p-values that can't carry a finding
-#' @param study A study.
-#' @noRd
-withhold_tests <- function(study) {
-  withhold <- function(check, fewest = 0L) {
-    result <- check$result
-    if (is.null(result)) {
-      return(check)
-    }
-    # Ties push a quantile's V upwards, so only a bias downwards is then evidence.
-    tied <- "ties" %in% names(check$warnings) & (result[["bias"]] %||% 1) > 0
-    check$result$p_value[tied | (result[["n"]] %||% Inf) < fewest] <- NA
-    check
-  }
-  study[c("overall", "auto")] <- lapply(study[c("overall", "auto")], withhold)
-  study$bins <- lapply(study$bins, withhold, fewest_tested_rows)
-  study
-}
-
-#' Give each test its `p_adjusted` over the whole report, and count the `tests` of each family
-#' @param study A study.
-#' @noRd
-adjust_study <- function(study) {
-  families <- list(
-    differences = study["differences"], overall = study[c("overall", "auto")], bins = study$bins
-  )
-  p_values <- lapply(families, lapply, function(check) check$result[["p_value"]])
-  study$tests <- vapply(p_values, function(p) sum(!is.na(unlist(p))), 0L)
-  adjusted <- Map(function(checks, p) {
-    all <- pmin(stats::p.adjust(unlist(p, use.names = FALSE), "holm") * sum(study$tests > 0L), 1)
-    owner <- rep(seq_along(p), lengths(p))
-    for (i in unique(owner)) checks[[i]]$result$p_adjusted <- all[owner == i]
-    checks
-  }, families, p_values)
-  study[c("differences", "overall", "auto")] <- c(adjusted$differences, adjusted$overall)
-  study$bins <- adjusted$bins
-  study
-}
-
-#' Which of some tests support a finding
-#' @param study A study.
-#' @param tests Data frame with `p_adjusted`, or `NULL`.
-#' @noRd
-is_supported <- function(study, tests) {
-  (tests[["p_adjusted"]] < 1 - study$conf_level) %in% TRUE
 }
 
 #' The number of each row's group

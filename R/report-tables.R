@@ -51,6 +51,9 @@ result_table <- function(study, result, columns, ...) {
   table <- as.list(result)
   if ("bin" %in% columns) table$bin[is.na(table$bin)] <- "(missing)"
   if ("feature" %in% columns) table$feature <- feature_title(table$feature)
+  # What rounding leaves of an exact 0 would show as a long number.
+  if ("bias" %in% columns) table$bias[which(abs(table$bias) < 1e-6 * table[["se"]])] <- 0
+  if ("statistic" %in% columns) table$statistic <- round(table$statistic, 3L)
   columns <- Filter(function(name) !all(is.na(table[[name]])), columns)
   groups <- lapply(table[names(study$bt$groups)], function(x) paste(as.character(x)))
   table <- c(groups, stats::setNames(table[columns], column_titles[columns]))

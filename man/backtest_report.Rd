@@ -50,8 +50,9 @@ A lead or a bias is called more than noise only if its test rejects after an adj
 tests in the report. They form up to three families: score differences; each model's overall bias
 and auto-calibration; and the bias in bins. The families share \code{1 - conf_level} equally, with
 Holm's method within each. So that is the most that the chance of any false finding can be, as
-far as the single tests keep their level. Bins of under 30 rows are not tested. Murphy curves
-are described, and not tested.
+far as the single tests keep their level. To that end, bins of under 30 rows are not tested; nor
+is too high a quantile where many outcomes equal it. Where a check of calibration warns of heavy
+tails, the statistics that these can inflate are halved. Murphy curves are described, not tested.
 }
 
 \section{Size}{

@@ -1,0 +1,43 @@
+study_of <- function(bt, features = NULL, score = NULL) {
+  features <- report_features(bt, rlang::enquo(features))
+  run_study(bt, report_scores(bt, score), features, 0.95)
+}
+
+# A report's findings as one string, with plain quotation marks.
+findings_of <- function(...) {
+  gsub("[\u201c\u201d]", "'", paste(unlist(report_findings(study_of(...))), collapse = " "))
+}
+
+# Gamma outcomes whose mean is `truth`.
+known_rows <- function(n = 4000, seed = 1) {
+  withr::local_seed(seed)
+  rows <- data.frame(x = rnorm(n), f = sample(c("u", "v", "w"), n, TRUE), noise = runif(n))
+  rows$truth <- exp(rows$x / 2)
+  rows$y <- rows$truth * rgamma(n, 8, 8)
+  rows
+}
+
+# Writes a report and parses it. Drawing takes most of the time, so by default plots are only made.
+read_report <- function(bt, ..., figures = FALSE) {
+  skip_if_not_installed("xml2")
+  file <- withr::local_tempfile(fileext = ".html")
+  if (!figures) local_images(function(drawing, ...) raw(length(drawing$layers)))
+  expect_silent(backtest_report(bt, file, ...))
+  xml2::read_html(file, options = "HUGE")
+}
+
+# Replaces the drawing of images until the caller returns.
+local_images <- function(draw, frame = parent.frame()) {
+  real <- png_bytes
+  utils::assignInNamespace("png_bytes", draw, "calibscore")
+  withr::defer(utils::assignInNamespace("png_bytes", real, "calibscore"), frame)
+}
+
+texts_at <- function(page, path) {
+  xml2::xml_text(xml2::xml_find_all(page, path))
+}
+
+odd_names <- c(
+  "<script>alert(1)</script>", "`r stop()` **b** _i_ [a](b)", "a|b & $x$ \\(y\\) 5% #1 {z} ~^",
+  "caf\u00e9 \"q\" -- @key"
+)
