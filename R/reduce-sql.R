@@ -43,7 +43,8 @@ reduce_in_sql <- function(bt, step, ...) {
 #' @noRd
 note_lazy <- function(bt, note) {
   run <- bt$lazy$run
-  if (!note %in% run$notes) inform_user("{note}")
+  if (is.null(run$said[[note]])) inform_user("{note}")
+  run$said[[note]] <- TRUE
   run$notes <- union(run$notes, note)
 }
 

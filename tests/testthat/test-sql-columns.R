@@ -83,3 +83,27 @@ test_each_engine("text in SQLite's columns of numbers is not read as a number", 
   expect_refusal(backtest(table, y / x, z), "`x` holds numbers as text")
   expect_refusal(bias_table(backtest(table, y, z), x), "`x` holds numbers as text")
 }, engines = "RSQLite")
+
+test_each_engine("PostgreSQL's own types can be keys, or just lie in the table", function(con) {
+  table <- dplyr::tbl(con, dbplyr::sql(
+    "SELECT i % 7 AS y, CAST(i % 5 AS SMALLINT) AS z, CAST(MD5(CAST(i % 3 AS TEXT)) AS UUID) AS id,
+       ROUND(CAST(i % 2 AS NUMERIC), i % 3) AS amount, 9007199254740992 + i % 4 AS long,
+       CAST('{}' AS JSON) AS extra, ARRAY[i] AS list, CAST('a' AS BYTEA) AS bytes
+     FROM GENERATE_SERIES(1, 60) AS i"
+  ))
+  expect_agreement(both_backtests(table, y, z, by = c(id, amount, long)), summary)
+  pair <- both_backtests(table, y, z, dependence = dep_cluster(long))
+  expect_agreement(pair, bias_table, c(id, amount))
+  expect_refusal(bias_table(pair$lazy, bytes), "one number, date or label a row")
+}, engines = "RPostgres")
+
+test_that("SQLite's dates and times keep their types where RSQLite knows them", {
+  for (package in c("RSQLite", "dbplyr")) skip_if_not_installed(package)
+  con <- DBI::dbConnect(RSQLite::SQLite(), extended_types = TRUE)
+  withr::defer(DBI::dbDisconnect(con))
+  rows <- transform(portfolio(60L), day = as.Date("2024-01-01") + fold)
+  rows$time <- as.POSIXct("2024-03-01", "UTC") + 3600 * rows$customer
+  DBI::dbWriteTable(con, "scored", rows)
+  pair <- both_backtests(dplyr::tbl(con, "scored"), cost, smooth, by = day)
+  expect_s3_class(expect_agreement(pair, bias_table, time, bins = 2)$day, "Date")
+})

@@ -1,0 +1,25 @@
+# The words of a report, without its figures.
+report_words <- function(bt, ...) {
+  file <- withr::local_tempfile(fileext = ".html")
+  backtest_report(bt, file, ...)
+  html <- paste(readLines(file, encoding = "UTF-8"), collapse = " ")
+  gsub("\\s+", " ", gsub("<[^>]*>", " ", gsub("<style.*?</style>", "", html, perl = TRUE)))
+}
+
+test_each_engine("a report has the sections that the database can compute", function(con) {
+  table <- upload(con, portfolio())
+  pair <- both_backtests(table, event, c(p, q), target_probability(), weights = exposure)
+  words <- quietly(report_words(pair$lazy, features = region))
+  expect_match(words, "backtest(dplyr::collect(table), ...)", fixed = TRUE)
+  expect_no_match(words, "could not run")
+  expected <- c(decompose_score(pair$memory)$dsc, quietly(auc_table(pair$memory))$auc)
+  shown <- as.numeric(regmatches(words, gregexpr("0[.][0-9]{3,}", words))[[1L]])
+  for (value in expected) expect_lt(min(abs(shown / value - 1)), 1e-3)
+})
+
+test_each_engine("a report on a quantile says once what is left out", function(con) {
+  table <- upload(con, portfolio(100L))
+  bt <- backtest(table, cost, smooth, target_quantile(0.8))
+  expect_length(capture_messages(words <- report_words(bt)), 1L)
+  expect_match(words, "A fit of the 0.8-quantile needs the rows")
+}, engines = "RSQLite")
