@@ -56,7 +56,8 @@ if (!all(chosen %in% known)) {
 if (any(paste0(chosen, ".Rmd") %in% study_sources)) printed <- read_printed(printed_path(root))
 prepare_studies()
 
-options(width = 90L, pillar.sigfig = 4L, pillar.print_max = 40L, cli.num_colors = 1L)
+options(width = 90L, cli.num_colors = 1L)
+registerS3method("knit_print", "tbl_df", knit_tibble, envir = asNamespace("knitr"))
 for (name in chosen) {
   message("Running ", name, ".")
   precompute(name, folder)

@@ -1,4 +1,4 @@
-# Numbers for the vignettes' prose. Each source also states its verbal findings in a hidden
+# Numbers and tables for the vignettes. Each source also states its verbal findings in a hidden
 # stopifnot(), so that a run whose results contradict the text fails.
 
 #' A column's values in the rows of a result that match, of which there must be one
@@ -41,4 +41,18 @@ versions <- function(...) {
   packages <- c(...)
   found <- vapply(packages, function(name) format(utils::packageVersion(name)), "")
   toString(paste(c("R", packages), c(format(getRversion()), found)))
+}
+
+#' Show a plain tibble as a table, as the package's results are shown
+#' @param x Tibble.
+#' @param ... Ignored.
+knit_tibble <- function(x, ...) {
+  align <- ifelse(vapply(x, is.numeric, NA) | startsWith(names(x), "p_value"), "r", "l")
+  x[] <- lapply(x, function(column) {
+    if (!is.numeric(column)) {
+      return(column)
+    }
+    trimws(formatC(column + 0, digits = 4L, format = "fg", big.mark = ","))
+  })
+  knitr::knit_print(knitr::kable(x, align = align))
 }

@@ -127,15 +127,16 @@ compare_study <- function(study, bt, printed) {
     stop("No value for ", toString(key(both)[is.na(both$ours)]), ".", call. = FALSE)
   }
   both$verdict <- judge_figures(both$ours, both$printed, both$place)
-  both$reason <- miss_reason(both)
+  both$reason <- miss_reason(both, all(bt$y == round(bt$y)))
   both
 }
 
 #' The known difference from the paper's set-up that bears on each miss
 #' @param both Data frame with `study`, `model`, `boosted` and `verdict`.
-miss_reason <- function(both) {
+#' @param whole Flag: are all outcomes whole numbers?
+miss_reason <- function(both, whole) {
   reason <- rep("unexplained", nrow(both))
-  reason[both$study == "workers_comp"] <- "costs without cents"
+  reason[both$study == "workers_comp" & whole] <- "costs without cents"
   reason[both$model == "rf"] <- "the forest's random numbers"
   reason[both$boosted] <- "LightGBM for XGBoost"
   replace(reason, both$verdict != "miss", NA)
