@@ -79,55 +79,6 @@ sql_fill <- function(..., envir = parent.frame()) {
   as.character(glue::glue(paste(...), .envir = envir, .trim = FALSE))
 }
 
-#' Doubles as SQL that gives exactly the same doubles
-#' @param db A source.
-#' @param x Numeric vector without `NA`.
-#' @noRd
-sql_number <- function(db, x) {
-  if (db$name != "SQLite") {
-    text <- sub("Inf", "Infinity", format_number(x, 17L), fixed = TRUE)
-    return(sprintf("CAST('%s' AS %s)", text, db$double))
-  }
-  # SQLite can misread the last digit of a decimal, but scales whole numbers by 2 exactly.
-  whole <- is.infinite(x) | (x == round(x) & abs(x) < 1e14)
-  power <- ifelse(whole, 0, pmax(floor(log2(abs(x))) - 53, -1074))
-  digits <- x * 2^-(power %/% 2) * 2^-(power - power %/% 2)
-  sign <- ifelse(power < 0, " / ", " * ")
-  text <- sprintf(
-    "(CAST(%.0f AS REAL)%s%s%.0f)", digits,
-    strrep(paste0(sign, sprintf("%.0f", 2^62)), abs(power) %/% 62), sign, 2^(abs(power) %% 62)
-  )
-  replace(text, whole, sub("Inf", "9e999", sprintf("(%.1f)", x[whole]), fixed = TRUE))
-}
-
-#' Strings as SQL
-#' @param db A source.
-#' @param x Character vector without `NA`.
-#' @noRd
-sql_string <- function(db, x) {
-  # Spark reads a doubled quote as the end of one string and the start of the next.
-  if (db$name == "Spark") {
-    return(paste0("'", gsub("(['\\\\$])", "\\\\\\1", x), "'"))
-  }
-  as.character(DBI::dbQuoteString(db$con, x))
-}
-
-#' A small table from R as SQL for a `FROM` or a `JOIN`, where its name is `r`
-#' @param db A source.
-#' @param table Named list of integer, double or character vectors, with one row or more.
-#' @noRd
-sql_values <- function(db, table) {
-  literals <- lapply(table, function(x) {
-    if (is.character(x)) sql_string(db, x) else if (is.double(x)) sql_number(db, x) else x
-  })
-  rows <- paste0("(", do.call(paste, c(unname(literals), sep = ", ")), ")", collapse = ", ")
-  if (db$name != "SQLite") {
-    return(sql_fill("(VALUES {rows}) AS r ({toString(names(table))})"))
-  }
-  columns <- toString(paste0("column", seq_along(table), " AS ", names(table)))
-  sql_fill("(SELECT {columns} FROM (VALUES {rows})) AS r")
-}
-
 #' Values of any type as text that tells them apart and is never `NULL`, for joins
 #' @param db A source.
 #' @param x Character vector of SQL.

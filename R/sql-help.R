@@ -21,6 +21,9 @@
 #' expectiles, [autocalibration_test()], [murphy_dominance()], and results with a row for each
 #' value. Such an error has the further class `calibscore_error_lazy`.
 #'
+#' `mcb` is found from the isotonic blocks' means, so its rounding error is relative to `unc`. That
+#' shows only for a nearly perfect model.
+#'
 #' A verb fetches at most `getOption("calibscore.max_fetch", 1e6)` rows of sums, and is refused
 #' beyond that. Groups, bins, a feature's levels and the blocks of an isotonic fit count towards it.
 #'

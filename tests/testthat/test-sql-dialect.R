@@ -7,6 +7,8 @@ test_each_engine("doubles reach the engine and come back exactly", function(con)
   db <- c(sql_dialect(con), con = con)
   table <- sql_values(db, list(i = seq_along(x), x = x))
   expect_identical(DBI::dbGetQuery(con, paste("SELECT x FROM", table, "ORDER BY i"))$x, x)
+  literals <- DBI::dbGetQuery(con, paste("SELECT", sql_list(numbered(sql_number(db, x), "x"))))
+  expect_identical(unlist(literals, use.names = FALSE), x)
 })
 
 test_each_engine("numbers are located as findInterval() does it", function(con) {
