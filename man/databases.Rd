@@ -27,6 +27,9 @@ other targets, \code{\link[=dep_serial]{dep_serial()}}, scores that call an R fu
 expectiles, \code{\link[=autocalibration_test]{autocalibration_test()}}, \code{\link[=murphy_dominance]{murphy_dominance()}}, and results with a row for each
 value. Such an error has the further class \code{calibscore_error_lazy}.
 
+\code{mcb} is found from the isotonic blocks' means, so its rounding error is relative to \code{unc}. That
+shows only for a nearly perfect model.
+
 A verb fetches at most \code{getOption("calibscore.max_fetch", 1e6)} rows of sums, and is refused
 beyond that. Groups, bins, a feature's levels and the blocks of an isotonic fit count towards it.
 }
