@@ -56,8 +56,7 @@ knit_table <- function(table, caption, notes, format) {
   escape <- switch(format, pipe = escape_markdown, latex = escape_latex, html = escape_html)
   cells <- table_cells(table, "NA")
   numbers <- vapply(table, is.numeric, TRUE)
-  keys <- !numbers & cumsum(numbers & !names(table) %in% about_result(table)$by) == 0L |
-    names(table) %in% about_result(table)$by
+  keys <- cumsum(numbers & !names(table) %in% about_result(table)$by) == 0L
   parts <- if (knitr::is_latex_output()) fit_page(cells, keys) else list(seq_along(cells))
   tables <- vapply(parts, function(at) {
     text <- do.call(cbind, lapply(cells[at], escape))
@@ -74,7 +73,8 @@ knit_table <- function(table, caption, notes, format) {
     html = c("<p><strong>%s</strong></p>", "<p>%s</p>")
   )
   note <- if (length(notes) > 0L) sprintf(templates[[2L]], escape(paste(notes, collapse = " ")))
-  paste(c("", sprintf(templates[[1L]], trimws(escape(caption))), tables, note, ""), collapse = "\n\n")
+  heading <- sprintf(templates[[1L]], trimws(escape(caption)))
+  paste(c("", heading, tables, note, ""), collapse = "\n\n")
 }
 
 #' The characters that each column needs, up to a width from which its text can wrap
@@ -90,7 +90,7 @@ cell_widths <- function(cells) {
 #' @noRd
 fit_page <- function(cells, keys) {
   widths <- cell_widths(cells) + 3L
-  room <- max(88L - sum(widths[keys]), 30L)
+  room <- max(100L - sum(widths[keys]), 30L)
   parts <- list(integer())
   for (at in which(!keys)) {
     last <- parts[[length(parts)]]

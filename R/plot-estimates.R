@@ -26,6 +26,7 @@ draw_estimates <- function(sheet, x, reference = NULL, scales = "fixed", axis = 
   # The share of a panel that its figures take, if the plot is about 90 characters wide.
   panel <- (90 - min(max(nchar(levels(rows))), 36L)) / panels_across(sheet)
   taken <- min(max(nchar(data$.text)) / panel, 0.6)
+  room <- ggplot2::expansion(c(0.05, 0.05 + 1.1 * taken / (1 - taken)))
   figures <- ggplot2::geom_text(
     ggplot2::aes(x = Inf, label = paste0(.data$.text, " ")), data[nzchar(data$.text), ],
     hjust = 1, vjust = if (any(is.infinite(data[["upper"]]))) -0.4 else 0.5, size = 3,
@@ -42,7 +43,7 @@ draw_estimates <- function(sheet, x, reference = NULL, scales = "fixed", axis = 
     ),
     if (points) estimate_points(data, shared),
     figures,
-    rlang::exec(number_axis, "x", expand = ggplot2::expansion(c(0.05, 0.05 + 1.1 * taken / (1 - taken))), !!!axis),
+    rlang::exec(number_axis, "x", expand = room, !!!axis),
     number_axis(
       "y",
       breaks = -seq_len(nlevels(rows)), labels = wrap_text(levels(rows), 36L),

@@ -100,10 +100,11 @@ panels_across <- function(sheet) {
 check_panels <- function(count, by) {
   if (count > most_panels) {
     column <- deparse(as.name(c(by, "model")[[1L]]), backtick = TRUE)
+    example <- paste0("subset(result, ", column, " %in% c(...))")
     abort_user(c(
       "This plot needs {format_count(count)} panels, and the limit is {most_panels}.",
-      i = "Filter the result to fewer groups, models, scores or features first, as in \\
-      {.code subset(result, {column} %in% c(...))}."
+      i = "Filter the result to fewer groups, models, scores or features first.",
+      i = "For example: {.code {example}}."
     ))
   }
 }

@@ -2,19 +2,24 @@
 #'
 #' A line through the first, last, lowest and highest point of each narrow column covers the same
 #' pixels as the whole curve (Jugel and others, 2014, "M4"), so peaks and jumps survive.
-#' @param data Data frame with `.panel` and `model`, and finite `x`.
+#' @param data Data frame with `.panel` and `model`, and finite `x` and first `y`.
 #' @param x String: the horizontal column.
 #' @param y Character vector: the vertical ones; the first breaks ties in `x`.
 #' @param transform The transformation of the horizontal axis.
 #' @noRd
 thin_curves <- function(data, x, y, transform = scales::identity_trans()) {
   kept <- lapply(curve_rows(data), function(rows) {
-    rows <- rows[order(data[[x]][rows], data[[y[[1L]]]][rows], method = "radix")]
-    if (length(rows) <= 4L * curve_columns) {
-      return(rows)
+    # Verbs give their curves in order, or in reverse; checking that is cheaper than sorting.
+    if (data[[x]][[rows[[1L]]]] > data[[x]][[rows[[length(rows)]]]]) rows <- rev(rows)
+    curve <- lapply(data[c(x, y)], `[`, rows)
+    ties <- is.unsorted(curve[[1L]], strictly = TRUE)
+    if (ties && (is.unsorted(curve[[1L]]) || is.unsorted(curve[[2L]]))) {
+      sorted <- order(curve[[1L]], curve[[2L]], method = "radix")
+      rows <- rows[sorted]
+      curve <- lapply(curve, `[`, sorted)
     }
-    heights <- lapply(data[y], `[`, rows)
-    rows[visible_points(transform$transform(data[[x]][rows]), heights)]
+    few <- length(rows) <= 4L * curve_columns
+    if (few) rows else rows[visible_points(transform$transform(curve[[1L]]), curve[-1L])]
   })
   vctrs::vec_slice(data, unlist(kept, use.names = FALSE))
 }
@@ -25,7 +30,10 @@ curve_columns <- 1000L
 #' @param data Data frame with `.panel` and `model`.
 #' @noRd
 curve_rows <- function(data) {
-  vctrs::vec_group_loc(as.integer(data$model) * most_panels + as.integer(data$.panel))$loc
+  curve <- as.integer(data$.panel) * nlevels(data$model) + as.integer(data$model)
+  sizes <- Filter(function(size) size > 0L, tabulate(curve))
+  rows <- if (is.unsorted(curve)) order(curve, method = "radix") else seq_along(curve)
+  Map(function(last, size) rows[(last - size + 1L):last], cumsum(sizes), sizes)
 }
 
 #' The positions of the first, last, lowest and highest point in each column

@@ -54,15 +54,13 @@ describe_bins <- function(study, bins) {
   found <- found[order(found$p_adjusted, found$p_value, -abs(found$contribution)), ]
   feature <- ifelse(found$feature == ".prediction", "its prediction", quoted(found$feature))
   clearest <- found[1L, ]
-  bin <- if (is.na(clearest$bin)) "missing" else if (grepl("^[[(].*, .*]$", clearest$bin)) {
-    paste("in", clearest$bin)
-  } else {
-    quoted(clearest$bin)
-  }
+  is_range <- grepl("^[[(].*, .*]$", clearest$bin)
+  bin <- if (is_range) paste("in", clearest$bin) else quoted(clearest$bin)
+  if (is.na(clearest$bin)) bin <- "missing"
   sprintf(
     "It is biased in %s of %s tested, by %s. The clearest is where %s is %s: there %s.",
-    format_count(nrow(found)), count_of(sum(!is.na(bins$p_adjusted)), "bin"), list_of(unique(feature)),
-    feature[[1L]], bin, describe_cell(study$bt$target, clearest)
+    format_count(nrow(found)), count_of(sum(!is.na(bins$p_adjusted)), "bin"),
+    list_of(unique(feature)), feature[[1L]], bin, describe_cell(study$bt$target, clearest)
   )
 }
 

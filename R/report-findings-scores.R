@@ -67,13 +67,12 @@ describe_leader <- function(ranking) {
   }
   names <- list_of(quoted(ranking$model[best]))
   skill <- ranking$skill[[1L]]
+  gap <- paste(format_percent(abs(skill)), ifelse(skill > 0, "below", "above"))
   c(
     headline = sprintf(template, names, ranking$scoring[[1L]], figures[[1L]]),
     if (!is.na(skill)) sprintf(
       "On these rows that is %s the score of the best constant prediction.",
-      if (abs(skill) < 1e-9) "just" else {
-        paste(format_percent(abs(skill)), if (skill > 0) "below" else "above")
-      }
+      if (abs(skill) < 1e-9) "just" else gap
     ),
     if (!is.na(following)) {
       sprintf("Next is %s, with %s.", quoted(ranking$model[[following]]), figures[[2L]])

@@ -98,12 +98,10 @@ cautions <- function(study) {
       sprintf("Bias by %s was not checked.", list_of(quoted(feature_title(unchecked))))
     },
     if (!is.null(study$dominance$reason)) "Whether every consistent score agrees was not checked.",
-    paste(
-      "The tests",
-      if (is.null(dependence)) "take the rows as independent," else {
-        paste0("allow for ", dependence, ",")
-      },
-      "and assume that the models were not fitted or chosen on these rows."
+    paste0(
+      "The tests ",
+      if (is.null(dependence)) "take the rows as independent" else paste("allow for", dependence),
+      ", and assume that the models were not fitted or chosen on these rows."
     )
   )
 }

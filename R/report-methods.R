@@ -4,6 +4,7 @@
 methods_section <- function(study) {
   bt <- study$bt
   ran <- function(name) !is.null(study[[name]]$result)
+  weights <- bt$labels$weights
   used <- c(
     paste0(
       "Scores: ", list_of(study$scores), ". The ranking rests on ", study$scores[[1L]], ". ",
@@ -11,9 +12,7 @@ methods_section <- function(study) {
       "expected score than the true one."
     ),
     paste(
-      "Means are", if (is.null(bt$labels$weights)) "unweighted." else {
-        paste0("weighted by ", bt$labels$weights, ".")
-      },
+      "Means are", if (is.null(weights)) "unweighted." else paste0("weighted by ", weights, "."),
       paste0("Intervals have the level ", format_percent(study$conf_level, 6L), "."),
       describe_errors(bt)
     ),

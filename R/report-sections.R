@@ -75,7 +75,10 @@ ranking_section <- function(study) {
   by_score <- function(result, within) {
     result[order(match(result$scoring, study$scores), group_of(study, result), within), ]
   }
-  compared <- c("model", "reference", "difference", "lower", "upper", "p_value", "p_adjusted")
+  ranked <- c("scoring", "model", "rank", "score", "se", "skill")
+  compared <- c(
+    "scoring", "model", "reference", "difference", "lower", "upper", "p_value", "p_adjusted"
+  )
   c(
     show_check(study$ranking, c(
       html_paragraph(
@@ -84,20 +87,18 @@ ranking_section <- function(study) {
         }
       ),
       show_figures(study, deciding(ranking)),
-      result_table(
-        study, by_score(ranking, ranking$rank), c("scoring", "model", "rank", "score", "se", "skill")
-      )
+      result_table(study, by_score(ranking, ranking$rank), ranked)
     )),
     if (!is.null(study$differences)) html_text("h3", "Are the gaps more than noise?"),
     show_check(study$differences, c(
       html_paragraph(
-        "Each pair is tested on its rows' score differences. The figure's p-values are adjusted for",
-        "all tests in this report, and its intervals are not. Bold rows support a finding."
+        "Each pair is tested on its rows' score differences. The figure's p-values are adjusted",
+        "for all tests in this report, and its intervals are not. Bold rows support a finding."
       ),
       show_figures(study, deciding(tests), if (length(study$bt$z) > 4L) 6L else 3L),
       folded(
         "The tests under every score",
-        result_table(study, by_score(tests, tests$model), c("scoring", compared)), nrow(tests) <= 15L
+        result_table(study, by_score(tests, tests$model), compared), nrow(tests) <= 15L
       )
     ))
   )
@@ -175,8 +176,8 @@ bias_section <- function(study) {
 murphy_section <- function(study) {
   show_check(study$murphy, c(
     html_paragraph(
-      "Would another score agree? Every consistent score is a weighted mean of the elementary scores",
-      "along these curves. A threshold stands for a decision that turns on whether the",
+      "Would another score agree? Every consistent score is a weighted mean of the elementary",
+      "scores along these curves. A threshold stands for a decision that turns on whether the",
       "prediction exceeds it."
     ),
     show_figures(study, study$murphy$result),

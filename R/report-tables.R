@@ -41,7 +41,7 @@ column_titles <- c(
 #' Some columns of a result as HTML, with its findings stressed
 #' @param study A study.
 #' @param result A result, or `NULL` for no table.
-#' @param columns Character vector: those after the groups'. Any that is `NA` throughout is left out.
+#' @param columns Character vector: those after the groups', unless they are `NA` throughout.
 #' @param ... Further arguments of `html_table()`.
 #' @noRd
 result_table <- function(study, result, columns, ...) {
