@@ -138,7 +138,7 @@ check_backtest <- function(bt) {
     ))
   }
   bt <- upgrade_format(bt, "backtest")
-  if (!is.null(bt$lazy)) bt$lazy$run <- new_run(bt$lazy$run)
+  if (!is.null(bt$lazy)) bt$lazy$run <- new_run()
   bt
 }
 

@@ -43,8 +43,7 @@ reduce_in_sql <- function(bt, step, ...) {
 #' @noRd
 note_lazy <- function(bt, note) {
   run <- bt$lazy$run
-  if (is.null(run$said[[note]])) inform_user("{note}")
-  run$said[[note]] <- TRUE
+  if (!note %in% run$notes) inform_user("{note}")
   run$notes <- union(run$notes, note)
 }
 

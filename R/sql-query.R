@@ -29,11 +29,9 @@ sql_source <- function(data, label) {
 }
 
 #' What one verb has done so far: the rows `fetched`, the results it has `kept`, and its `notes`
-#' @param outer The run of the verb that calls this one, or `NULL`. They share what has been `said`.
 #' @noRd
-new_run <- function(outer = NULL) {
-  said <- outer$said %||% rlang::new_environment()
-  rlang::new_environment(list(fetched = 0, kept = list(), notes = NULL, said = said))
+new_run <- function() {
+  rlang::new_environment(list(fetched = 0, kept = list(), notes = NULL))
 }
 
 #' Compute something once in a verb, so that its steps and models share it

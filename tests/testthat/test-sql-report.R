@@ -17,9 +17,10 @@ test_each_engine("a report has the sections that the database can compute", func
   for (value in expected) expect_lt(min(abs(shown / value - 1)), 1e-3)
 })
 
-test_each_engine("a report on a quantile says once what is left out", function(con) {
+test_each_engine("a report on a quantile says what is left out", function(con) {
   table <- upload(con, portfolio(100L))
   bt <- backtest(table, cost, smooth, target_quantile(0.8))
-  expect_length(capture_messages(words <- report_words(bt)), 1L)
+  words <- expect_silent(report_words(bt))
+  expect_match(words, "0.8-quantile is not computed in the database")
   expect_match(words, "A fit of the 0.8-quantile needs the rows")
 }, engines = "RSQLite")
