@@ -1,0 +1,77 @@
+# What the parts of the benchmark share. Each reads this file into an environment of its own.
+library(calibscore)
+options(calibscore.threads = 2L, cli.progress_show_after = Inf, width = 150L)
+set.seed(1L)
+
+# Log-normal predictions of exponential outcomes, with exposures and a factor.
+claims <- function(n) {
+  z <- stats::rlnorm(n, 7, 1.2)
+  level <- structure(sample.int(20L, n, TRUE), levels = LETTERS[1:20], class = "factor")
+  list2DF(list(y = z * stats::rexp(n), z = z, w = stats::runif(n), level = level))
+}
+
+events <- function(n) {
+  z <- stats::plogis(stats::rnorm(n, -1, 1.5))
+  list2DF(list(y = as.double(stats::runif(n) < z), z = z))
+}
+
+# The best time of as many runs as fit into the budget, and the value.
+timed <- function(work, budget = 0.5) {
+  times <- double()
+  while (sum(times) < budget || (length(times) < 3L && sum(times) < 4 * budget)) {
+    start <- Sys.time()
+    value <- work()
+    times <- c(times, as.double(Sys.time()) - as.double(start))
+  }
+  list(seconds = min(times), value = value)
+}
+
+with_options <- function(values, code) {
+  old <- options(values)
+  on.exit(options(old))
+  code
+}
+
+proc_field <- function(file, field) {
+  lines <- if (file.exists(file)) grep(paste0("^", field), readLines(file), value = TRUE)
+  trimws(sub(".*:", "", c(lines, NA)[[1L]]))
+}
+
+proc_bytes <- function(file, field) {
+  1024 * as.double(sub(" kB", "", proc_field(file, field)))
+}
+
+# The time of one run, and the resident memory before it and at its peak, whoever allocates it.
+measured <- function(work) {
+  gc()
+  cat("5", file = "/proc/self/clear_refs")
+  before <- proc_bytes("/proc/self/status", "VmRSS")
+  seconds <- system.time(work(), gcFirst = FALSE)[["elapsed"]]
+  list(seconds = seconds, before = before, peak = proc_bytes("/proc/self/status", "VmHWM"))
+}
+
+stack <- function(x, fun, ...) {
+  do.call(rbind, unname(Map(fun, x, ...)))
+}
+
+machine <- function() {
+  compiler <- system2(file.path(R.home("bin"), "R"), c("CMD", "config", "CXX17"), stdout = TRUE)
+  data.frame(
+    date = format(Sys.Date()), processor = proc_field("/proc/cpuinfo", "model name"),
+    cores = parallel::detectCores(), memory_gb = round(proc_bytes("/proc/meminfo", "MemTotal") / 1e9),
+    kernels = calibscore:::core_kernel_paths()[[1L]], system = utils::osVersion,
+    r = format(getRversion()), compiler = system(paste(compiler, "--version"), intern = TRUE)[[1L]],
+    calibscore = format(utils::packageVersion("calibscore"))
+  )
+}
+
+# Writes a table, and notes the machine on which it was measured.
+record <- function(table, name) {
+  write <- function(x, file) utils::write.csv(x, file.path("results", file), row.names = FALSE)
+  table[] <- lapply(table, function(x) if (is.double(x)) signif(x, 4L) else x)
+  print(table, row.names = FALSE)
+  write(table, paste0(name, ".csv"))
+  known <- if (file.exists("results/machine.csv")) utils::read.csv("results/machine.csv")
+  known <- rbind(known[known$table != name, ], data.frame(table = name, machine()))
+  write(known[order(known$table), ], "machine.csv")
+}

@@ -1,0 +1,17 @@
+# Reruns the benchmark on the installed package, and writes its figures to results/.
+#
+#   Rscript inst/bench/speed.R [PART...]
+#
+# Each part runs in a process of its own. The memory figures need Linux, and `large` needs 10 GB.
+parts <- c(
+  peers = "speed-peers.R", scores = "speed-scores.R", growth = "scale-growth.R",
+  memory = "scale-memory.R", large = "scale-large.R"
+)
+wanted <- commandArgs(trailingOnly = TRUE)
+if (length(wanted) == 0L) wanted <- names(parts)
+if (!all(wanted %in% names(parts))) stop("Choose parts from: ", toString(names(parts)), ".")
+
+script <- sub("^--file=", "", grep("^--file=", commandArgs(), value = TRUE))
+setwd(dirname(gsub("~+~", " ", script, fixed = TRUE)))
+status <- vapply(parts[wanted], function(part) system2(file.path(R.home("bin"), "Rscript"), part), 0)
+if (any(status != 0)) stop("These parts failed: ", toString(wanted[status != 0]), ".")
