@@ -123,7 +123,9 @@ class_labels <- function(x) {
 #' @param has_event Flag: is an event named?
 #' @noRd
 is_margin <- function(values, seen, has_event) {
-  if (!is.numeric(values) || all(class_labels(values) %in% class_labels(seen))) {
+  are_classes <- function(x) all(class_labels(x) %in% class_labels(seen))
+  # Margins are all distinct and slow to label, so the first few get the chance to decide.
+  if (!is.numeric(values) || (are_classes(utils::head(values, 100L)) && are_classes(values))) {
     return(FALSE)
   }
   has_event || any(values != round(values)) || (is.character(seen) && !looks_numeric(seen))

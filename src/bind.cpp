@@ -133,7 +133,10 @@ calib::Executor executor(const std::function<void()>& tick) {
 }
 
 Rcpp::RObject allocate(SEXPTYPE type, std::size_t size) {
-  return Rcpp::unwindProtect([&] { return Rf_allocVector(type, static_cast<R_xlen_t>(size)); });
+  Rcpp::RObject result =
+      Rcpp::unwindProtect([&] { return Rf_allocVector(type, static_cast<R_xlen_t>(size)); });
+  if (type == REALSXP) calib::advise_huge_pages(REAL(result), size * sizeof(double));
+  return result;
 }
 
 Rcpp::RObject row_values(SEXP view) {
@@ -145,7 +148,11 @@ Rcpp::RObject row_values(SEXP view) {
 
 Rcpp::RObject vector(const std::vector<double>& values) {
   Rcpp::RObject result = allocate(REALSXP, values.size());
-  std::copy(values.begin(), values.end(), REAL(result));
+  constexpr std::size_t kStretch = std::size_t{1} << 20;
+  for (std::size_t begin = 0; begin < values.size(); begin += kStretch) {
+    if (begin > 0) check_interrupt();
+    std::copy_n(&values[begin], std::min(kStretch, values.size() - begin), REAL(result) + begin);
+  }
   return result;
 }
 

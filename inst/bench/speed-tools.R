@@ -17,6 +17,7 @@ events <- function(n) {
 
 # The best time of as many runs as fit into the budget, and the value.
 timed <- function(work, budget = 0.5) {
+  force(work)
   times <- double()
   while (sum(times) < budget || (length(times) < 3L && sum(times) < 4 * budget)) {
     start <- Sys.time()

@@ -80,6 +80,7 @@ Table murphy_knots(const Executor& executor, const Rows& rows, const Column& z,
   return tabulate_groups(
       executor, rows, 50, Table({"group", "theta", "mean"}),
       [&](std::size_t g, const Executor& inner, Table& table) {
+        table.reserve(3 * rows.group(g).size);
         sweep(inner, rows.only(g), z, reference, target,
               [&](double theta, double, double value) { table.add(g + 1, theta, value); });
       });

@@ -195,8 +195,10 @@ std::vector<double> gini_index(const Executor& executor, const Rows& rows, const
 
 Table rank_curve(const Executor& executor, const Rows& rows, const Column& z, bool roc) {
   Table table({"group", "threshold", "x", "y"});
+  table.reserve(rows.size() + rows.groups());
   const double binary = roc ? 1 : 0;
   const Column y = rows.y.scaled(roc ? 1 : rows.sum_scale());
+  std::size_t ties = 0;
   for (std::size_t g = 0; g < rows.groups(); ++g) {
     Leaves<Weighted> leaves(executor, row_source<Weighted>(rows.group(g), z, y, rows.w));
     leaves.sort(executor);
@@ -205,7 +207,7 @@ Table rank_curve(const Executor& executor, const Rows& rows, const Column& z, bo
     std::array<Sum, 2> below;
     const auto sweep = [&](std::array<Sum, 2>& sums, auto&& after_tie) {
       for_each_tie(records, leaves.size(), binary, [&](std::size_t begin, std::size_t, Masses tie) {
-        if (begin % 4096 == 4095) executor.poll();
+        if (++ties % 4096 == 0) executor.poll();
         sums[0].add(tie.a);
         sums[1].add(tie.b);
         after_tie(from_key(records[begin].key));

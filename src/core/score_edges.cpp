@@ -35,12 +35,6 @@ class Product {
   int exponent_ = 0;
 };
 
-double log_of_ratio(double y, double z) {
-  const double ratio = y / z;
-  if (ratio > 0.5 && ratio < 2) return std::log1p((y - z) / z);
-  return std::isnormal(ratio) ? std::log(ratio) : std::log(y) - std::log(z);
-}
-
 // The second divided difference of exp(-t x) for x > 0, at three points t: 0, `first`, and `second`
 // beyond that.
 double second_difference(double first, double second, double x) {
@@ -82,17 +76,15 @@ double power_term(double factor, double b, double x) {
   return Product(factor).times_power(x, b).value();
 }
 
-}  // namespace
-
-double half_deviance(double b, double y, double z, double factor) {
+// Half the Tweedie deviance of power 2 - b, for any finite y and z, limits included. The factor is
+// applied before the result can overflow or underflow.
+double half_deviance(double b, double y, double z, double factor = 1) {
   if (z < 0 || (y < 0 && b < 2) || (y == 0 && b <= 0)) return kNaN;
   if (y == z) return 0;
   if (z == 0) return b <= 1 ? kInf : (y < 0 ? 0 : power_term(factor / (b * (b - 1)), b, y));
   if (y > 0) return positive_deviance(factor, b, y, z);
   return power_term(factor / b, b, z) + (y < 0 ? cross_term(factor / (b - 1), b, -y, z) : 0);
 }
-
-namespace {
 
 double homogeneous(double a, double y, double z) {
   if (y == 0 || z == 0 || (y < 0) == (z < 0)) {
@@ -122,6 +114,12 @@ double from_quarters(Score score, double y, double z) {
 }
 
 }  // namespace
+
+double log_of_ratio(double y, double z) {
+  const double ratio = y / z;
+  if (ratio > 0.5 && ratio < 2) return std::log1p((y - z) / z);
+  return std::isnormal(ratio) ? std::log(ratio) : std::log(y) - std::log(z);
+}
 
 double log1p_shortfall(double u) {
   const double log = std::log1p(u);

@@ -5,9 +5,8 @@
 
 namespace calib {
 
-// Half the Tweedie deviance of power 2 - b, for any finite y and z >= 0, limits included. The
-// factor is applied before the result can overflow or underflow.
-double half_deviance(double b, double y, double z, double factor = 1);
+// log(y / z) for positive y and z, to full relative accuracy.
+double log_of_ratio(double y, double z);
 
 // u - log(1 + u), to full relative accuracy.
 double log1p_shortfall(double u);

@@ -21,15 +21,17 @@ double mean_sd(double observed, double predicted, double spread) {
   gap.add_product(sd, sd);
   const double u = gap.value() / (y * y);
   double second = 0;
-  if (std::abs(u) < 0.5) {
+  if (y * y < 0x1p-900) {
+    second = moment;
+  } else if (std::abs(u) < 0.5) {
     second = y * y * log1p_shortfall(u);
-  } else if (moment < 0x1p-900 && y != 0) {
+  } else if (moment < 0x1p-900) {
     const double larger = std::max(std::abs(predicted), spread);
     const double ratio = larger > 0 ? std::min(std::abs(predicted), spread) / larger : 0;
     const double log = std::log(std::abs(observed)) - std::log(larger);
     second = y * y * (2 * log - std::log1p(ratio * ratio) - 1);
   } else {
-    second = half_deviance(1, y * y, moment);
+    second = gap.value() - y * y * log_of_ratio(moment, y * y);
   }
   return ((mean - y) * (mean - y) + second) / scale / scale;
 }
@@ -63,14 +65,6 @@ double sample_crps(double y, std::vector<double>& draws) {
 
 double further(const Score& score, double y, std::vector<double>& z) {
   switch (score.formula) {
-    case Formula::kZeroOne:
-      return z[0] != y ? 1 : 0;
-    case Formula::kHinge:
-      return y == 0 || y == 1 ? std::max(0.0, 1 - (2 * y - 1) * z[0]) : kNaN;
-    case Formula::kPercentageError:
-      return y > 0 && z[0] >= 0 ? std::abs(z[0] - y) / y : kNaN;
-    case Formula::kRelativeError:
-      return y > 0 && z[0] >= 0 ? std::abs(z[0] - y) / std::abs(z[0]) : kNaN;
     case Formula::kCovered:
       return z[0] <= y && y <= z[1] ? 1 : 0;
     case Formula::kInterval:

@@ -1,11 +1,11 @@
-// Scores for the targets beyond means, quantiles and expectiles.
+// Scores of predictions that hold several numbers.
 #pragma once
 
 #include "score.h"
 
 namespace calib {
 
-inline bool is_further(Formula formula) { return formula >= Formula::kZeroOne; }
+inline bool is_further(Formula formula) { return formula >= Formula::kInterval; }
 
 // Writes the scores of a block of rows; NaN outside the domain.
 void evaluate_further(const Executor& executor, const Score& score, const double* y,

@@ -5,6 +5,8 @@
 #include <initializer_list>
 #include <vector>
 
+#include "buffer.h"
+
 namespace calib {
 
 class Table {
@@ -25,8 +27,22 @@ class Table {
     ((columns_[column++][row] = static_cast<double>(values)), ...);
   }
 
-  // Appends tables with the same columns, and empties them on the way.
+  void reserve(std::size_t rows) {
+    for (std::vector<double>& column : columns_) {
+      column.reserve(rows);
+      advise_huge_pages(column.data(), column.capacity() * sizeof(double));
+    }
+  }
+
+  // Fills an empty table from others with the same columns, and empties them on the way.
   void take(std::vector<Table>& parts) {
+    if (parts.size() == 1) {
+      columns_.swap(parts.front().columns_);
+      return;
+    }
+    std::size_t total = 0;
+    for (const Table& part : parts) total += part.rows();
+    reserve(total);
     for (Table& part : parts) {
       for (std::size_t j = 0; j < columns_.size(); ++j) {
         const std::vector<double> values = std::move(part.columns_[j]);

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "locator.h"
-#include "vec_scores.h"
+#include "vec_apply.h"
 #include "vec_sums.h"
 
 namespace calib {

@@ -145,6 +145,7 @@ void Case::fill_values() {
   z = keep(columns[1], counts);
   other = keep(columns[2], false);
   lopsided = plan.values == Values::kAnyMagnitude;
+  uneven = plan.values == Values::kCrowded;
   name += ", order " + std::to_string(order);
 }
 
@@ -166,7 +167,7 @@ void Case::fill_weights() {
   for (std::size_t i = 0; i < rows.size(); ++i) largest = std::max(largest, w[rows.all().row(i)]);
   rows.w.scale = safe_scale(largest);
   lopsided = lopsided || kind == 6;
-  uneven = kind == 3;
+  uneven = uneven || kind == 3;
 }
 
 // The numbers of edges lie on both sides of each path's switch from comparing to searching.

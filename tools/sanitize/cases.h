@@ -61,7 +61,7 @@ class Case {
   Target target;
   // Some weights or values are too small beside the largest for their squares to count.
   bool lopsided = false;
-  // One row can outweigh all others, which leaves the rank of a covariance to rounding.
+  // One row can outweigh all others, which leaves ranks and fourth powers to rounding.
   bool uneven = false;
 
  private:

@@ -67,7 +67,7 @@ void verify_moments(const Case& c, const Table& table) {
       row.near("column", ++column);
       row.near("units", count_units(c, members));
       row.near("n", std::count_if(phi.begin(), phi.end(), [](Real x) { return x != 0; }));
-      if (mean.slack < 1e300L) require_mean(row, mean, true);
+      if (mean.slack < 1e300L) require_mean(row, mean, !c.uneven);
       if (!known_variance(c)) continue;
       row.near("implied", std::sqrt(implied_covariance(c, members, phi, phi)) / mean.weight);
     }
