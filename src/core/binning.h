@@ -21,12 +21,7 @@ struct Binning {
     if (!x.present()) {
       std::fill_n(out, block.size, 0);
     } else if (!lookup.empty()) {
-      const int* bin_of = lookup.data();
-      const std::size_t codes = lookup.size();
-      for (std::size_t i = 0; i < block.size; ++i) {
-        const std::size_t code = static_cast<unsigned>(x.integer[block.row(i)]) - 1U;
-        out[i] = code < codes ? bin_of[code] : missing;
-      }
+      look_up(block, out);
     } else {
       std::array<double, kBlock> buffer;
       const double* values = x.read(block, buffer.data());
@@ -34,6 +29,23 @@ struct Binning {
       for (std::size_t i = 0; i < block.size; ++i) {
         if (std::isnan(values[i])) out[i] = missing;
       }
+    }
+  }
+
+ private:
+  void look_up(const Slice block, int* out) const {
+    const int* bin_of = lookup.data();
+    const std::size_t count = lookup.size();
+    const int missing = static_cast<int>(bins) - 1;
+    const int* codes = x.integer + block.begin;
+    if (block.index != nullptr) {
+      for (std::size_t i = 0; i < block.size; ++i) out[i] = x.integer[block.row(i)];
+      codes = out;
+    }
+#pragma GCC unroll 4
+    for (std::size_t i = 0; i < block.size; ++i) {
+      const std::size_t code = static_cast<unsigned>(codes[i]) - 1U;
+      out[i] = code < count ? bin_of[code] : missing;
     }
   }
 };

@@ -31,6 +31,55 @@ struct Cell {
 
 using Cells = std::vector<Cell>;  // By model, then bin.
 
+// The order of a stretch's rows by bin. Columns are read in their own order and written in this
+// one, because reading in this one would defeat the processor's prefetching.
+class BinOrder {
+ public:
+  BinOrder(std::size_t bins, std::size_t length) : starts_(bins + 1), places_(length) {}
+
+  void set(const Executor& executor, const Binning& binning, const Slice& stretch) {
+    stretch_ = stretch;
+    std::fill(starts_.begin(), starts_.end(), 0);
+    int* ends = starts_.data() + 1;
+    for_each_block(executor, stretch, [&](const Slice block, std::size_t offset) {
+      int* bins = &places_[offset];
+      binning.read(block, bins);
+#pragma GCC unroll 4
+      for (std::size_t i = 0; i < block.size; ++i) ++ends[bins[i]];
+    });
+    for (std::size_t b = 0, start = 0; b < binning.bins; ++b)
+      start += std::exchange(ends[b], start);
+    int* places = places_.data();
+    const std::size_t size = stretch.size;
+#pragma GCC unroll 4
+    for (std::size_t i = 0; i < size; ++i) places[i] = ends[places[i]]++;
+  }
+
+  void arrange(const Executor& executor, const Column& x, double* out) const {
+    Block buffer;
+    for_each_block(executor, stretch_, [&](const Slice block, std::size_t offset) {
+      const double* values = x.read(block, buffer.data());
+      const int* places = &places_[offset];
+      const double* ahead = x.ahead(block, stretch_, values);
+#pragma GCC unroll 4
+      for (std::size_t i = 0; i < block.size; ++i) {
+        __builtin_prefetch(ahead + i);
+        out[places[i]] = values[i];
+      }
+    });
+  }
+
+  Slice bin(std::size_t b) const {
+    return {nullptr, static_cast<std::size_t>(starts_[b]),
+            static_cast<std::size_t>(starts_[b + 1] - starts_[b])};
+  }
+
+ private:
+  Slice stretch_;
+  std::vector<int> starts_;
+  Buffer<int> places_;
+};
+
 struct Job {
   const Rows& rows;
   const Binning& binning;
@@ -38,53 +87,50 @@ struct Job {
   Score identification;
   double scale;
 
-  void add_run(const Slice& run, std::size_t bin, Cells& cells) const {
-    Block y_buffer;
-    Block z_buffer;
-    Block w_buffer;
+  void add_run(const double* y, const double* z, const double* w, std::size_t n, Cell& cell) const {
     Block v;
-    const double* y = rows.y.scaled(scale).read(run, y_buffer.data());
-    const double* w = rows.w.read(run, w_buffer.data());
-    const double squares =
-        w == nullptr ? static_cast<double>(run.size) : kernels().sums(w, w, run.size).total;
-    for (std::size_t m = 0; m < models.size(); ++m) {
-      const double* z = models[m].scaled(scale).read(run, z_buffer.data());
-      Cell& cell = cells[m * binning.bins + bin];
-      evaluate(identification, y, z, run.size, v.data());
-      cell.residuals.add(v.data(), w, run.size);
-      const BlockTotals totals = kernels().totals(y, z, w, run.size, 1 / scale);
-      cell.observed.add(totals.observed);
-      cell.predicted.add(totals.predicted);
-      cell.bernoulli.add(totals.bernoulli);
-      cell.squared_weight.add(squares);
-      cell.nonzero += totals.nonzero;
-    }
+    evaluate(identification, y, z, n, v.data());
+    cell.residuals.add(v.data(), w, n);
+    const BlockTotals totals = kernels().totals(y, z, w, n, 1 / scale);
+    cell.observed.add(totals.observed);
+    cell.predicted.add(totals.predicted);
+    cell.bernoulli.add(totals.bernoulli);
+    cell.squared_weight.add(w == nullptr ? static_cast<double>(n) : kernels().sums(w, w, n).total);
+    cell.nonzero += totals.nonzero;
+  }
+
+  void add_unbinned(const Executor& executor, const Slice& piece, Cells& cells) const {
+    std::array<Block, 3> buffers;
+    for_each_block(executor, piece, [&](const Slice& run, std::size_t) {
+      const double* y = rows.y.scaled(scale).read(run, buffers[0].data());
+      const double* w = rows.w.read(run, buffers[1].data());
+      for (std::size_t m = 0; m < models.size(); ++m) {
+        const double* z = models[m].scaled(scale).read(run, buffers[2].data());
+        add_run(y, z, w, run.size, cells[m * binning.bins]);
+      }
+    });
   }
 
   void add_piece(const Executor& executor, const Slice& piece, Cells& cells) const {
     cells.resize(models.size() * binning.bins);
-    if (!binning.x.present()) {
-      for_each_block(executor, piece,
-                     [&](const Slice& run, std::size_t) { add_run(run, 0, cells); });
-      return;
-    }
+    if (!binning.x.present()) return add_unbinned(executor, piece, cells);
     const std::size_t length = std::min(std::max(kStretch, binning.bins), piece.size);
-    std::vector<int> bins(length);
-    std::vector<int> ordered(length);
-    std::vector<std::size_t> ends(binning.bins + 1);
+    const bool weighted = rows.w.present();
+    BinOrder order(binning.bins, length);
+    Buffer<double> y(length);
+    Buffer<double> z(length);
+    Buffer<double> w(weighted ? length : 0);
     for (std::size_t offset = 0; offset < piece.size; offset += length) {
-      const Slice stretch = piece.part(offset, length);
-      for_each_block(executor, stretch,
-                     [&](const Slice& block, std::size_t at) { binning.read(block, &bins[at]); });
-      std::fill(ends.begin(), ends.end(), 0);
-      for (std::size_t i = 0; i < stretch.size; ++i) ++ends[bins[i] + 1];
-      for (std::size_t b = 1; b < ends.size(); ++b) ends[b] += ends[b - 1];
-      for (std::size_t i = 0; i < stretch.size; ++i) {
-        ordered[ends[bins[i]]++] = static_cast<int>(stretch.row(i)) + 1;
-      }
-      for (std::size_t b = 0, begin = 0; b < binning.bins; begin = ends[b++]) {
-        for_each_block(executor, {ordered.data(), begin, ends[b] - begin},
-                       [&](const Slice& run, std::size_t) { add_run(run, b, cells); });
+      order.set(executor, binning, piece.part(offset, length));
+      order.arrange(executor, rows.y.scaled(scale), y.data());
+      if (weighted) order.arrange(executor, rows.w, w.data());
+      for (std::size_t c = 0; c < cells.size(); ++c) {
+        const std::size_t b = c % binning.bins;
+        if (b == 0) order.arrange(executor, models[c / binning.bins].scaled(scale), z.data());
+        for_each_block(executor, order.bin(b), [&](const Slice& run, std::size_t) {
+          const std::size_t at = run.begin;
+          add_run(&y[at], &z[at], weighted ? &w[at] : nullptr, run.size, cells[c]);
+        });
       }
     }
   }

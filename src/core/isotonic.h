@@ -27,7 +27,7 @@ void isotonic_values(const Executor& executor, const Rows& rows, const Column& z
 
 // For each group and score of the mean, the discrimination, from the blocks alone: for a Bregman
 // score it is the weighted score of the overall mean as a prediction of each block's mean. Fits are
-// held at or above the score's `floor`. Takes 16 bytes a row, or 24 with weights.
+// held at or above the score's `floor`. Takes 18 bytes a row, or 26 with weights.
 std::vector<double> mean_discrimination(const Executor& executor, const Rows& rows, const Column& z,
                                         const std::vector<Score>& scores,
                                         const std::vector<double>& floors);

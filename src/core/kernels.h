@@ -61,6 +61,9 @@ struct Kernels {
   void (*widen)(const int* x, std::size_t n, double* out);
   // For each x, the number of the ascending edges that lie below it.
   void (*locate)(const double* edges, std::size_t count, const double* x, std::size_t n, int* out);
+  // For each x, held within [low, high], the leading 32 bits of (its key - low's key) << stretch.
+  void (*spot)(const double* x, std::size_t n, double low, double high, int stretch,
+               std::uint32_t* out);
 };
 
 const Kernels& kernels();

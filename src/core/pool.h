@@ -70,7 +70,9 @@ class RunPooler {
     static constexpr std::array<Mask, 2> kCarry = {Mask{~Key{0}, ~Key{0}}, Mask{0, 0}};
     Pair run = {0, 0};
     std::size_t count = 0;
-    for (std::size_t i = 0; i + 1 < size; ++i) {
+    const std::size_t last = size - 1;
+#pragma GCC unroll 4
+    for (std::size_t i = 0; i < last; ++i) {
       const auto apart = static_cast<std::size_t>(cut(i));
       run += item(i);
       ends_[count] = static_cast<std::uint32_t>(end(i));
@@ -78,8 +80,8 @@ class RunPooler {
       count += apart;
       run = reinterpret_cast<Pair>(reinterpret_cast<Mask>(run) & kCarry[apart]);
     }
-    ends_[count] = static_cast<std::uint32_t>(end(size - 1));
-    sums_[count] = run + item(size - 1);
+    ends_[count] = static_cast<std::uint32_t>(end(last));
+    sums_[count] = run + item(last);
     return count + 1;
   }
 

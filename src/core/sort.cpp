@@ -1,5 +1,6 @@
 #include "sort.h"
 
+#include "kernels.h"
 #include "sort_leaf.h"
 
 namespace calib {
@@ -38,18 +39,18 @@ class BucketMap {
 
   std::size_t buckets() const { return (std::size_t{1} << bucket_bits_) + 1; }
 
-  template <class KeyAt, class Visit>
-  void for_each(std::size_t count, KeyAt&& key_at, Visit&& visit) const {
-    // Local copies, which the visitor's stores cannot alias.
-    const Key low = low_;
-    const Key high = high_;
-    const int stretch = stretch_;
+  // Writes the buckets of n <= kBlock values, and counts them.
+  void assign(const double* x, std::size_t n, std::uint16_t* buckets, std::size_t* counts) const {
+    std::array<std::uint32_t, kBlock> spots;
+    kernels().spot(x, n, from_key(low_), from_key(high_), stretch_, spots.data());
     const int shift = kSampleBits + kFractionBits - bucket_bits_;
-    for (std::size_t i = 0; i < count; ++i) {
-      const Key at = (std::min(std::max(key_at(i), low), high) - low) << stretch;
-      const Cell cell = cells_[at >> (64 - kCellBits)];
-      const auto fraction = static_cast<std::uint32_t>(at >> (64 - kCellBits - kFractionBits));
-      visit(i, (cell.start + (fraction & 0xFFFFU) * cell.count) >> shift);
+#pragma GCC unroll 4
+    for (std::size_t i = 0; i < n; ++i) {
+      const Cell cell = cells_[spots[i] >> (32 - kCellBits)];
+      const std::uint32_t fraction = (spots[i] >> (32 - kCellBits - kFractionBits)) & 0xFFFFU;
+      const std::uint32_t bucket = (cell.start + fraction * cell.count) >> shift;
+      buckets[i] = static_cast<std::uint16_t>(bucket);
+      ++counts[bucket];
     }
   }
 
@@ -72,6 +73,17 @@ class BucketMap {
   std::array<Cell, std::size_t{1} << kCellBits> cells_ = {};
 };
 
+template <class Record>
+void scatter_block(const Record* records, const std::uint16_t* buckets, std::size_t n,
+                   std::size_t* places, Record* out, std::size_t last) {
+#pragma GCC unroll 4
+  for (std::size_t i = 0; i < n; ++i) {
+    const std::size_t place = places[buckets[i]]++;
+    out[place] = records[i];
+    __builtin_prefetch(out + std::min(place + 128 / sizeof(Record), last), 1);
+  }
+}
+
 // Returns the buckets' bounds. The scatter is stable, so the number of shares does not show in it.
 template <class Record>
 std::vector<std::size_t> scatter(const Executor& executor, const Source<Record>& source,
@@ -88,12 +100,11 @@ std::vector<std::size_t> scatter(const Executor& executor, const Source<Record>&
     });
   };
 
+  Buffer<std::uint16_t> buckets(source.size);
   for_each_share([&](const Slice& block, std::size_t* counts) {
     std::array<double, kBlock> buffer;
-    const double* values = source.values(block.begin, block.size, buffer.data());
-    map.for_each(
-        block.size, [=](std::size_t i) { return to_key(values[i]); },
-        [=](std::size_t, std::size_t bucket) { ++counts[bucket]; });
+    map.assign(source.values(block.begin, block.size, buffer.data()), block.size,
+               &buckets[block.begin], counts);
   });
   std::vector<std::size_t> bounds{0};
   for (std::size_t b = 0, start = 0; b < map.buckets(); ++b) {
@@ -104,13 +115,7 @@ std::vector<std::size_t> scatter(const Executor& executor, const Source<Record>&
   for_each_share([&](const Slice& block, std::size_t* places) {
     std::array<Record, kBlock> records;
     source.records(block.begin, block.size, records.data());
-    map.for_each(
-        block.size, [&](std::size_t i) { return records[i].key; },
-        [&records, places, out, last](std::size_t i, std::size_t bucket) {
-          const std::size_t place = places[bucket]++;
-          out[place] = records[i];
-          __builtin_prefetch(out + std::min(place + 128 / sizeof(Record), last), 1);
-        });
+    scatter_block(records.data(), &buckets[block.begin], block.size, places, out, last);
   });
   return bounds;
 }

@@ -14,6 +14,7 @@ template <class Record>
 std::pair<Key, Key> key_range(const Record* records, std::size_t size) {
   Key low = ~Key{0};
   Key high = 0;
+#pragma GCC unroll 4
   for (std::size_t i = 0; i < size; ++i) {
     low = std::min(low, records[i].key);
     high = std::max(high, records[i].key);
@@ -41,6 +42,7 @@ void radix_passes(Record* records, std::size_t size, Record* scratch, Key low, i
   std::array<std::uint32_t, kMaxDigits> major;
   std::fill_n(minor.begin(), digits, 0);
   std::fill_n(major.begin(), digits, 0);
+#pragma GCC unroll 4
   for (std::size_t i = 0; i < size; ++i) {
     const Key prefix = (records[i].key - low) >> shift;
     ++minor[prefix & (digits - 1)];
@@ -52,10 +54,12 @@ void radix_passes(Record* records, std::size_t size, Record* scratch, Key low, i
     minor_start += std::exchange(minor[d], minor_start);
     major_start += std::exchange(major[d], major_start);
   }
+#pragma GCC unroll 4
   for (std::size_t i = 0; i < size; ++i) {
     scratch[minor[((records[i].key - low) >> shift) & (digits - 1)]++] = records[i];
   }
   const int major_shift = shift + bits;
+#pragma GCC unroll 4
   for (std::size_t i = 0; i < size; ++i) {
     records[major[(scratch[i].key - low) >> major_shift]++] = scratch[i];
   }

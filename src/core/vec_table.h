@@ -1,4 +1,4 @@
-// One instruction set's table of kernels, with the two that only move data.
+// One instruction set's table of kernels, with those that only move or place data.
 #pragma once
 
 #include "locator.h"
@@ -42,9 +42,27 @@ CALIB_TARGET inline void locate_block(const double* edges, std::size_t count, co
   search_edges(edges, count, x + i, n - i, out + i);
 }
 
+CALIB_TARGET inline void spot_block(const double* x, std::size_t n, double low, double high,
+                                    int stretch, std::uint32_t* out) {
+  using Narrow = std::uint32_t __attribute__((vector_size(4 * CALIB_LANES)));
+  const Key origin = to_key(low);
+  for (std::size_t i = 0; i < n; i += kLanes) {
+    const bool whole = i + kLanes <= n;
+    const Vec value = whole ? load(x + i) : load_tail(x + i, n - i, low);
+    const Bits bits = bits_of(vmin(vmax(value, splat(low)), splat(high)) + 0.0);
+    const Bits key = bits ^ (-(bits >> 63) | kSignBit);
+    const Narrow spots = __builtin_convertvector(((key - origin) << stretch) >> 32, Narrow);
+    if (whole) {
+      std::memcpy(out + i, &spots, sizeof spots);
+    } else {
+      for (std::size_t lane = 0; i + lane < n; ++lane) out[i + lane] = spots[lane];
+    }
+  }
+}
+
 constexpr Kernels kernel_table(const char* name) {
-  return {name,          score_block,  extent_block, sums_block,
-          moments_block, totals_block, widen_block,  locate_block};
+  return {name,         score_block, extent_block, sums_block, moments_block,
+          totals_block, widen_block, locate_block, spot_block};
 }
 
 }  // namespace

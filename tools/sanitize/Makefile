@@ -1,5 +1,5 @@
 # Builds the harness in the current folder. tools/sanitize.sh sets ROOT and EIGEN.
-FLAGS = -std=c++17 -pthread -Wall -Wextra -pedantic -Werror -MMD -I$(ROOT)/src -isystem $(EIGEN)
+FLAGS = -std=c++17 -pthread -Wall -Wextra -pedantic -Werror -MMD -MP -I$(ROOT)/src -isystem $(EIGEN)
 memory_FLAGS = -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all \
   -D_GLIBCXX_ASSERTIONS
 threads_FLAGS = -fsanitize=thread
