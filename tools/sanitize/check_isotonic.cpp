@@ -172,8 +172,10 @@ void verify_discrimination(const Case& c, const Table& table) {
       const Mean after = mean_score([&](std::size_t i) { return fit[i]; });
       row.next();
       if (!std::isfinite(before.value + after.value)) continue;
-      row.near("value", before.value - after.value,
-               100 * before.slack + overall.slack * (overall.slack + std::sqrt(before.value)));
+      // A fitted probability near 1 is rounded, which log loss feels.
+      const Real rounding =
+          c.binary() ? 1e-14L : overall.slack * (overall.slack + std::sqrt(before.value));
+      row.near("value", before.value - after.value, 100 * before.slack + rounding);
     }
   });
 }
