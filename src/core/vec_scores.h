@@ -10,7 +10,7 @@ namespace calib {
 namespace {
 
 // NaN unless both are finite, else 0.
-CALIB_INLINE Vec poison(Vec y, Vec z) { return (y - y) + (z - z); }
+CALIB_INLINE Vec poison(Vec y, Vec z) { return 0.0 * y + 0.0 * z; }
 
 CALIB_INLINE Vec unless_below(Vec x, double limit, Vec value) {
   return x >= limit ? value : splat(kNaN);

@@ -27,7 +27,7 @@ struct ExtentStep {
   CALIB_INLINE void operator()(Vec x, Vec /*unused*/, Vec /*unused*/) {
     min = vmin(x, min);
     max = vmax(x, max);
-    poisoned += x - x;
+    poisoned += 0.0 * x;
     fraction = vmax(vabs(x * (1.0 - x)), fraction);
   }
 };

@@ -39,7 +39,7 @@ struct Plan {
 // The views point into the case's own vectors, so it is never copied.
 class Case {
  public:
-  explicit Case(const Plan& plan);
+  explicit Case(const Plan& chosen);
   Case(const Case&) = delete;
   Case& operator=(const Case&) = delete;
 
