@@ -6,7 +6,7 @@ knit_result <- function(result, chunk = c("```{r, echo = FALSE}", "result", "```
 
 odd_bias <- function() {
   rows <- transform(sample_rows(), f = odd_names)
-  quietly(bias_table(backtest(rows, y, !!stats::setNames("a", odd_names[[2]])), f))
+  quietly(bias_table(backtest(rows, "y", !!stats::setNames("a", odd_names[[2]])), "f"))
 }
 
 skip_without_pandoc <- function() {
