@@ -5,15 +5,16 @@
 #' The features that a tidyselect argument picks
 #' @param bt A backtest.
 #' @param quo A quosure.
+#' @param arg String: the argument's name.
 #' @return Named integer vector of positions; 0 is `.prediction`.
 #' @noRd
-select_features <- function(bt, quo) {
+select_features <- function(bt, quo, arg = "feature") {
   columns <- reduce_rows(bt, "features")
   names(columns)[names(columns) == ".prediction"] <- ".prediction (column)"
   # The placeholder is of a type that no predicate such as is.numeric() picks.
-  picked <- select_columns(quo, c(columns, list(.prediction = raw())), "feature")
+  picked <- select_columns(quo, c(columns, list(.prediction = raw())), arg)
   if (length(picked) == 0L && !rlang::quo_is_null(quo) && !is.null(try_value(quo))) {
-    abort_user("{.arg feature} selects no column.")
+    abort_user("{.arg {arg}} selects no column.")
   }
   replace(picked, picked > length(columns), 0L)
 }

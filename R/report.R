@@ -69,7 +69,7 @@ backtest_report <- function(bt, file, ..., score = NULL, features = NULL,
 #' @return Named integer vector, as from `select_features()`.
 #' @noRd
 report_features <- function(bt, quo) {
-  picked <- if (!rlang::quo_is_null(quo)) select_features(bt, quo)
+  picked <- if (!rlang::quo_is_null(quo)) select_features(bt, quo, "features")
   picked <- picked[picked != 0L]
   check_size(length(picked), 50, "features", "Select fewer, or write several reports.")
   c(if (is_main_target(bt$target)) c(.prediction = 0L), picked)

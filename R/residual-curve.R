@@ -5,9 +5,9 @@
 #' 0. Rows that would fall on the same spot of a plot are merged into one point, so the result and
 #' its plot stay small for any number of rows.
 #'
-#' The line is a local linear regression of \eqn{V} on the feature's rank, with the rows' weights
-#' and a tricube kernel, fitted to the means of up to 200 narrow bins. It describes and does not
-#' test.
+#' The line is a local linear regression of \eqn{V} on the feature, with the rows' weights and a
+#' tricube kernel in its rank, fitted to the means of up to 200 narrow bins. It describes and does
+#' not test.
 #'
 #' @inheritParams rank_models
 #' @inheritParams decompose_score
@@ -105,9 +105,10 @@ smooth_line <- function(points, span) {
     return(rep(mean, nrow(points)))
   }
   rank <- (cumsum(bins[, 1L]) - bins[, 1L] / 2) / sum(bins[, 1L])
-  fitted <- vapply(rank, function(at) {
-    weight <- bins[, 2L] * pmax(1 - abs((rank - at) / span)^3, 0)^3
-    stats::lm.wfit(cbind(1, rank - at), mean, weight)$coefficients[[1L]]
+  value <- bins[, 3L] / bins[, 2L]
+  fitted <- vapply(seq_along(rank), function(at) {
+    weight <- bins[, 2L] * pmax(1 - abs((rank - rank[[at]]) / span)^3, 0)^3
+    stats::lm.wfit(cbind(1, value - value[[at]]), mean, weight)$coefficients[[1L]]
   }, 0)
-  stats::approx(bins[, 3L] / bins[, 2L], fitted, points$value, rule = 2L, ties = base::mean)$y
+  stats::approx(value, fitted, points$value, rule = 2L, ties = base::mean)$y
 }

@@ -29,9 +29,9 @@ against a numeric feature, with a smooth line for their mean. A calibrated model
 its plot stay small for any number of rows.
 }
 \details{
-The line is a local linear regression of \eqn{V} on the feature's rank, with the rows' weights
-and a tricube kernel, fitted to the means of up to 200 narrow bins. It describes and does not
-test.
+The line is a local linear regression of \eqn{V} on the feature, with the rows' weights and a
+tricube kernel in its rank, fitted to the means of up to 200 narrow bins. It describes and does
+not test.
 }
 \examples{
 set.seed(1)

@@ -18,6 +18,12 @@ test_that("the line follows the true bias", {
   expect_lt(max(abs(points$smooth - sin(4 * points$feature_value))), 0.04)
 })
 
+test_that("a linear bias stays linear far into a sparse tail", {
+  points <- residual_curve(backtest_of(rep(1, 2000), qlnorm(ppoints(2000), sdlog = 2)))
+  tail <- points[points$feature_value > 100, ]
+  expect_equal(tail$smooth, tail$feature_value - 1, tolerance = 1e-3)
+})
+
 test_that("missing and constant features work, and categorical ones are refused", {
   bt <- backtest(data.frame(y = c(1, 3, 6, 0), z = 2, x = c(1, 1, NA, NA), text = "a"), y, z)
   points <- residual_curve(bt, x)
