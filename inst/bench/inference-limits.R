@@ -54,14 +54,14 @@ sweep_tails <- function() {
     list(normal), lapply(c(2, 0.5), gamma_design),
     lapply(c(1, 1.5, 2), function(sdlog) lognormal_design(paste("Lognormal,", sdlog), sdlog))
   )
-  over(expand.grid(n = c(50, 200, 2000), outcome = seq_along(outcomes)), function(case) {
-    seeded(tails_trial, constant(outcomes[[case$outcome]]), case$n, 4000)
+  over(expand.grid(n = c(50, 200, 1000), outcome = seq_along(outcomes)), function(case) {
+    seeded(tails_trial, constant(outcomes[[case$outcome]]), case$n, 2000)
   })
 }
 
 sweep_terms <- function() {
-  outcomes <- list(normal, designs$gamma, designs$binary, designs$rare)
-  cases <- expand.grid(each = c(10, 25, 50, 100, 200), levels = c(2, 5, 20), outcome = 1:4)
+  outcomes <- list(normal, designs$gamma, designs$rare)
+  cases <- expand.grid(each = c(10, 25, 50, 100), levels = c(2, 5, 20), outcome = 1:3)
   over(cases, function(case) {
     design <- constant(outcomes[[case$outcome]])
     seeded(terms_trial, design, case$each * case$levels, 2000, levels = case$levels)

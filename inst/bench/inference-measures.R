@@ -92,8 +92,8 @@ flatten <- function(x) 0.3 + 0.7 * pmax(x, -0.5)
 #' Trials of a band at 100 evenly spaced percentiles of the predictions, and in each tenth of them
 #' @inheritParams size_trial
 #' @param check String: `"consistency"`, `"confidence"` or `"miscalibrated"`.
-#' @param n_boot Whole number.
-band_trial <- function(design, n, runs, check, n_boot = 200) {
+#' @param n_boot Whole number; 39 is the fewest that a 95% band can have.
+band_trial <- function(design, n, runs, check, n_boot = 39) {
   rows <- draw_rows(design, n, runs, if (check == "miscalibrated") flatten else identity)
   band <- if (check == "consistency") check else "confidence"
   seen <- observe(reliability_curve(backtest_runs(design, rows, "right", n), band, n_boot = n_boot))

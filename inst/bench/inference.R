@@ -51,8 +51,8 @@ run_ignored <- function() {
     design <- with_expectations(designs[[case$name]])
     design$dependence <- function(n) NULL
     rbind(
-      seeded(size_trial, design, 5000, 2000, power = FALSE, cumulative = FALSE),
-      if (case$name != "folds") seeded(band_trial, design, 5000, 300, check = "confidence")
+      seeded(size_trial, design, 1000, 2000, power = FALSE, cumulative = FALSE),
+      if (case$name != "folds") seeded(band_trial, design, 1000, 300, check = "confidence")
     )
   })
 }
