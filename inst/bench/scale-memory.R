@@ -40,7 +40,8 @@ inputs <- function(n) {
   data <- bench$claims(n)
   data$other <- data$z * (0.5 + data$w)
   list(
-    data = data, means = backtest(data, "y", "z"), two_models = backtest(data, "y", c("z", "other")),
+    data = data, means = backtest(data, "y", "z"),
+    two_models = backtest(data, "y", c("z", "other")),
     weighted_means = backtest(data, "y", "z", weights = "w"),
     quantiles = backtest(data, "y", "z", target_quantile(0.9), weights = "w"),
     expectiles = backtest(data, "y", "z", target_expectile(0.9), weights = "w"),

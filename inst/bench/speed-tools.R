@@ -59,7 +59,8 @@ machine <- function() {
   compiler <- system2(file.path(R.home("bin"), "R"), c("CMD", "config", "CXX17"), stdout = TRUE)
   data.frame(
     date = format(Sys.Date()), processor = proc_field("/proc/cpuinfo", "model name"),
-    cores = parallel::detectCores(), memory_gb = round(proc_bytes("/proc/meminfo", "MemTotal") / 1e9),
+    cores = parallel::detectCores(),
+    memory_gb = round(proc_bytes("/proc/meminfo", "MemTotal") / 1e9),
     kernels = calibscore:::core_kernel_paths()[[1L]], system = utils::osVersion,
     r = format(getRversion()), compiler = system(paste(compiler, "--version"), intern = TRUE)[[1L]],
     calibscore = format(utils::packageVersion("calibscore"))

@@ -13,5 +13,6 @@ if (!all(wanted %in% names(parts))) stop("Choose parts from: ", toString(names(p
 
 script <- sub("^--file=", "", grep("^--file=", commandArgs(), value = TRUE))
 setwd(dirname(gsub("~+~", " ", script, fixed = TRUE)))
-status <- vapply(parts[wanted], function(part) system2(file.path(R.home("bin"), "Rscript"), part), 0)
+rscript <- file.path(R.home("bin"), "Rscript")
+status <- vapply(parts[wanted], function(part) system2(rscript, part), 0)
 if (any(status != 0)) stop("These parts failed: ", toString(wanted[status != 0]), ".")
