@@ -105,6 +105,29 @@ warn_thin_bands <- function(bt, resampling) {
   }
 }
 
+#' Warn once of the Murphy intervals that few rare outcomes support
+#' @param bt A backtest.
+#' @param points Data frame from `with_errors()`.
+#' @noRd
+warn_thin_intervals <- function(bt, points) {
+  cells <- reduce_rows(bt, "bins", NULL, 1L)
+  level <- bt$target$level
+  rare <- if (is_binary(bt)) pmin(cells$nonzero, cells$n - cells$nonzero) else cells$nonzero
+  kind <- if (is_binary(bt)) "outcomes of the rarer class" else "outcomes other than 0"
+  if (is_quantile_target(bt$target)) {
+    rare <- cells$n * min(level, 1 - level)
+    kind <- "outcomes to be expected beyond the quantile"
+  }
+  repeats <- points$repeats[match(cells$group, points$group)]
+  thin <- which(is_sparse(rare / repeats, cells$n / repeats))
+  if (length(thin) > 0L) {
+    warn_user(c(
+      "There are few {kind} in {count_of(length(thin), 'group')} of {format_count(nrow(cells))}.",
+      i = "The intervals are too narrow at thresholds where few of them tell the models apart."
+    ), "few_rows", groups = cells$group[thin])
+  }
+}
+
 #' Warn if many observations equal their predicted quantile
 #' @param bt A backtest of a quantile.
 #' @noRd

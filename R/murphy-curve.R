@@ -14,7 +14,8 @@
 #' @param reference String: a model whose curve is subtracted from each other model's, or `NULL`.
 #' @return A [result][calibscore-package] with a row for each group, model and threshold: `theta`,
 #'   `score`, `lower` and `upper`. With a `reference`, `score` is the difference, and has a
-#'   pointwise [interval][dependence] unless `theta` is `"all"`.
+#'   pointwise [interval][dependence] unless `theta` is `"all"`. That rests on the rows whose two
+#'   predictions lie on either side of `theta`, and is too narrow where those hold few events.
 #' @inherit score_elementary references
 #' @family comparisons
 #' @example man/examples/events.R
@@ -42,12 +43,17 @@ murphy_curve <- function(bt, theta = NULL, ..., reference = NULL, conf_level = 0
   )
 
   points <- stack_models(models, function(m) {
-    if (is.null(grid$theta)) reduce_rows(
-      bt, "murphy_knots", m, base
-    ) else murphy_points(bt, m, base, grid$theta)
+    if (is.null(grid$theta)) {
+      reduce_rows(bt, "murphy_knots", m, base)
+    } else {
+      murphy_points(bt, m, base, grid$theta)
+    }
   })
   interval <- list(lower = NA_real_, upper = NA_real_)
-  if (!is.null(points$se)) interval <- t_inference(points$mean, points$se, points$df, conf_level)
+  if (!is.null(points$se)) {
+    interval <- t_inference(points$mean, points$se, points$df, conf_level)
+    warn_thin_intervals(bt, points)
+  }
   # Sums that cancel can leave a curve just below 0.
   score <- if (is.null(base)) pmax(points$mean, 0) else points$mean
   columns <- c(list(theta = points$theta, score = score), interval[c("lower", "upper")])

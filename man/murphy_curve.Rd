@@ -22,7 +22,8 @@ every knot: each distinct outcome and prediction.}
 \value{
 A \link[=calibscore-package]{result} with a row for each group, model and threshold: \code{theta},
 \code{score}, \code{lower} and \code{upper}. With a \code{reference}, \code{score} is the difference, and has a
-pointwise \link[=dependence]{interval} unless \code{theta} is \code{"all"}.
+pointwise \link[=dependence]{interval} unless \code{theta} is \code{"all"}. That rests on the rows whose two
+predictions lie on either side of \code{theta}, and is too narrow where those hold few events.
 }
 \description{
 Gives each model's weighted mean \link[=score_elementary]{elementary score} at each threshold
@@ -40,7 +41,6 @@ events <- data.frame(
   truth = plogis(signal - 1)
 )
 bt <- backtest(events, observed = event, predicted = c(noisy, truth))
-
 autoplot(murphy_curve(bt))
 autoplot(murphy_curve(bt, reference = "truth"))
 }

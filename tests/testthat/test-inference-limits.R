@@ -39,3 +39,18 @@ test_that("a band warns where few rows support it", {
   expect_warning(band(logical(500), "confidence"), "needs 5 events")
   expect_warning(band(c(runif(500), 1e4), "consistency"), class = "calibscore_warning_heavy_tails")
 })
+
+test_that("Murphy intervals warn where the rare outcomes are few", {
+  gap <- function(y, target = NULL, ...) {
+    bt <- backtest(data.frame(y, a = 0.2, b = 0.6), y, c(a, b), target)
+    murphy_curve(bt, 0.5, ...)
+  }
+  events <- function(count) rep(c(1, 0), c(count, 1e4))
+  expect_silent(gap(events(50), reference = "a"))
+  expect_silent(gap(events(40)))
+  expect_warning(gap(events(40), reference = "a"), "rarer class")
+  expect_warning(gap(1 - events(40), reference = "a"), class = "calibscore_warning_few_rows")
+  expect_warning(gap(3 * events(40), reference = "a"), "other than 0")
+  expect_silent(gap(1:1000, target_quantile(0.9), reference = "a"))
+  expect_warning(gap(1:1000, target_quantile(0.99), reference = "a"), "beyond the quantile")
+})

@@ -8,7 +8,8 @@ test_that("the path through all knots is the curve between them too", {
         path <- drawn(autoplot(knots[rev(seq_len(nrow(knots))), ], scale = scale), "Path")
         piece <- which(diff(path$x) > 0)
         middle <- (path$x[piece] + path$x[piece + 1]) / 2
-        exact <- murphy_curve(bt, if (scale == "log") 10^middle else middle, reference = reference)
+        theta <- if (scale == "log") 10^middle else middle
+        exact <- quietly(murphy_curve(bt, theta, reference = reference))
         expect_equal(
           (path$y[piece] + path$y[piece + 1]) / 2, subset(exact, model == "a" & g == "v")$score,
           tolerance = if (scale == "log") 1e-3 else 1e-9
