@@ -3,8 +3,9 @@
 # Tests and scripts call these without defining them.
 library(testthat)
 helpers <- dir("tests/testthat", "^helper.*[.]R$", full.names = TRUE)
+simulations <- dir("inst/bench", "^inference-.*[.]R$", full.names = TRUE)
 known <- new.env(parent = asNamespace("calibscore"))
-for (file in c(helpers, "tools/dependencies.R")) sys.source(file, known)
+for (file in c(helpers, simulations, "tools/dependencies.R")) sys.source(file, known)
 attach(known, warn.conflicts = FALSE)
 
 # lint_dir() passes over hidden folders.

@@ -9,7 +9,8 @@
 #' [sandwich][dependence] covariance \eqn{C}, of rank \eqn{k}. Collinear terms and their units do
 #' not matter. With \eqn{G} rows or clusters, the statistic times \eqn{(G - k) / (k (G - 1))} is
 #' compared with \eqn{F(k, G - k)}. For skewed outcomes it rejects too often with under
-#' \eqn{25 \sqrt{k}}{25 sqrt(k)} rows for each term, and warns there. It takes at most 1,000 terms, and no folds.
+#' \eqn{25 \sqrt{k}}{25 sqrt(k)} rows for each term, and warns there. It takes at most 1,000
+#' terms, and no folds.
 #'
 #' The rules of [bias_table()] for rare events apply to each term. Where the variance of \eqn{V} is
 #' known, the joint statistic is the smaller of the sandwich's and the one that this variance gives;

@@ -177,10 +177,10 @@ check_parameter_names <- function(z, family, label) {
   given <- colnames(z)
   fits <- function(set) NCOL(z) == length(set) && setequal(given %||% set[[1L]], set)
   if (!any(vapply(sets, fits, TRUE))) {
-    wanted <- vapply(sets, function(set) paste0("`", set, "`", collapse = " and "), "")
+    each <- vapply(sets, function(set) paste0("`", set, "`", collapse = " and "), "")
+    wanted <- paste(each, collapse = ", or ")
     abort_user(c(
-      "The family {.val {family}} needs a matrix with the columns \\
-      {paste(wanted, collapse = ', or ')}.",
+      "The family {.val {family}} needs a matrix with the columns {wanted}.",
       x = if (is.null(given)) "{.var {label}} has no column names.",
       x = if (!is.null(given)) "{.var {label}} has {.var {given}}."
     ))

@@ -36,7 +36,6 @@ events <- data.frame(
   truth = plogis(signal - 1)
 )
 bt <- backtest(events, observed = event, predicted = c(noisy, truth))
-
 autocalibration_test(bt)
 }
 \seealso{

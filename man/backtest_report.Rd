@@ -76,7 +76,6 @@ set.seed(1)
 costs <- simulate_gamma(2000)
 costs$blind <- exp(3.8 + 0.7 * costs$length)
 bt <- backtest(costs, observed = y, predicted = c(blind, truth = true_mean))
-
 \donttest{
 file <- tempfile(fileext = ".html")
 backtest_report(bt, file, score = score_gamma(), features = c(color, length))

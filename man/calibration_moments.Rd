@@ -42,7 +42,8 @@ The joint statistic is Wald's, \eqn{m' C^{-} m}, for the vector \eqn{m} of these
 \link[=dependence]{sandwich} covariance \eqn{C}, of rank \eqn{k}. Collinear terms and their units do
 not matter. With \eqn{G} rows or clusters, the statistic times \eqn{(G - k) / (k (G - 1))} is
 compared with \eqn{F(k, G - k)}. For skewed outcomes it rejects too often with under
-\eqn{25 \sqrt{k}}{25 sqrt(k)} rows for each term, and warns there. It takes at most 1,000 terms, and no folds.
+\eqn{25 \sqrt{k}}{25 sqrt(k)} rows for each term, and warns there. It takes at most 1,000
+terms, and no folds.
 
 The rules of \code{\link[=bias_table]{bias_table()}} for rare events apply to each term. Where the variance of \eqn{V} is
 known, the joint statistic is the smaller of the sandwich's and the one that this variance gives;
@@ -57,7 +58,6 @@ events <- data.frame(
   truth = plogis(signal - 1)
 )
 bt <- backtest(events, observed = event, predicted = c(noisy, truth))
-
 calibration_moments(bt)
 calibration_test(bt, ~ poly(.prediction, 3))
 }

@@ -39,7 +39,6 @@ events <- data.frame(
   truth = plogis(signal - 1)
 )
 bt <- backtest(events, observed = event, predicted = c(noisy, truth))
-
 decision_table(bt, threshold = c(0.25, 0.5))
 }
 \seealso{

@@ -37,7 +37,6 @@ events <- data.frame(
   truth = plogis(signal - 1)
 )
 bt <- backtest(events, observed = event, predicted = c(noisy, truth))
-
 murphy_dominance(bt)
 }
 \seealso{

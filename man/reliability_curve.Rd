@@ -68,7 +68,6 @@ events <- data.frame(
   truth = plogis(signal - 1)
 )
 bt <- backtest(events, observed = event, predicted = c(noisy, truth))
-
 autoplot(reliability_curve(bt, band = "consistency"))
 }
 \references{

@@ -49,7 +49,6 @@ events <- data.frame(
   truth = plogis(signal - 1)
 )
 bt <- backtest(events, observed = event, predicted = c(noisy, truth))
-
 auc_table(bt, reference = "noisy")
 autoplot(roc_points(bt))
 }

@@ -1,9 +1,4 @@
-# Installs the R packages that a script lacks, with base R alone. Source it, then:
-#
-#   install_missing(declared_packages(root))                  # what calibscore needs to build
-#   install_missing(c("modeldata", "ggplot2 (>= 3.4.0)"))     # a list of the script's own
-#   install_missing(declared_packages(root, "Suggests"), required = FALSE)
-#   install_checkout(root)                                    # calibscore, for this R process
+# Installs the R packages that a script lacks, and then calibscore, with base R alone.
 #
 # Nothing here loads a package that it might replace, so call it before library().
 

@@ -59,7 +59,8 @@ draw_lognormal <- function(sdlog, centre = exp(sdlog^2 / 2)) {
 }
 draw_frequency <- function(zeros) {
   function(value, rows) {
-    rpois(length(value), rows$weight * value / (1 - zeros)) * (pnorm(rows$noise) > zeros) / rows$weight
+    counts <- rpois(length(value), rows$weight * value / (1 - zeros))
+    counts * (pnorm(rows$noise) > zeros) / rows$weight
   }
 }
 # Half of the policies run for the whole year, and the others for a week or more.

@@ -6,4 +6,3 @@ events <- data.frame(
   truth = plogis(signal - 1)
 )
 bt <- backtest(events, observed = event, predicted = c(noisy, truth))
-

@@ -95,7 +95,8 @@ test_that("a band follows the seed, and leaves the fit as it is", {
     }
   }
   expect_warning(
-    reliability_curve(backtest_of(1:400, 2), "confidence", n_boot = 10), class = "calibscore_warning_few_rows"
+    reliability_curve(backtest_of(1:400, 2), "confidence", n_boot = 10),
+    class = "calibscore_warning_few_rows"
   )
 })
 
