@@ -129,9 +129,8 @@ bin_cells <- function(bt, binning, models, name) {
   step <- if (bt$target$name == "interval") "coverage" else "bins"
   cells <- with_errors(bt, function(bt) reduce_rows(bt, step, binning, models), c("model", "bin"))
   level <- bt$target$level
-  cells$implied <- if (is_quantile_target(bt$target)) cells$uniform * sqrt(
-    level * (1 - level)
-  ) else cells$bernoulli
+  cells$implied <- cells$bernoulli
+  if (is_quantile_target(bt$target)) cells$implied <- cells$uniform * sqrt(level * (1 - level))
   if (step == "bins" && !is_mean_target(bt$target)) {
     values <- reduce_rows(bt, "functionals", binning, "observed", NULL)
     place <- c("group", "bin")

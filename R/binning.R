@@ -175,9 +175,8 @@ format_values <- function(x, template, exact = FALSE) {
   finite <- is.finite(x)
   text <- as.character(x)
   if (inherits(template, c("Date", "POSIXct"))) {
-    times <- if (inherits(template, "Date")) .Date(floor(x[finite])) else .POSIXct(
-      x[finite], attr(template, "tzone")
-    )
+    times <- .POSIXct(x[finite], attr(template, "tzone"))
+    if (inherits(template, "Date")) times <- .Date(floor(x[finite]))
     text[finite] <- format(times)
     if (anyDuplicated(text) && inherits(template, "POSIXct")) {
       text[finite] <- format(times, "%Y-%m-%d %H:%M:%OS6")

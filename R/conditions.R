@@ -21,8 +21,23 @@ abort_user <- function(message, parent = NULL, envir = parent.frame(), class = N
 #' @param ... Named fields of the condition.
 #' @noRd
 warn_user <- function(message, kind, envir = parent.frame(), ...) {
-  classes <- c(paste0("calibscore_warning_", kind), "calibscore_warning")
-  cli::cli_warn(message, class = classes, ..., .envir = envir)
+  cli::cli_warn(message, class = warning_classes(kind), ..., .envir = envir)
+}
+
+#' Signal such a warning from finished lines, as cli takes longer than a verb on a million rows
+#' @param headline,detail,hint Strings.
+#' @param kind,... As for `warn_user()`.
+#' @noRd
+warn_quickly <- function(headline, detail, hint, kind, ...) {
+  lines <- c(headline, paste(cli::symbol$cross, detail), paste(cli::symbol$info, hint))
+  warning(warningCondition(paste(lines, collapse = "\n"), ..., class = warning_classes(kind)))
+}
+
+#' The classes of a warning
+#' @param kind String.
+#' @noRd
+warning_classes <- function(kind) {
+  c(paste0("calibscore_warning_", kind), "calibscore_warning")
 }
 
 #' Signal a message of class `calibscore_message`

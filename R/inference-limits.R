@@ -41,14 +41,14 @@ which_heavy <- function(cells) {
 warn_heavy_tails <- function(cells, noun) {
   heavy <- which_heavy(cells)
   if (length(heavy) > 0L) {
-    fewest <- ceiling(min(cells$carriers[heavy]))
-    warn_user(c(
-      "A few rows carry most of the variance in {count_of(length(heavy), noun)} of \\
-      {format_count(nrow(cells))}.",
-      x = "At worst it rests on about {count_of(fewest, 'row')}, so the normal approximation is \\
-      poor.",
-      i = "Read those p-values and intervals with care."
-    ), "heavy_tails", groups = unique(cells$group[heavy]))
+    where <- paste(count_of(length(heavy), noun), "of", format_count(nrow(cells)))
+    fewest <- count_of(ceiling(min(cells$carriers[heavy])), "row")
+    warn_quickly(
+      paste0("A few rows carry most of the variance in ", where, "."),
+      paste0("At worst it rests on about ", fewest, ", so the normal approximation is poor."),
+      "Read those p-values and intervals with care.", "heavy_tails",
+      groups = unique(cells$group[heavy])
+    )
   }
 }
 

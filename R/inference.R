@@ -32,9 +32,11 @@ fold_errors <- function(bt, cells, reduce, keys) {
   folds <- reduce_rows(bt, "by_fold")
   parts <- reduce(folds)
   identity_of <- function(table, group) {
-    own <- if (is.null(keys)) list(
-      at = rep_len(seq_len(nrow(cells) / group_count(bt)), nrow(table))
-    ) else table[keys]
+    own <- if (is.null(keys)) {
+      list(at = rep_len(seq_len(nrow(cells) / group_count(bt)), nrow(table)))
+    } else {
+      table[keys]
+    }
     vctrs::new_data_frame(c(list(group = group), own))
   }
   cell <- vctrs::vec_match(

@@ -9,6 +9,12 @@
 read_column <- function(quo, data, arg) {
   if (rlang::quo_is_missing(quo)) abort_user("{.arg {arg}} is missing, and has no default.")
   code <- rlang::quo_get_expr(quo)
+  if (is.null(code)) {
+    return(list(value = NULL, label = NULL))
+  }
+  if (rlang::is_string(code)) {
+    return(named_column(unname(code), data, arg))
+  }
   label <- column_label(quo)
   check_unambiguous(data, all.vars(code))
   if (is.symbol(code) && label %in% names(data)) {

@@ -39,9 +39,9 @@ place_bins <- function(sheet) {
   slots <- vctrs::vec_unique(vctrs::vec_slice(keys, sorted))
   at <- seq_len(nrow(slots)) + 2L * as.integer(slots$part)
   sheet$data$.slot <- at[vctrs::vec_match(keys, slots)]
-  sheet$data$.x <- sheet$data$.slot + if (all(own)) 0 else replace(
-    double(nrow(data)), !own, dodge(data$model[!own])
-  )
+  offset <- double(nrow(data))
+  if (!all(own)) offset[!own] <- dodge(data$model[!own])
+  sheet$data$.x <- sheet$data$.slot + offset
   sheet <- add_panels(sheet, part)
   sheet$crowd <- max(tabulate(slots$part)) * panels_across(sheet)
   first <- vctrs::vec_slice(data, vctrs::vec_match(slots, keys))

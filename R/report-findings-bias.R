@@ -36,11 +36,16 @@ describe_calibration <- function(study, own, name) {
     ),
     if (any(is_supported(study, own$bins))) describe_bins(study, own$bins)
   )
-  c(
-    if (length(found) > 0L) c(headline = paste(name, "is miscalibrated."), found) else c(
+  verdict <- if (length(found) > 0L) {
+    c(headline = paste(name, "is miscalibrated."), found)
+  } else {
+    c(
       headline = paste("No bias of", name, "was detected"),
       sprintf("in %s, which does not prove that it has none.", count_of(sum(!is.na(p)), "test"))
-    ),
+    )
+  }
+  c(
+    verdict,
     if (anyNA(p)) sprintf("The data could not support %s.", count_of(sum(is.na(p)), "further test"))
   )
 }

@@ -1,10 +1,9 @@
 # The names that `by` columns can't have. A later release that adds a column must leave it out of
 # this list, so that backtest() refuses no call that it took before.
 result_columns <- c(
-  "model", "scoring", "score", "se", "skill", "rank", "mcb", "dsc", "unc", "reference",
-  "difference",
-  "statistic", "df", "df_residual", "p_value", "p_adjusted", "lower", "upper", "feature", "bin",
-  "bin_from", "bin_to", "n", "weight", "observed", "predicted", "bias", "contribution", "term",
+  "model", "scoring", "score", "se", "skill", "rank", "mcb", "dsc", "unc", "reference", "bin",
+  "difference", "statistic", "df", "df_residual", "p_value", "p_adjusted", "lower", "upper", "term",
+  "feature", "bin_from", "bin_to", "n", "weight", "observed", "predicted", "bias", "contribution",
   "estimate", "prediction", "recalibrated", "block_weight", "theta", "verdict", "max_gain",
   "max_loss", "power", "scaled", "usable", "reason", "degree", "cv", "threshold",
   "false_alarm_rate", "hit_rate", "auc", "difference_se", "tp", "fp", "fn", "tn", "accuracy",

@@ -64,7 +64,7 @@ calib::Prediction prediction(SEXP x) {
 
 std::vector<double> numbers(SEXP x) {
   const calib::Column values = column(x);
-  if (values.real == nullptr && values.integer == nullptr) return {};
+  if (!values.present()) return {};
   std::vector<double> result(Rf_xlength(x));
   for (std::size_t i = 0; i < result.size(); ++i) result[i] = values[i];
   return result;

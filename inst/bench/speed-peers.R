@@ -1,6 +1,7 @@
 # calibscore against its peers, from a data frame to the result.
 bench <- new.env()
 sys.source("speed-tools.R", bench)
+rlang::check_installed(c("collapse", "MetricsWeighted", "monotone", "pROC", "reliabilitydiag"))
 
 # A contest holds our work, the peers' work, the ratio aimed at, and how far two results lie apart.
 contest <- function(goal, ours, peers, gap = relative_gap, tolerance = 1e-9) {

@@ -24,7 +24,9 @@ test_that("tests keep their level, and Murphy intervals cover", {
   for (name in c("binary", "gamma", "counts", "quantile", "expectile", "clusters", "serial")) {
     design <- bench$with_expectations(bench$designs[[name]])
     cumulative <- name %in% c("gamma", "counts", "clusters")
-    seen <- rates("size_trial", design, 1000, 400, power = FALSE, cumulative = cumulative)
+    # An expectile stresses the long tail, so its tests reach their level later.
+    n <- if (name == "expectile") 5000 else 1000
+    seen <- rates("size_trial", design, n, 400, power = FALSE, cumulative = cumulative)
     sizes <- seen[c("dm_size", "bias_size", "wald_size", if (cumulative) "auto_size")]
     expect_between(sizes, 1.5, 9.5, name)
     expect_between(seen["murphy"], 92, 98, name)
