@@ -77,6 +77,14 @@ core_kept_rows <- function(view, required) {
     .Call(`_calibscore_core_kept_rows`, view, required)
 }
 
+core_number_values <- function(x) {
+    .Call(`_calibscore_core_number_values`, x)
+}
+
+core_order_by_ids <- function(ids) {
+    .Call(`_calibscore_core_order_by_ids`, ids)
+}
+
 core_distinct_values <- function(view, x, limit) {
     .Call(`_calibscore_core_distinct_values`, view, x, limit)
 }

@@ -12,8 +12,13 @@ is_text <- function(x) {
 #' @param kept Integer vector of rows, or `NULL` for all.
 #' @noRd
 classes_of <- function(x, kept) {
-  values <- vctrs::vec_unique(take_rows(x, kept))
-  sort(if (is.factor(values)) as.character(values) else values, method = "radix")
+  x <- take_rows(x, kept)
+  if (is.factor(x)) {
+    return(sort(levels(x)[tabulate(x, nlevels(x)) > 0L], method = "radix"))
+  }
+  # Few classes are found in one pass, without a table as long as the column.
+  few <- if (is.numeric(x)) memory_distinct(list(n = length(x), offsets = c(0, length(x))), x, 100L)
+  if (!is.null(few) && length(few) <= 100L) few else sort(vctrs::vec_unique(x), method = "radix")
 }
 
 #' An outcome as 1 for the event and 0 for the one other class
@@ -29,7 +34,7 @@ code_event <- function(y, event, label, kept) {
   event <- as_feature(event, "event")
   if (is_text(y) || is_text(event)) event <- as.character(event)
   check_event(event, classes_of(y, kept), levels(y), label)
-  y == event
+  if (is.factor(y)) (levels(y) == event)[y] else y == event
 }
 
 #' Stop unless an outcome has the event and at most one other class
@@ -87,8 +92,14 @@ code_classes <- function(columns, event, kept) {
   y <- as_feature(columns$y, columns$labels$observed)
   z <- Map(as_feature, columns$z, names(columns$z))
   seen <- classes_of(y, kept)
-  predicted <- lapply(z, classes_of, kept)
-  margin <- vapply(predicted, is_margin, TRUE, seen = seen, has_event = !is.null(event))
+  has_event <- !is.null(event)
+  # Margins are all distinct and slow to sort, so the first rows get the chance to decide.
+  first <- utils::head(kept %||% seq_along(y), 100L)
+  predicted <- lapply(z, function(x) {
+    early <- classes_of(x, first)
+    if (is_margin(early, seen, has_event)) early else classes_of(x, kept)
+  })
+  margin <- vapply(predicted, is_margin, TRUE, seen = seen, has_event = has_event)
   classes <- list(y = y, z = z, margin = margin, coded = rep(FALSE, length(z)))
   if (is.null(event) && !is_text(y) && !any(vapply(z, is_text, TRUE))) {
     return(list(y = y, z = z, classes = classes))
@@ -123,9 +134,7 @@ class_labels <- function(x) {
 #' @param has_event Flag: is an event named?
 #' @noRd
 is_margin <- function(values, seen, has_event) {
-  are_classes <- function(x) all(class_labels(x) %in% class_labels(seen))
-  # Margins are all distinct and slow to label, so the first few get the chance to decide.
-  if (!is.numeric(values) || (are_classes(utils::head(values, 100L)) && are_classes(values))) {
+  if (!is.numeric(values) || all(class_labels(values) %in% class_labels(seen))) {
     return(FALSE)
   }
   has_event || any(values != round(values)) || (is.character(seen) && !looks_numeric(seen))

@@ -4,9 +4,15 @@
 #' @param keys Vector from `as_feature()`, or a data frame of such.
 #' @noRd
 sorted_ids <- function(keys) {
+  if (is.data.frame(keys) && ncol(keys) == 1L) keys <- keys[[1L]]
+  countable <- typeof(keys) %in% c("logical", "integer", "double") && !inherits(keys, "integer64")
+  ids <- if (countable) in_core(core_number_values(keys))
+  if (!is.null(ids)) {
+    return(ids)
+  }
   ids <- vctrs::vec_group_id(keys)
-  distinct <- vctrs::vec_slice(keys, vctrs::vec_unique_loc(ids))
-  vctrs::vec_rank(distinct, ties = "dense", incomplete = "rank")[ids]
+  last <- replace(integer(attr(ids, "n")), ids, seq_along(ids))
+  vctrs::vec_rank(vctrs::vec_slice(keys, last), ties = "dense", incomplete = "rank")[ids]
 }
 
 #' A column as a key of groups or of dependence
@@ -36,13 +42,10 @@ arrange_rows <- function(bt, by, dependence) {
     return(bt)
   }
   kept <- bt$index
-  group <- rep.int(1L, count_kept(bt))
-  if (length(by) > 0L) {
-    keys <- take_rows(vctrs::new_data_frame(Map(as_key, by, names(by))), kept)
-    group <- sorted_ids(keys)
-  }
+  keys <- if (length(by) > 0L) take_rows(vctrs::new_data_frame(Map(as_key, by, names(by))), kept)
+  group <- if (is.null(keys)) rep.int(1L, count_kept(bt)) else sorted_ids(keys)
   ids <- read_dependence(bt, dependence, kept)
-  order <- do.call(base::order, c(list(group), unname(ids$values), method = "radix"))
+  order <- in_core(core_order_by_ids(c(list(group), ids$values)))
   bt$offsets <- c(0, cumsum(as.double(tabulate(group))))
   if (length(by) > 0L) bt$groups <- vctrs::vec_slice(keys, order[bt$offsets[-1L]])
   if (is.unsorted(order)) bt$index <- if (is.null(kept)) order else kept[order]

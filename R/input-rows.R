@@ -211,7 +211,7 @@ target_domain <- function(target) {
 #' @noRd
 find_crossed <- function(bt, model, lower) {
   z <- bt$z[[model]]
-  find_rows(bt, "above_other", z, lower, other = z[, 3L - lower])
+  find_rows(bt, "above_other", z, lower, other = z)
 }
 
 #' Warn of an expected shortfall on the wrong side of its quantile, which can still be scored

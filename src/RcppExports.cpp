@@ -252,6 +252,26 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// core_number_values
+SEXP core_number_values(SEXP x);
+RcppExport SEXP _calibscore_core_number_values(SEXP xSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type x(xSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_number_values(x));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_order_by_ids
+SEXP core_order_by_ids(SEXP ids);
+RcppExport SEXP _calibscore_core_order_by_ids(SEXP idsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type ids(idsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_order_by_ids(ids));
+    return rcpp_result_gen;
+END_RCPP
+}
 // core_distinct_values
 SEXP core_distinct_values(SEXP view, SEXP x, int limit);
 RcppExport SEXP _calibscore_core_distinct_values(SEXP viewSEXP, SEXP xSEXP, SEXP limitSEXP) {
@@ -397,6 +417,8 @@ static const R_CallMethodDef CallEntries[] = {
     {"_calibscore_core_extent", (DL_FUNC) &_calibscore_core_extent, 2},
     {"_calibscore_core_find_rows", (DL_FUNC) &_calibscore_core_find_rows, 6},
     {"_calibscore_core_kept_rows", (DL_FUNC) &_calibscore_core_kept_rows, 2},
+    {"_calibscore_core_number_values", (DL_FUNC) &_calibscore_core_number_values, 1},
+    {"_calibscore_core_order_by_ids", (DL_FUNC) &_calibscore_core_order_by_ids, 1},
     {"_calibscore_core_distinct_values", (DL_FUNC) &_calibscore_core_distinct_values, 3},
     {"_calibscore_core_quantile_brackets", (DL_FUNC) &_calibscore_core_quantile_brackets, 3},
     {"_calibscore_core_score_rows", (DL_FUNC) &_calibscore_core_score_rows, 3},

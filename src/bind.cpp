@@ -137,6 +137,7 @@ Rcpp::RObject allocate(SEXPTYPE type, std::size_t size) {
   Rcpp::RObject result =
       Rcpp::unwindProtect([&] { return Rf_allocVector(type, static_cast<R_xlen_t>(size)); });
   if (type == REALSXP) calib::advise_huge_pages(REAL(result), size * sizeof(double));
+  if (type == INTSXP) calib::advise_huge_pages(INTEGER(result), size * sizeof(int));
   return result;
 }
 

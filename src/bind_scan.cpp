@@ -1,5 +1,6 @@
 // What the input checks and the binning of features ask about the rows.
 #include "bind.h"
+#include "core/groups.h"
 #include "core/order_statistics.h"
 #include "core/scan.h"
 
@@ -23,16 +24,18 @@ Rcpp::List core_extent(SEXP view, SEXP x) {
   return bind::table(table);
 }
 
-// One row for each column of x.
+// One row for each column of x. They are compared with the columns of `other` in reverse order.
 // [[Rcpp::export(rng = false)]]
 Rcpp::List core_find_rows(SEXP view, int rule, SEXP x, SEXP other, double low, double high) {
   const calib::Executor executor = bind::executor();
   const calib::Rows rows = bind::rows(view);
   calib::Table table({"count", "first"});
+  calib::Prediction others = bind::prediction(other);
   for (const calib::Column& column : bind::prediction(x)) {
     executor.poll();
     const calib::Finding finding = calib::find_rows(executor, rows, static_cast<calib::Rule>(rule),
-                                                    column, bind::column(other), low, high);
+                                                    column, others.back(), low, high);
+    if (others.size() > 1) others.pop_back();
     table.add(finding.count, finding.first);
   }
   return bind::table(table);
@@ -51,6 +54,24 @@ SEXP core_kept_rows(SEXP view, SEXP required) {
   Rcpp::RObject result = bind::allocate(INTSXP, kept.size());
   std::copy(kept.begin(), kept.end(), INTEGER(result));
   return result;
+}
+
+// NULL unless the values are whole numbers in a narrow range.
+// [[Rcpp::export(rng = false)]]
+SEXP core_number_values(SEXP x) {
+  const auto size = static_cast<std::size_t>(Rf_xlength(x));
+  Rcpp::RObject ids = bind::allocate(INTSXP, size);
+  if (!calib::number_values(bind::executor(), bind::column(x), size, INTEGER(ids)))
+    return R_NilValue;
+  return ids;
+}
+
+// [[Rcpp::export(rng = false)]]
+SEXP core_order_by_ids(SEXP ids) {
+  const auto size = static_cast<std::size_t>(Rf_xlength(VECTOR_ELT(ids, 0)));
+  Rcpp::RObject order = bind::allocate(INTSXP, size);
+  calib::order_by_ids(bind::executor(), bind::columns(ids), size, INTEGER(order));
+  return order;
 }
 
 // [[Rcpp::export(rng = false)]]

@@ -6,6 +6,7 @@
 #include <cstdint>
 #include <memory>
 #include <type_traits>
+#include <vector>
 
 #ifdef __linux__
 #include <sys/mman.h>
@@ -20,6 +21,12 @@ inline void advise_huge_pages([[maybe_unused]] void* start, [[maybe_unused]] std
     madvise(start, bytes - bytes % kPage, MADV_HUGEPAGE);
   }
 #endif
+}
+
+template <class T>
+void reserve_large(std::vector<T>& values, std::size_t size) {
+  values.reserve(size);
+  advise_huge_pages(values.data(), values.capacity() * sizeof(T));
 }
 
 template <class T>

@@ -25,13 +25,7 @@ std::vector<Pooled> sort_and_fit(const Executor& executor, Leaves<Record>& leave
     pool_records(inner, leaves.records(), leaf.begin, leaf.begin + leaf.size, leaf.ties,
                  OwnWeight(), parts[leaf.number]);
   });
-  std::vector<Pooled> blocks;
-  for (auto& part : parts) {
-    executor.poll();
-    for (const Pooled& block : part) push_block(blocks, block);
-    part = std::vector<Pooled>();
-  }
-  return blocks;
+  return join_blocks(executor, parts);
 }
 
 template <class Record>
@@ -40,9 +34,13 @@ Fit fit_records(const Executor& executor, const Rows& rows, const Slice& slice, 
   const double scale = target.quantile ? 1 : rows.sum_scale();
   Leaves<Record> leaves(executor, row_source<Record>(slice, z, rows.y.scaled(scale), rows.w));
   const Record* records = leaves.records();
+  const std::vector<Pooled> blocks = sort_and_fit(executor, leaves, target);
   Fit fit;
+  for (auto* column : {&fit.first, &fit.last, &fit.value, &fit.weight}) {
+    reserve_large(*column, blocks.size());
+  }
   std::size_t begin = 0;
-  for (const Pooled& block : sort_and_fit(executor, leaves, target)) {
+  for (const Pooled& block : blocks) {
     if (fit.value.size() % kBlock == kBlock - 1) executor.poll();
     Sum weight;
     if (target.is_mean()) {
@@ -150,6 +148,9 @@ Table isotonic_blocks(const Executor& executor, const Rows& rows, const Column& 
     fits[g] = fit_group(inner, rows, g, z, target);
   });
   Table table({"group", "first", "last", "value", "weight"});
+  std::size_t count = 0;
+  for (const Fit& fit : fits) count += fit.value.size();
+  table.reserve(count);
   for (std::size_t g = 0; g < fits.size(); ++g) {
     const Fit& fit = fits[g];
     for (std::size_t b = 0; b < fit.value.size(); ++b) {

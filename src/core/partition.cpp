@@ -132,12 +132,7 @@ std::vector<Pooled> fit(const Executor& executor, const Record* records, std::si
   executor.run(segments.size(), 20 * size, [&](std::size_t s, const Executor& inner) {
     solved[s] = partitioner.solve(inner, segments[s]);
   });
-  std::vector<Pooled> blocks;
-  for (const auto& part : solved) {
-    executor.poll();
-    for (const Pooled& block : part) push_block(blocks, block);
-  }
-  return blocks;
+  return join_blocks(executor, solved);
 }
 
 }  // namespace

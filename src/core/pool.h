@@ -32,6 +32,21 @@ inline void push_block(std::vector<Pooled>& blocks, Pooled block) {
   blocks.push_back(block);
 }
 
+// Pools the blocks of consecutive parts, and empties those on the way.
+inline std::vector<Pooled> join_blocks(const Executor& executor,
+                                       std::vector<std::vector<Pooled>>& parts) {
+  std::size_t count = 0;
+  for (const auto& part : parts) count += part.size();
+  std::vector<Pooled> blocks;
+  reserve_large(blocks, count);
+  for (auto& part : parts) {
+    executor.poll();
+    for (const Pooled& block : part) push_block(blocks, block);
+    part = std::vector<Pooled>();
+  }
+  return blocks;
+}
+
 // On noisy data the stack's branch is a coin toss. Neighbours that do not rise always end in one
 // block, so passes without branches first join them, which about halves their number each time.
 class RunPooler {

@@ -140,8 +140,12 @@ void add_quick_sums(const Executor& executor, const Rows& rows,
     const double* w = rows.w.read(block, w_buffer.data());
     BlockSums part = {static_cast<double>(block.size), 0, 0};
     for (std::size_t m = 0; m < measures.size(); ++m) {
-      part.total = measure_block(executor, measures[m], piece.group, block, y, values.data());
-      if (w != nullptr) part = kernels().sums(values.data(), w, block.size);
+      if (measures[m].given.present()) {
+        part = kernels().sums(measures[m].given.read(block, values.data()), w, block.size);
+      } else {
+        part.total = measure_block(executor, measures[m], piece.group, block, y, values.data());
+        if (w != nullptr) part = kernels().sums(values.data(), w, block.size);
+      }
       sums.totals[m].add(part.total);
     }
     sums.weight.add(part.weight);

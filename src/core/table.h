@@ -28,10 +28,7 @@ class Table {
   }
 
   void reserve(std::size_t rows) {
-    for (std::vector<double>& column : columns_) {
-      column.reserve(rows);
-      advise_huge_pages(column.data(), column.capacity() * sizeof(double));
-    }
+    for (std::vector<double>& column : columns_) reserve_large(column, rows);
   }
 
   // Fills an empty table from others with the same columns, and empties them on the way.

@@ -42,7 +42,7 @@ test_that("large fits are optimal: each block is at its target, and no split wou
 test_that("binary CORP agrees with reliabilitydiag", {
   skip_if_not_installed("reliabilitydiag")
   rows <- sample_rows(target_probability(), n = 500)
-  theirs <- reliabilitydiag::reliabilitydiag(rows$a, y = rows$y, region.level = NA)
+  theirs <- reliabilitydiag::reliabilitydiag(a = rows$a, y = rows$y, region.level = NA)
   bt <- backtest(rows, y, a, target_probability())
   cases <- theirs[[1]]$cases
   expect_equal(fit_at(reliability_curve(bt), cases$x), cases$CEP_pav)

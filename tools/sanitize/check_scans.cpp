@@ -1,5 +1,8 @@
 // What the input checks and the binning of features ask about the rows.
+#include <numeric>
+
 #include "check.h"
+#include "core/groups.h"
 #include "core/order_statistics.h"
 #include "core/scan.h"
 
@@ -129,6 +132,48 @@ void verify_brackets(const Case& c, const Table& table) {
   }
 }
 
+// One past the last row that a case reads.
+std::size_t height(const Case& c) {
+  std::size_t size = 0;
+  for (std::size_t i = 0; i < c.rows.size(); ++i) size = std::max(size, c.rows.all().row(i) + 1);
+  return size;
+}
+
+// Orders by those columns that can be numbered, and gives the order and which columns they were.
+Table run_order(const Case& c, const Executor& executor) {
+  const std::size_t size = height(c);
+  std::vector<std::vector<int>> numbers(3, std::vector<int>(size));
+  std::vector<Column> ids;
+  unsigned used = 0;
+  for (std::size_t k = 0; k < numbers.size(); ++k) {
+    if (!number_values(executor, columns_of(c)[k], size, numbers[k].data())) continue;
+    ids.push_back({nullptr, numbers[k].data()});
+    used |= 1U << k;
+  }
+  std::vector<int> order(ids.empty() ? 0 : size);
+  order_by_ids(executor, ids, size, order.data());
+  Table table({"row", "used"});
+  for (const int row : order) table.add(row, used);
+  return table;
+}
+
+void verify_order(const Case& c, const Table& table) {
+  if (table.rows() == 0) return;
+  const auto used = static_cast<unsigned>(table.column(1).front());
+  const auto key = [&](double row) {
+    std::array<double, 3> values = {};
+    for (std::size_t k = 0; k < values.size(); ++k) {
+      if ((used >> k & 1U) != 0) values[k] = columns_of(c)[k][static_cast<std::size_t>(row) - 1];
+      if (std::isnan(values[k])) values[k] = kInf;
+    }
+    return values;
+  };
+  std::vector<double> rows(height(c));
+  std::iota(rows.begin(), rows.end(), 1);
+  std::stable_sort(rows.begin(), rows.end(), [&](double a, double b) { return key(a) < key(b); });
+  require(table.column(0) == rows, "the order differs");
+}
+
 }  // namespace
 
 std::vector<Check> scan_checks() {
@@ -136,6 +181,7 @@ std::vector<Check> scan_checks() {
           {"find_rows", run_find, verify_find},
           {"kept_rows", run_kept, verify_kept},
           {"distinct_values", run_distinct, verify_distinct},
+          {"order_by_ids", run_order, verify_order},
           {"quantile_brackets", run_brackets, verify_brackets}};
 }
 
