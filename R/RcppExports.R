@@ -81,6 +81,10 @@ core_number_values <- function(x) {
     .Call(`_calibscore_core_number_values`, x)
 }
 
+core_number_strings <- function(x) {
+    .Call(`_calibscore_core_number_strings`, x)
+}
+
 core_order_by_ids <- function(ids) {
     .Call(`_calibscore_core_order_by_ids`, ids)
 }
@@ -95,6 +99,10 @@ core_quantile_brackets <- function(view, x, probabilities) {
 
 core_score_rows <- function(view, formula, z) {
     .Call(`_calibscore_core_score_rows`, view, formula, z)
+}
+
+core_score_columns <- function(view, formula, models) {
+    .Call(`_calibscore_core_score_columns`, view, formula, models)
 }
 
 core_summarise <- function(view, measures, measure, minus) {

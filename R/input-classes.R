@@ -16,6 +16,9 @@ classes_of <- function(x, kept) {
   if (is.factor(x)) {
     return(sort(levels(x)[tabulate(x, nlevels(x)) > 0L], method = "radix"))
   }
+  if (is.character(x)) {
+    return(sort(unique(code_text(x)$distinct), method = "radix"))
+  }
   # Few classes are found in one pass, without a table as long as the column.
   few <- if (is.numeric(x)) memory_distinct(list(n = length(x), offsets = c(0, length(x))), x, 100L)
   if (!is.null(few) && length(few) <= 100L) few else sort(vctrs::vec_unique(x), method = "radix")

@@ -5,6 +5,7 @@
 #' @noRd
 sorted_ids <- function(keys) {
   if (is.data.frame(keys) && ncol(keys) == 1L) keys <- keys[[1L]]
+  if (is.character(keys)) keys <- as_levels(keys)$x
   countable <- typeof(keys) %in% c("logical", "integer", "double") && !inherits(keys, "integer64")
   ids <- if (countable) in_core(core_number_values(keys))
   if (!is.null(ids)) {

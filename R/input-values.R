@@ -137,11 +137,19 @@ as_feature <- function(x, label) {
   } else if (is.character(x)) {
     # Each distinct string is converted once, and the column is copied only if one changes.
     x <- as.vector(x)
-    distinct <- unique(x)
-    clean <- as_utf8_text(distinct)
-    if (!identical(Encoding(clean), Encoding(distinct))) x <- clean[match(x, distinct)]
+    coded <- code_text(x)
+    clean <- as_utf8_text(coded$distinct)
+    if (!identical(Encoding(clean), Encoding(coded$distinct))) x <- clean[coded$ids]
   }
   if (is.null(names(x))) x else unname(x)
+}
+
+#' The `distinct` strings, in order of appearance, and the `ids` that place each element among them
+#' @param x Character vector. The same text in two encodings counts as two strings.
+#' @noRd
+code_text <- function(x) {
+  coded <- in_core(core_number_strings(x))
+  list(ids = coded$ids, distinct = x[coded$first])
 }
 
 #' Text in UTF-8, taking undeclared bytes that are not valid as Latin-1
@@ -164,6 +172,7 @@ as_levels <- function(x) {
   if (is.factor(x)) {
     return(list(x = x, levels = levels(x)))
   }
-  levels <- sort(vctrs::vec_unique(x), method = "radix")
-  list(x = vctrs::vec_match(x, levels), levels = levels)
+  coded <- code_text(x)
+  levels <- sort(unique(coded$distinct), method = "radix")
+  list(x = match(coded$distinct, levels)[coded$ids], levels = levels)
 }

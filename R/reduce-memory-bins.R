@@ -87,5 +87,5 @@ memory_mean_outcome <- function(bt) {
 #' @noRd
 memory_residuals <- function(bt) {
   formula <- core_formula(paste0("identify_", bt$target$functional), bt$target$level)
-  do.call(cbind, lapply(bt$z, function(z) in_core(core_score_rows(bt, formula, z))))
+  in_core(core_score_columns(bt, formula, bt$z))
 }

@@ -262,6 +262,16 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// core_number_strings
+Rcpp::List core_number_strings(SEXP x);
+RcppExport SEXP _calibscore_core_number_strings(SEXP xSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type x(xSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_number_strings(x));
+    return rcpp_result_gen;
+END_RCPP
+}
 // core_order_by_ids
 SEXP core_order_by_ids(SEXP ids);
 RcppExport SEXP _calibscore_core_order_by_ids(SEXP idsSEXP) {
@@ -305,6 +315,18 @@ BEGIN_RCPP
     Rcpp::traits::input_parameter< SEXP >::type formula(formulaSEXP);
     Rcpp::traits::input_parameter< SEXP >::type z(zSEXP);
     rcpp_result_gen = Rcpp::wrap(core_score_rows(view, formula, z));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_score_columns
+SEXP core_score_columns(SEXP view, SEXP formula, SEXP models);
+RcppExport SEXP _calibscore_core_score_columns(SEXP viewSEXP, SEXP formulaSEXP, SEXP modelsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type view(viewSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type formula(formulaSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type models(modelsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_score_columns(view, formula, models));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -418,10 +440,12 @@ static const R_CallMethodDef CallEntries[] = {
     {"_calibscore_core_find_rows", (DL_FUNC) &_calibscore_core_find_rows, 6},
     {"_calibscore_core_kept_rows", (DL_FUNC) &_calibscore_core_kept_rows, 2},
     {"_calibscore_core_number_values", (DL_FUNC) &_calibscore_core_number_values, 1},
+    {"_calibscore_core_number_strings", (DL_FUNC) &_calibscore_core_number_strings, 1},
     {"_calibscore_core_order_by_ids", (DL_FUNC) &_calibscore_core_order_by_ids, 1},
     {"_calibscore_core_distinct_values", (DL_FUNC) &_calibscore_core_distinct_values, 3},
     {"_calibscore_core_quantile_brackets", (DL_FUNC) &_calibscore_core_quantile_brackets, 3},
     {"_calibscore_core_score_rows", (DL_FUNC) &_calibscore_core_score_rows, 3},
+    {"_calibscore_core_score_columns", (DL_FUNC) &_calibscore_core_score_columns, 3},
     {"_calibscore_core_summarise", (DL_FUNC) &_calibscore_core_summarise, 4},
     {"_calibscore_core_quick_means", (DL_FUNC) &_calibscore_core_quick_means, 2},
     {"_calibscore_core_mean_score", (DL_FUNC) &_calibscore_core_mean_score, 5},

@@ -70,6 +70,8 @@ std::vector<double> numbers(SEXP x) {
   return result;
 }
 
+const SEXP* strings(SEXP x) { return data_of<SEXP>(x, STRING_PTR_RO); }
+
 calib::Rows rows(SEXP view) {
   calib::Rows result;
   result.index = integers(element(view, "index"));
@@ -141,8 +143,8 @@ Rcpp::RObject allocate(SEXPTYPE type, std::size_t size) {
   return result;
 }
 
-Rcpp::RObject row_values(SEXP view) {
-  const auto size = static_cast<std::size_t>(Rf_xlength(element(view, "y")));
+Rcpp::RObject row_values(SEXP view, std::size_t columns) {
+  const std::size_t size = columns * static_cast<std::size_t>(Rf_xlength(element(view, "y")));
   Rcpp::RObject values = allocate(REALSXP, size);
   if (Rf_isNull(element(view, "index")) == FALSE) std::fill_n(REAL(values), size, NA_REAL);
   return values;

@@ -22,6 +22,7 @@ std::vector<calib::Column> columns(SEXP list);
 // The columns of a vector or matrix.
 calib::Prediction prediction(SEXP x);
 std::vector<double> numbers(SEXP x);
+const SEXP* strings(SEXP x);
 
 // These read the lists that core_view(), core_binning() and core_target() make in R, and a score's
 // formula as three numbers.
@@ -39,8 +40,8 @@ calib::Executor executor(const std::function<void()>& tick = nullptr);
 
 // R's own allocation would jump over C++ destructors when it fails.
 Rcpp::RObject allocate(SEXPTYPE type, std::size_t size);
-// A value for each row of the data, NA until it is written.
-Rcpp::RObject row_values(SEXP view);
+// Columns with a value for each row of the data, NA until it is written.
+Rcpp::RObject row_values(SEXP view, std::size_t columns = 1);
 Rcpp::RObject vector(const std::vector<double>& values);
 Rcpp::List table(const calib::Table& table);
 

@@ -66,6 +66,16 @@ SEXP core_number_values(SEXP x) {
   return ids;
 }
 
+// R keeps one copy of each string in each encoding, so addresses tell them apart.
+// [[Rcpp::export(rng = false)]]
+Rcpp::List core_number_strings(SEXP x) {
+  const auto size = static_cast<std::size_t>(Rf_xlength(x));
+  Rcpp::RObject ids = bind::allocate(INTSXP, size);
+  Rcpp::RObject first =
+      bind::vector(calib::number_addresses(bind::executor(), bind::strings(x), size, INTEGER(ids)));
+  return Rcpp::List::create(Rcpp::Named("ids") = ids, Rcpp::Named("first") = first);
+}
+
 // [[Rcpp::export(rng = false)]]
 SEXP core_order_by_ids(SEXP ids) {
   const auto size = static_cast<std::size_t>(Rf_xlength(VECTOR_ELT(ids, 0)));

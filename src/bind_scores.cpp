@@ -34,6 +34,21 @@ SEXP core_score_rows(SEXP view, SEXP formula, SEXP z) {
   return values;
 }
 
+// A matrix with a column for each model.
+// [[Rcpp::export(rng = false)]]
+SEXP core_score_columns(SEXP view, SEXP formula, SEXP models) {
+  const std::vector<calib::Column> z = bind::columns(models);
+  Rcpp::RObject values = bind::row_values(view, z.size());
+  const std::size_t height = static_cast<std::size_t>(Rf_xlength(values)) / z.size();
+  for (std::size_t m = 0; m < z.size(); ++m) {
+    calib::score_rows(bind::executor(), bind::rows(view), bind::score(formula), {z[m]},
+                      REAL(values) + m * height);
+  }
+  values.attr("dim") = std::vector<int>{static_cast<int>(height), static_cast<int>(z.size())};
+  values.attr("dimnames") = Rcpp::List::create(R_NilValue, Rf_getAttrib(models, R_NamesSymbol));
+  return values;
+}
+
 // `measure` and `minus` count from 1; a `minus` of 0 takes nothing off.
 // [[Rcpp::export(rng = false)]]
 Rcpp::List core_summarise(SEXP view, SEXP measures, SEXP measure, SEXP minus) {

@@ -1,6 +1,8 @@
 #include "groups.h"
 
+#include <cstring>
 #include <numeric>
+#include <utility>
 
 #include "buffer.h"
 #include "scan.h"
@@ -35,7 +37,54 @@ void order_by(const Executor& executor, const Column& ids, std::size_t size, con
   });
 }
 
+// Open addressing in a table that grows with the distinct keys, so that few stay in the cache.
+class Numbering {
+ public:
+  int number(std::uintptr_t key) {
+    Slot& slot = find(key);
+    if (slot.number != 0) return slot.number;
+    slot = {key, ++count_};
+    if (2 * static_cast<std::size_t>(count_) > slots_.size()) {
+      --shift_;
+      for (const Slot& old : std::exchange(slots_, std::vector<Slot>(2 * slots_.size()))) {
+        if (old.number != 0) find(old.key) = old;
+      }
+    }
+    return count_;
+  }
+
+ private:
+  struct Slot {
+    std::uintptr_t key;
+    int number;
+  };
+
+  Slot& find(std::uintptr_t key) {
+    std::size_t at = (key * std::uint64_t{0x9E3779B97F4A7C15}) >> shift_;
+    while (slots_[at].number != 0 && slots_[at].key != key) at = (at + 1) & (slots_.size() - 1);
+    return slots_[at];
+  }
+
+  int shift_ = 64 - 10;
+  std::vector<Slot> slots_ = std::vector<Slot>(1024);
+  int count_ = 0;
+};
+
 }  // namespace
+
+std::vector<double> number_addresses(const Executor& executor, const void* addresses,
+                                     std::size_t size, int* ids) {
+  Numbering numbering;
+  std::vector<double> firsts;
+  for_each_position(executor, size, [&](std::size_t i) {
+    std::uintptr_t key = 0;
+    std::memcpy(&key, static_cast<const char*>(addresses) + i * sizeof key, sizeof key);
+    ids[i] = numbering.number(key);
+    if (static_cast<std::size_t>(ids[i]) > firsts.size())
+      firsts.push_back(static_cast<double>(i + 1));
+  });
+  return firsts;
+}
 
 bool number_values(const Executor& executor, const Column& x, std::size_t size, int* ids) {
   const Extent range = extent_of(executor, x, size);

@@ -28,3 +28,13 @@ test_that("rows are put in the order that order() gives", {
     index(by = g, dependence = dep_folds(fold, round)), kept(order(rows$g, rows$round, rows$fold))
   )
 })
+
+test_that("text is numbered alike however many strings it has, and in any encoding", {
+  withr::local_seed(1)
+  many <- sample(c(sprintf("id %d", 1:5000), NA, "NA", ""), 2e4, TRUE)
+  expected <- match(many, sort(unique(many), method = "radix", na.last = TRUE))
+  expect_identical(sorted_ids(many), expected)
+
+  mixed <- c("z", "\u00e9", iconv("\u00e9", "UTF-8", "latin1"), "z")
+  expect_identical(sorted_ids(as_key(mixed, "mixed")), c(1L, 2L, 2L, 1L))
+})

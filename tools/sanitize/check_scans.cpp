@@ -1,4 +1,5 @@
 // What the input checks and the binning of features ask about the rows.
+#include <map>
 #include <numeric>
 
 #include "check.h"
@@ -174,6 +175,32 @@ void verify_order(const Case& c, const Table& table) {
   require(table.column(0) == rows, "the order differs");
 }
 
+// The predictions' bits stand in for addresses.
+std::vector<std::uintptr_t> addresses(const Case& c) {
+  std::vector<std::uintptr_t> keys(height(c));
+  for (std::size_t i = 0; i < keys.size(); ++i) keys[i] = to_key(c.z[i]);
+  return keys;
+}
+
+Table run_addresses(const Case& c, const Executor& executor) {
+  const std::vector<std::uintptr_t> keys = addresses(c);
+  std::vector<int> ids(keys.size());
+  const std::vector<double> firsts =
+      number_addresses(executor, keys.data(), keys.size(), ids.data());
+  Table table({"first"});
+  for (const int id : ids) table.add(firsts[id - 1]);
+  return table;
+}
+
+void verify_addresses(const Case& c, const Table& table) {
+  std::map<std::uintptr_t, double> seen;
+  std::vector<double> firsts;
+  for (const std::uintptr_t key : addresses(c)) {
+    firsts.push_back(seen.emplace(key, firsts.size() + 1).first->second);
+  }
+  require(table.column(0) == firsts, "the first rows differ");
+}
+
 }  // namespace
 
 std::vector<Check> scan_checks() {
@@ -181,6 +208,7 @@ std::vector<Check> scan_checks() {
           {"find_rows", run_find, verify_find},
           {"kept_rows", run_kept, verify_kept},
           {"distinct_values", run_distinct, verify_distinct},
+          {"number_addresses", run_addresses, verify_addresses},
           {"order_by_ids", run_order, verify_order},
           {"quantile_brackets", run_brackets, verify_brackets}};
 }
