@@ -71,7 +71,7 @@ rough_quantiles <- function(x, weight, probabilities) {
 #' @noRd
 ratio_breaks <- function(low, high, most) {
   powers <- seq(floor(log10(low)), ceiling(log10(high)))
-  for (multiples in list(c(1, 2, 5), c(1, 3), 1)) {
+  for (multiples in list(c(1, 2, 3, 5), c(1, 2, 5), c(1, 3), 1)) {
     breaks <- as.vector(outer(multiples, 10^powers))
     breaks <- breaks[breaks >= low & breaks <= high]
     if (length(breaks) <= most) break

@@ -73,7 +73,7 @@ show_observed <- function(sheet) {
     ))
   }
   sheet$data[c("lower", "upper")] <- data[c("lower", "upper")] + data$observed
-  add_notes(sheet, paste0("Lines: ", describe_intervals(about), " for the gap between them."))
+  add_notes(sheet, paste0("Lines, for the gap between them: ", describe_intervals(about), "."))
 }
 
 #' The bars of the bins' weights, which fill the lowest third of each panel

@@ -30,7 +30,9 @@ autoplot.calibscore_reliability <- function(object, ..., scale = "auto") {
         size = .data$block_weight, colour = .data$model
       ),
       block_circles(blocks, transform),
-      alpha = 0.3, shape = 16L, show.legend = FALSE
+      # Discs would melt into a band of their own colour.
+      alpha = if (banded) 0.8 else 0.3, shape = if (banded) 1L else 16L, stroke = 0.35,
+      show.legend = FALSE
     ),
     ggplot2::scale_size_area(max_size = if (nlevels(data$.panel) > 2L) 3.5 else 5.5)
   )

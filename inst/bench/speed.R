@@ -4,8 +4,9 @@
 #
 # Each part runs in a process of its own. The memory figures need Linux, and `large` needs 10 GB.
 parts <- c(
-  peers = "speed-peers.R", scores = "speed-scores.R", growth = "scale-growth.R",
-  memory = "scale-memory.R", large = "scale-large.R"
+  peers = "speed-peers.R", profile = "speed-profile.R", scores = "speed-scores.R",
+  growth = "scale-growth.R", memory = "scale-memory.R", large = "scale-large.R",
+  report = "scale-report.R"
 )
 wanted <- commandArgs(trailingOnly = TRUE)
 if (length(wanted) == 0L) wanted <- names(parts)
