@@ -130,13 +130,11 @@ murphy_dominance <- function(bt, reference = NULL, ...) {
   bt <- check_backtest(bt)
   need_main_target(bt$target, "elementary scores")
   pairs <- model_pairs(bt, match_reference(bt, reference))
-  peaks <- lapply(seq_along(bt$z), function(m) reduce_rows(bt, "murphy_extremes", m, NULL)$max)
   gaps <- stack_models(seq_len(nrow(pairs)), function(p) {
-    gap <- reduce_rows(bt, "murphy_extremes", pairs$model[[p]], pairs$reference[[p]])
-    gap$noise <- 1e-12 * pmax(peaks[[pairs$model[[p]]]], peaks[[pairs$reference[[p]]]])
-    gap
+    reduce_rows(bt, "murphy_extremes", pairs$model[[p]], pairs$reference[[p]])
   })
-  beyond_noise <- function(x) ifelse(x > 0 & x >= gaps$noise, x, 0)
+  noise <- murphy_noise(bt, gaps, pairs)
+  beyond_noise <- function(x) ifelse(x > 0 & x >= noise, x, 0)
   gain <- beyond_noise(-gaps$min)
   loss <- beyond_noise(gaps$max)
   columns <- list(
@@ -145,4 +143,23 @@ murphy_dominance <- function(bt, reference = NULL, ...) {
     max_gain = gain, max_loss = loss
   )
   new_result(bt, "dominance", list(group = gaps$group, model = pairs$model[gaps$model]), columns)
+}
+
+#' The size under which a gap between two curves counts as 0
+#' @param bt A backtest.
+#' @param gaps Data frame of `group`, `min`, `max`, and the pair's number as `model`.
+#' @param pairs Data frame from `model_pairs()`.
+#' @noRd
+murphy_noise <- function(bt, gaps, pairs) {
+  # Finding the peaks takes a sort for each model, and a bound on them mostly decides as well.
+  bound <- if (is_quantile_target(bt$target)) 1e-12 else 2e-12 * bt$magnitude
+  sizes <- c(-gaps$min, gaps$max)
+  if (!any(sizes > 0 & sizes <= bound)) {
+    return(0)
+  }
+  peaks <- do.call(
+    cbind, lapply(seq_along(bt$z), function(m) reduce_rows(bt, "murphy_extremes", m, NULL)$max)
+  )
+  peak_of <- function(models) peaks[cbind(gaps$group, models[gaps$model])]
+  1e-12 * pmax(peak_of(pairs$model), peak_of(pairs$reference))
 }

@@ -35,7 +35,9 @@ time_shape <- function(shape, n) {
   models <- grep("^z", names(data), value = TRUE)
   by <- intersect("group", names(data))
   make <- function(target = NULL) backtest(data, "y", !!models, target, by = !!by)
-  seconds <- function(verb) bench$timed(function() suppressWarnings(verb(make)), 0.1)$seconds
+  seconds <- function(verb) {
+    bench$timed(function() suppressWarnings(verb(make)), 0.1, patience = Inf)$seconds
+  }
   list(rows = nrow(data), seconds = vapply(verbs, seconds, 0))
 }
 

@@ -15,11 +15,12 @@ events <- function(n) {
   list2DF(list(y = as.double(stats::runif(n) < z), z = z))
 }
 
-# The best time of as many runs as fit into the budget, and the value.
-timed <- function(work, budget = 0.5) {
+# The best time of as many runs as fit into the budget, and the value. There are three runs at
+# least, unless they outlast the patience.
+timed <- function(work, budget = 0.5, patience = 4 * budget) {
   force(work)
   times <- double()
-  while (sum(times) < budget || (length(times) < 3L && sum(times) < 4 * budget)) {
+  while (sum(times) < budget || (length(times) < 3L && sum(times) < patience)) {
     start <- Sys.time()
     value <- work()
     times <- c(times, as.double(Sys.time()) - as.double(start))
