@@ -153,7 +153,7 @@ draw_sheet <- function(sheet, layers, x, y, scales = "fixed", legend = TRUE) {
   labels <- ggplot2::labs(
     title = sheet$title %||% result_titles[[about$kind]],
     subtitle = wrap_text(describe_setting(about), 80L),
-    x = wrap_text(x, 70L), y = wrap_text(y, 34L),
+    x = wrap_text(x, 70L), y = wrap_evenly(y, 34L),
     caption = if (length(sheet$notes) > 0L) wrap_text(paste(sheet$notes, collapse = " "), 100L)
   )
   # A panel stays, empty, when all its points are undefined.

@@ -18,6 +18,18 @@ wrap_text <- function(x, width) {
   }
 }
 
+#' A title in lines of about equal length, so that no word is left alone
+#' @param x String, or `NULL`.
+#' @param width Integer: the most characters in a line.
+#' @noRd
+wrap_evenly <- function(x, width) {
+  lines <- function(width) length(strwrap(as_valid_text(x), width + 1L))
+  fewest <- lines(width)
+  longest_word <- max(0L, nchar(strwrap(as_valid_text(x), 1L)))
+  while (fewest > 1L && width > longest_word && lines(width - 1L) == fewest) width <- width - 1L
+  wrap_text(x, width)
+}
+
 #' Text that is cut in the middle if it is long, as names often differ only at one end
 #' @param x Character vector.
 #' @param width Integer: the most characters.
