@@ -40,6 +40,12 @@ warning_classes <- function(kind) {
   c(paste0("calibscore_warning_", kind), "calibscore_warning")
 }
 
+#' Whether a document is being knitted, where a progress bar would end up in the text
+#' @noRd
+is_knitting <- function() {
+  isTRUE(getOption("knitr.in.progress"))
+}
+
 #' Signal a message of class `calibscore_message`
 #' @param message Character vector: a cli template, with bullets as names.
 #' @param envir Environment in which the template is filled in.

@@ -82,7 +82,7 @@ fetch_once <- function(url, path, settings) {
     followlocation = TRUE, maxredirs = 10L, useragent = "calibscore (R package)",
     connecttimeout = settings$timeout, low_speed_time = settings$timeout, low_speed_limit = 1L
   )
-  if (!settings$quiet) {
+  if (!settings$quiet && !is_knitting()) {
     bar <- cli::cli_progress_bar("Downloading", type = "download", auto_terminate = FALSE)
     curl::handle_setopt(handle, noprogress = FALSE, xferinfofunction = function(down, up) {
       total <- if (down[[1L]] > 0) down[[1L]] else NA

@@ -66,7 +66,9 @@ memory_band <- function(bt, model, resampling, n_boot, conf_level) {
   total <- count_kept(bt) * as.double(n_boot)
   label <- names(bt$z)[[model]]
   bar <- cli::cli_progress_bar(cli::format_inline("Resampling {label}"), total = 1000)
-  tick <- function(done) cli::cli_progress_update(set = floor(999 * done / total), id = bar)
+  tick <- function(done) {
+    if (!is_knitting()) cli::cli_progress_update(set = floor(999 * done / total), id = bar)
+  }
   in_core(core_reliability_band(
     bt, bt$z[[model]], core_target(bt), resampling_ids[[resampling]], n_boot, conf_level, seed, tick
   ))

@@ -48,12 +48,14 @@ test_that("a file that is compressed in transit has the checksum of its plain by
   expect_identical(openml_data(26, retries = 0, quiet = TRUE), served)
 })
 
-test_that("a download shows its progress, unless it is quiet", {
+test_that("a download shows its progress, unless it is quiet or in a document", {
   local_server()
   withr::local_options(cli.progress_show_after = 0, cli.progress_handlers_only = "logger")
   size <- nchar(fake_openml_app()$locals$arff)
   expect_output(suppressMessages(openml_data(8)), paste0(size, "/", size))
   expect_silent(openml_data(8, refresh = TRUE, quiet = TRUE))
+  withr::local_options(knitr.in.progress = TRUE)
+  expect_silent(suppressMessages(openml_data(8, refresh = TRUE)))
 })
 
 test_that("redirects of the description and of the file are followed, but not for ever", {
