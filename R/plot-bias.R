@@ -157,7 +157,7 @@ slot_axis <- function(slots, crowd) {
       overlap = !upright
     ),
     ggplot2::theme(panel.grid.major.x = ggplot2::element_blank()),
-    if (crowd * (max(nchar(slots$label)) + 1L) > 100L) ggplot2::theme(axis.text.x = turned)
+    if (crowd * (max(nchar(slots$label)) + 1L) > 85L) ggplot2::theme(axis.text.x = turned)
   )
 }
 

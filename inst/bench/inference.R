@@ -3,7 +3,7 @@
 #
 #   Rscript inference.R [part ...]
 #
-# The parts are named in `parts` below. All of them take about 20 minutes on one core.
+# The parts are named in `parts` below. That of the tests takes about 12 minutes on one core.
 
 library(calibscore)
 options(calibscore.threads = 1, cli.progress_show_after = Inf)
