@@ -2,7 +2,7 @@
 
 root <- normalizePath("..")
 source("dependencies.R")
-source(file.path(root, "vignettes", "source", "replication.R"))
+source(file.path(root, "tools", "studies", "replication.R"))
 
 arguments <- setdiff(commandArgs(trailingOnly = TRUE), "--installed")
 

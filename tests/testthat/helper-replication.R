@@ -2,7 +2,7 @@
 #' @return An environment with its functions, and `root`, the checkout's folder.
 replication_code <- function() {
   root <- testthat::test_path("..", "..")
-  file <- file.path(root, "vignettes", "source", "replication.R")
+  file <- file.path(root, "tools", "studies", "replication.R")
   testthat::skip_if_not(file.exists(file), "the vignettes' sources are not in a built package")
   code <- list2env(list(root = root), parent = globalenv())
   sys.source(file, code)

@@ -36,7 +36,7 @@ read_printed <- function(path) {
 #' @param boosting Flag: include the boosted models?
 #' @return An environment with the chunks' objects, among them the backtest `bt`.
 fit_study <- function(study, root, boosting = TRUE) {
-  lines <- readLines(file.path(root, "vignettes", "source", study_sources[[study]]))
+  lines <- readLines(file.path(root, "tools", "studies", study_sources[[study]]))
   starts <- grep("^```[{]r fit-", lines)
   if (!boosting) starts <- starts[!grepl("fit-boosting", lines[starts], fixed = TRUE)]
   ends <- which(lines == "```")
