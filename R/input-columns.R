@@ -12,14 +12,19 @@ read_column <- function(quo, data, arg) {
   if (is.null(code)) {
     return(list(value = NULL, label = NULL))
   }
-  if (rlang::is_string(code)) {
-    return(named_column(unname(code), data, arg))
+  if (rlang::is_string(code) || (is.symbol(code) && as.character(code) %in% names(data))) {
+    return(named_column(as.character(code), data, arg))
   }
+  compute_column(quo, data, arg)
+}
+
+#' The same for an expression, or a variable outside the data
+#' @param quo,data,arg As for `read_column()`.
+#' @noRd
+compute_column <- function(quo, data, arg) {
+  code <- rlang::quo_get_expr(quo)
   label <- column_label(quo)
   check_unambiguous(data, all.vars(code))
-  if (is.symbol(code) && label %in% names(data)) {
-    return(list(value = data[[label]], label = label))
-  }
   mask <- data[unique(names(data)[names(data) %in% all.vars(code) | ".data" %in% all.vars(code)])]
   value <- rethrow(
     rlang::eval_tidy(quo, lapply(mask, plain_numbers)), "Can't compute {.arg {arg}}."

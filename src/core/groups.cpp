@@ -113,7 +113,7 @@ bool number_values(const Executor& executor, const Column& x, std::size_t size, 
 
 void order_by_ids(const Executor& executor, const std::vector<Column>& ids, std::size_t size,
                   int* order) {
-  Buffer<int> spare(ids.size() > 1 ? size : 0);
+  Buffer<int> spare(size);
   const int* from = nullptr;
   // The last ids go first, and the passes take turns so that the final one writes to `order`.
   for (std::size_t k = ids.size(); k-- > 0;) {
