@@ -162,8 +162,8 @@ void verify_order(const Case& c, const Table& table) {
   if (table.rows() == 0) return;
   const auto used = static_cast<unsigned>(table.column(1).front());
   const auto key = [&](double row) {
-    std::array<double, 3> values = {};
-    for (std::size_t k = 0; k < values.size(); ++k) {
+    std::array<double, 4> values = {0, 0, 0, row};
+    for (std::size_t k = 0; k + 1 < values.size(); ++k) {
       if ((used >> k & 1U) != 0) values[k] = columns_of(c)[k][static_cast<std::size_t>(row) - 1];
       if (std::isnan(values[k])) values[k] = kInf;
     }
@@ -171,7 +171,7 @@ void verify_order(const Case& c, const Table& table) {
   };
   std::vector<double> rows(height(c));
   std::iota(rows.begin(), rows.end(), 1);
-  std::stable_sort(rows.begin(), rows.end(), [&](double a, double b) { return key(a) < key(b); });
+  std::sort(rows.begin(), rows.end(), [&](double a, double b) { return key(a) < key(b); });
   require(table.column(0) == rows, "the order differs");
 }
 
