@@ -54,8 +54,8 @@
 #'
 #' @section Engines:
 #' * **Run**: the tests compare the verbs with their results in memory, to 1e-8, on SQLite 3.40
-#'   (RSQLite) and PostgreSQL 15 (RPostgres).
-#' * **Not run**: Spark and DuckDB. The SQL for Spark 3.1 or later has been checked against Spark's
+#'   (RSQLite), PostgreSQL 15 (RPostgres) and DuckDB 2.0 (duckdb).
+#' * **Not run**: Spark. The SQL for Spark 3.1 or later has been checked against Spark's
 #'   documentation and grammar only.
 #' * **Not run, and not checked**: any other engine. It gets standard SQL with `WITH`, `VALUES`,
 #'   windows and `LIMIT`, and `backtest()` refuses it if a trial statement fails.

@@ -67,8 +67,8 @@ number of \code{rows} fetched. \code{\link[=withCallingHandlers]{withCallingHand
 
 \itemize{
 \item \strong{Run}: the tests compare the verbs with their results in memory, to 1e-8, on SQLite 3.40
-(RSQLite) and PostgreSQL 15 (RPostgres).
-\item \strong{Not run}: Spark and DuckDB. The SQL for Spark 3.1 or later has been checked against Spark's
+(RSQLite), PostgreSQL 15 (RPostgres) and DuckDB 2.0 (duckdb).
+\item \strong{Not run}: Spark. The SQL for Spark 3.1 or later has been checked against Spark's
 documentation and grammar only.
 \item \strong{Not run, and not checked}: any other engine. It gets standard SQL with \code{WITH}, \code{VALUES},
 windows and \code{LIMIT}, and \code{backtest()} refuses it if a trial statement fails.
