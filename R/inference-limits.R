@@ -75,6 +75,14 @@ warn_few_rows <- function(tests) {
   }
 }
 
+#' The outcomes other than 0 in each cell or, if they are binary, those of the rarer class
+#' @param bt A backtest.
+#' @param cells Data frame with `n` and `nonzero`.
+#' @noRd
+count_rare <- function(bt, cells) {
+  if (is_binary(bt)) pmin(cells$nonzero, cells$n - cells$nonzero) else cells$nonzero
+}
+
 #' Warn once of the bands that too few rows support
 #' @param bt A backtest.
 #' @param resampling String: a name in `resampling_ids`.
@@ -86,7 +94,7 @@ warn_thin_bands <- function(bt, resampling) {
   cells <- reduce_rows(bt, "bins", NULL, seq_along(bt$z))
   level <- bt$target$level
   needed <- c(from_fit = 0, local_residuals = 10, multipliers = 100)[[resampling]]
-  events <- if (is_binary(bt)) pmin(cells$nonzero, cells$n - cells$nonzero) else cells$nonzero
+  events <- count_rare(bt, cells)
   thin <- which(cells$units * min(level, 1 - level) < needed - 1e-6 | events < 5)
   if (!is_binary(bt) && !has_known_variance(bt)) {
     warn_heavy_tails(vctrs::vec_slice(cells, setdiff(seq_len(nrow(cells)), thin)), "band")
@@ -112,7 +120,7 @@ warn_thin_bands <- function(bt, resampling) {
 warn_thin_intervals <- function(bt, points) {
   cells <- reduce_rows(bt, "bins", NULL, 1L)
   level <- bt$target$level
-  rare <- if (is_binary(bt)) pmin(cells$nonzero, cells$n - cells$nonzero) else cells$nonzero
+  rare <- count_rare(bt, cells)
   kind <- if (is_binary(bt)) "outcomes of the rarer class" else "outcomes other than 0"
   if (is_quantile_target(bt$target)) {
     rare <- cells$n * min(level, 1 - level)
