@@ -242,7 +242,7 @@ BEGIN_RCPP
 END_RCPP
 }
 // core_kept_rows
-SEXP core_kept_rows(SEXP view, SEXP required);
+Rcpp::List core_kept_rows(SEXP view, SEXP required);
 RcppExport SEXP _calibscore_core_kept_rows(SEXP viewSEXP, SEXP requiredSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;

@@ -1,6 +1,8 @@
 #include "bind.h"
 
 #include <cstring>
+#include <stdexcept>
+#include <string>
 
 namespace bind {
 namespace {
@@ -30,6 +32,19 @@ void check_interrupt() {
     R_CheckUserInterrupt();
     return R_NilValue;
   });
+}
+
+std::string_view text(SEXP x) {
+  return TYPEOF(x) == STRSXP && Rf_xlength(x) == 1 ? CHAR(STRING_ELT(x, 0)) : "";
+}
+
+calib::Dependence dependence(SEXP spec) {
+  const std::string_view unit = text(element(spec, "unit"));
+  if (Rf_isNull(spec) == TRUE || unit == "row") return {};
+  const int* ids = integers(element(spec, "ids"));
+  if (unit == "cluster") return {ids, 0};
+  if (unit == "window") return {ids, static_cast<std::size_t>(Rf_asReal(element(spec, "lag")))};
+  throw std::invalid_argument("Unknown unit of dependence: " + std::string(unit));
 }
 
 }  // namespace
@@ -82,14 +97,7 @@ calib::Rows rows(SEXP view) {
   result.w.scale = calib::safe_scale(Rf_asReal(element(view, "max_weight")));
   SEXP magnitude = element(view, "magnitude");
   if (Rf_isNull(magnitude) == FALSE) result.magnitude = Rf_asReal(magnitude);
-  SEXP cluster = element(view, "cluster");
-  SEXP lag = element(view, "lag");
-  if (Rf_isNull(cluster) == FALSE) {
-    result.dependence = {calib::Dependence::Kind::kCluster, integers(cluster), 0};
-  } else if (Rf_asReal(lag) > 0) {
-    result.dependence = {calib::Dependence::Kind::kSerial, nullptr,
-                         static_cast<std::size_t>(Rf_asReal(lag))};
-  }
+  result.dependence = dependence(element(view, "dependence"));
   return result;
 }
 
@@ -105,12 +113,15 @@ calib::Binning binning(SEXP spec) {
 }
 
 calib::Target target(SEXP spec) {
-  return {Rf_asLogical(element(spec, "quantile")) == TRUE, Rf_asReal(element(spec, "level"))};
+  const std::string_view functional = text(element(spec, "functional"));
+  const double level = Rf_asReal(element(spec, "level"));
+  if (functional == "quantile") return {calib::Functional::kQuantile, level};
+  if (functional == "expectile") return {calib::Functional::kExpectile, level};
+  throw std::invalid_argument("Not a scalar target: " + std::string(functional));
 }
 
 calib::Score score(SEXP formula) {
-  const double* values = REAL_RO(formula);
-  return {static_cast<calib::Formula>(static_cast<int>(values[0])), values[1], values[2]};
+  return calib::Score(text(element(formula, "id")), numbers(element(formula, "parameters")));
 }
 
 int thread_option() {
@@ -126,8 +137,7 @@ int thread_option() {
 calib::Executor executor(const std::function<void()>& tick) {
   static SEXP name = Rf_install("calibscore.kernels");
   SEXP option = Rf_GetOption1(name);
-  const bool named = TYPEOF(option) == STRSXP && Rf_xlength(option) == 1;
-  calib::use_kernels(named ? CHAR(STRING_ELT(option, 0)) : "");
+  calib::use_kernels(text(option));
   if (!tick) return calib::Executor(thread_option(), check_interrupt);
   return calib::Executor(thread_option(), [tick] {
     check_interrupt();

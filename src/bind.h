@@ -7,9 +7,9 @@
 #include <functional>
 #include <vector>
 
-#include "core/binning.h"
-#include "core/score.h"
-#include "core/table.h"
+#include "core/base/table.h"
+#include "core/kernels/score.h"
+#include "core/order/binning.h"
 
 namespace bind {
 
@@ -24,8 +24,8 @@ calib::Prediction prediction(SEXP x);
 std::vector<double> numbers(SEXP x);
 const SEXP* strings(SEXP x);
 
-// These read the lists that core_view(), core_binning() and core_target() make in R, and a score's
-// formula as three numbers.
+// These read a backtest, a list from bin_feature(), a scalar target and a list from core_formula().
+// What they do not know, they refuse with std::invalid_argument.
 calib::Rows rows(SEXP view);
 calib::Binning binning(SEXP spec);
 calib::Target target(SEXP spec);

@@ -1,7 +1,7 @@
 // Generalised residuals and the target's values within bins.
 #include "bind.h"
-#include "core/bins.h"
-#include "core/functional.h"
+#include "core/order/functional.h"
+#include "core/sums/bins.h"
 
 // [[Rcpp::export(rng = false)]]
 Rcpp::List core_bin_residuals(SEXP view, SEXP binning, SEXP models, SEXP target) {

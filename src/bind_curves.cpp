@@ -1,7 +1,7 @@
 // Murphy, ROC and Lorenz curves, and their summaries.
 #include "bind.h"
-#include "core/murphy.h"
-#include "core/ranks.h"
+#include "core/curves/murphy.h"
+#include "core/curves/ranks.h"
 
 // [[Rcpp::export(rng = false)]]
 Rcpp::List core_murphy_grid(SEXP view, SEXP z, SEXP reference, SEXP target, SEXP thetas,

@@ -1,7 +1,7 @@
 // Isotonic fits, their bands, and their use on new rows.
 #include "bind.h"
-#include "core/bands.h"
-#include "core/isotonic.h"
+#include "core/isotonic/bands.h"
+#include "core/isotonic/isotonic.h"
 
 // [[Rcpp::export(rng = false)]]
 Rcpp::List core_isotonic_blocks(SEXP view, SEXP z, SEXP target) {

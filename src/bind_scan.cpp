@@ -1,8 +1,8 @@
 // What the input checks and the binning of features ask about the rows.
 #include "bind.h"
-#include "core/groups.h"
-#include "core/order_statistics.h"
-#include "core/scan.h"
+#include "core/order/groups.h"
+#include "core/order/order_statistics.h"
+#include "core/order/scan.h"
 
 // [[Rcpp::export(rng = false)]]
 bool core_threads_valid() { return bind::thread_option() > 0; }
@@ -42,7 +42,7 @@ Rcpp::List core_find_rows(SEXP view, int rule, SEXP x, SEXP other, double low, d
 }
 
 // [[Rcpp::export(rng = false)]]
-SEXP core_kept_rows(SEXP view, SEXP required) {
+Rcpp::List core_kept_rows(SEXP view, SEXP required) {
   std::vector<calib::Column> columns;
   for (R_xlen_t i = 0; i < Rf_xlength(required); ++i) {
     const calib::Prediction more = bind::prediction(VECTOR_ELT(required, i));
@@ -50,10 +50,19 @@ SEXP core_kept_rows(SEXP view, SEXP required) {
   }
   calib::Rows rows = bind::rows(view);
   rows.w.scale = 1;
-  const std::vector<int> kept = calib::kept_rows(bind::executor(), rows, columns);
-  Rcpp::RObject result = bind::allocate(INTSXP, kept.size());
-  std::copy(kept.begin(), kept.end(), INTEGER(result));
-  return result;
+  std::vector<double> offsets = {0};
+  std::vector<int> kept;
+  kept.reserve(rows.size());
+  const calib::Executor executor = bind::executor();
+  for (std::size_t g = 0; g < rows.groups(); ++g) {
+    const std::vector<int> own = calib::kept_rows(executor, rows.only(g), columns);
+    kept.insert(kept.end(), own.begin(), own.end());
+    offsets.push_back(static_cast<double>(kept.size()));
+  }
+  Rcpp::RObject index = bind::allocate(INTSXP, kept.size());
+  std::copy(kept.begin(), kept.end(), INTEGER(index));
+  return Rcpp::List::create(Rcpp::Named("index") = index,
+                            Rcpp::Named("offsets") = bind::vector(offsets));
 }
 
 // NULL unless the values are whole numbers in a narrow range.

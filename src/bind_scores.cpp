@@ -1,6 +1,6 @@
 // Scores of rows, and their means.
 #include "bind.h"
-#include "core/summarise.h"
+#include "core/sums/summarise.h"
 
 namespace {
 
@@ -76,9 +76,8 @@ SEXP core_mean_score(SEXP y, SEXP z, SEXP score, SEXP w, SEXP na_rm) {
   const R_xlen_t size = Rf_xlength(y);
   const bool flag =
       TYPEOF(na_rm) == LGLSXP && is_plain(na_rm, 1) && Rf_asLogical(na_rm) != NA_LOGICAL;
-  if (TYPEOF(formula) != REALSXP || Rf_xlength(formula) != 3 || !flag || size == 0 ||
-      !is_plain(y, size) || !is_plain(z, size) || (Rf_isNull(w) == FALSE && !is_plain(w, size)) ||
-      bind::thread_option() == 0) {
+  if (TYPEOF(formula) != VECSXP || !flag || size == 0 || !is_plain(y, size) || !is_plain(z, size) ||
+      (Rf_isNull(w) == FALSE && !is_plain(w, size)) || bind::thread_option() == 0) {
     return R_NilValue;
   }
   calib::Rows rows;

@@ -1,6 +1,6 @@
 // Moments of test functions, and joint tests.
 #include "bind.h"
-#include "core/joint.h"
+#include "core/sums/joint.h"
 
 namespace {
 

@@ -4,23 +4,24 @@ memory_FLAGS = -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-re
   -D_GLIBCXX_ASSERTIONS
 threads_FLAGS = -fsanitize=thread
 
-objects = $(patsubst $(ROOT)/$(1)/%.cpp,%.$(2).o,$(wildcard $(ROOT)/$(1)/*.cpp))
+objects = $(patsubst %.cpp,%.$(2).o,$(notdir $(wildcard $(ROOT)/$(1)/*.cpp)))
+vpath %.cpp $(wildcard $(ROOT)/src/core/*)
 CHECKS = $(call objects,tools/sanitize,plain)
 
 all: memory threads
 
 # The checks are compiled once, without instrumentation. The core comes first, so that the linker
 # keeps its instrumented copies of inline functions.
-memory: $(call objects,src/core,memory) $(CHECKS)
-threads: $(call objects,src/core,threads) $(CHECKS)
+memory: $(call objects,src/core/*,memory) $(CHECKS)
+threads: $(call objects,src/core/*,threads) $(CHECKS)
 memory threads:
 	$(CXX) -pthread $($@_FLAGS) $^ -o $@
 
 %.plain.o: $(ROOT)/tools/sanitize/%.cpp
 	$(CXX) $(FLAGS) -O1 -c $< -o $@
-%.memory.o: $(ROOT)/src/core/%.cpp
+%.memory.o: %.cpp
 	$(CXX) $(FLAGS) -O1 -g1 $(memory_FLAGS) -c $< -o $@
-%.threads.o: $(ROOT)/src/core/%.cpp
+%.threads.o: %.cpp
 	$(CXX) $(FLAGS) -O1 -g1 $(threads_FLAGS) -c $< -o $@
 
 -include $(wildcard *.d)

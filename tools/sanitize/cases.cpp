@@ -2,7 +2,7 @@
 
 #include <numeric>
 
-#include "core/random.h"
+#include "core/base/random.h"
 
 namespace harness {
 namespace {
@@ -59,16 +59,16 @@ void arrange(std::size_t order, std::vector<double>& y, std::vector<double>& z) 
 Case::Case(const Plan& chosen) : plan(chosen) {
   name = "seed " + std::to_string(plan.seed) + ", " + std::to_string(plan.size) + " rows, values " +
          std::to_string(static_cast<int>(plan.values));
-  constexpr std::array<Target, 8> kTargets = {{{false, 0.5},
-                                               {false, 0.5},
-                                               {false, 0.5},
-                                               {true, 0.5},
-                                               {true, 0.7},
-                                               {true, 0.01},
-                                               {false, 0.9},
-                                               {false, 0.001}}};
+  constexpr std::array<Target, 8> kTargets = {{{Functional::kExpectile, 0.5},
+                                               {Functional::kExpectile, 0.5},
+                                               {Functional::kExpectile, 0.5},
+                                               {Functional::kQuantile, 0.5},
+                                               {Functional::kQuantile, 0.7},
+                                               {Functional::kQuantile, 0.01},
+                                               {Functional::kExpectile, 0.9},
+                                               {Functional::kExpectile, 0.001}}};
   target = kTargets[pick(kTarget, kTargets.size())];
-  name += (target.quantile ? ", quantile " : ", expectile ") + std::to_string(target.level);
+  name += (target.is_quantile() ? ", quantile " : ", expectile ") + std::to_string(target.level);
   lay_out();
   fill_values();
   fill_weights();
@@ -119,9 +119,9 @@ void Case::lay_out() {
     cluster += static_cast<int>(random.below(dependence == 4 ? 3 : 700) == 0);
     cluster_[rows.all().row(i)] = cluster;
   }
-  if (dependence >= 4) rows.dependence = {Dependence::Kind::kCluster, cluster_.data(), 0};
+  if (dependence >= 4) rows.dependence = {cluster_.data(), 0};
   if (dependence >= 6) {
-    rows.dependence = {Dependence::Kind::kSerial, nullptr, dependence == 7 && small() ? 30U : 2U};
+    rows.dependence = {nullptr, dependence == 7 && small() ? 30U : 2U};
   }
   name += std::string(indexed ? ", index, " : ", ") + std::to_string(rows.groups()) +
           " groups, dependence " + std::to_string(dependence);

@@ -6,8 +6,8 @@
 #include <string>
 #include <vector>
 
-#include "core/binning.h"
-#include "core/score.h"
+#include "core/kernels/score.h"
+#include "core/order/binning.h"
 
 namespace harness {
 

@@ -73,7 +73,7 @@ Real weight_of(const Case& c, std::size_t row) {
 
 Real identify(const Target& target, Real y, Real z) {
   const Real side = (z >= y ? 1 : 0) - Real{target.level};
-  return target.quantile ? side : 2 * std::abs(side) * (z - y);
+  return target.is_quantile() ? side : 2 * std::abs(side) * (z - y);
 }
 
 std::size_t bin_of(const Binning& binning, std::size_t row) {
@@ -86,10 +86,10 @@ std::size_t bin_of(const Binning& binning, std::size_t row) {
 
 Reals unit_sums(const Case& c, const Members& members, const Reals& terms) {
   const Dependence& dependence = c.rows.dependence;
-  if (dependence.kind == Dependence::Kind::kCluster) {
+  if (dependence.pools_rows()) {
     Reals sums;
     for (std::size_t i = 0; i < terms.size(); ++i) {
-      if (i == 0 || dependence.cluster[members[i]] != dependence.cluster[members[i - 1]]) {
+      if (i == 0 || dependence.step[members[i]] != dependence.step[members[i - 1]]) {
         sums.push_back(0);
       }
       sums.back() += terms[i];
@@ -108,7 +108,7 @@ Real count_units(const Case& c, const Members& members) {
 }
 
 Real covariance(const Case& c, const Members& members, const Reals& a, const Reals& b) {
-  const bool clustered = c.rows.dependence.kind == Dependence::Kind::kCluster;
+  const bool clustered = c.rows.dependence.pools_rows();
   const Reals& left = clustered ? unit_sums(c, members, a) : a;
   const Reals& right = clustered ? unit_sums(c, members, b) : b;
   const std::size_t lag = c.rows.dependence.lag;
@@ -145,17 +145,18 @@ Mean mean_of(const Case& c, const Members& members, const Reals& x,
     squares += unit * unit;
     fourths += unit * unit * unit * unit;
   }
-  mean.carriers = mean.error > 1e6L * mean.error_slack
-                      ? squares * squares / fourths / (c.rows.dependence.lag + 1)
-                      : kNaN;
+  mean.effective_units = mean.error > 1e6L * mean.error_slack
+                             ? squares * squares / fourths / (c.rows.dependence.lag + 1)
+                             : kNaN;
   if (c.lopsided) mean.slack = kNaN;
   return mean;
 }
 
-void require_mean(const Reader& row, const Mean& mean, bool carriers) {
+void require_mean(const Reader& row, const Mean& mean, bool effective_units) {
   row.near("mean", mean.value, mean.slack);
-  row.near("error", mean.error, mean.error_slack);
-  if (carriers) row.near("carriers", mean.carriers, 1e-4L * mean.carriers);
+  row.near("sandwich_se", mean.error, mean.error_slack);
+  if (effective_units)
+    row.near("effective_units", mean.effective_units, 1e-4L * mean.effective_units);
 }
 
 }  // namespace harness

@@ -74,8 +74,8 @@ struct Mean {
   Real weight = 0;
   Real value = 0;
   Real error = 0;
-  Real carriers = 0;  // NaN where rounding decides it.
-  Real slack = 0;     // What rounding may add to the value.
+  Real effective_units = 0;  // NaN where rounding decides it.
+  Real slack = 0;            // What rounding may add to the value.
   Real error_slack = 0;
   Reals terms;
 };
@@ -83,7 +83,7 @@ struct Mean {
 // The weighted mean of x over the members for which `inside` holds, or over all of them.
 Mean mean_of(const Case& c, const Members& members, const Reals& x,
              const std::function<bool(std::size_t row)>& inside = nullptr);
-// Compares the columns mean, error and, if asked, carriers.
-void require_mean(const Reader& row, const Mean& mean, bool carriers);
+// Compares the columns mean, error and, if asked, effective_units.
+void require_mean(const Reader& row, const Mean& mean, bool effective_units);
 
 }  // namespace harness

@@ -1,8 +1,8 @@
 // Best constants, isotonic fits and their bands.
 #include "check.h"
-#include "core/band_ends.h"
-#include "core/functional.h"
-#include "core/isotonic.h"
+#include "core/isotonic/band_ends.h"
+#include "core/isotonic/isotonic.h"
+#include "core/order/functional.h"
 
 namespace harness {
 namespace {
@@ -15,13 +15,13 @@ class Balance {
   void add(Real y, Real w) {
     const Real level = target_.level;
     const Real v = identify(target_, y, value_);
-    from_left_ += w * (target_.quantile ? (y < value_ ? 1 : 0) - level : v);
+    from_left_ += w * (target_.is_quantile() ? (y < value_ ? 1 : 0) - level : v);
     from_right_ += w * v;
     const Real reach = 1e-12L * (std::abs(y) + std::abs(value_)) + 1e-323L;
-    slack_ += w * (target_.quantile ? 1e-12L * level : reach);
+    slack_ += w * (target_.is_quantile() ? 1e-12L * level : reach);
   }
   // The lower quantile counts a share within rounding of the level as reached.
-  bool at_least() const { return from_left_ <= (target_.quantile ? -slack_ / 2 : slack_); }
+  bool at_least() const { return from_left_ <= (target_.is_quantile() ? -slack_ / 2 : slack_); }
   bool at_most() const { return from_right_ >= -2 * slack_; }
 
  private:
@@ -59,7 +59,7 @@ void verify_functionals(const Case& c, const Table& table) {
         const double y = c.rows.y[i];
         const bool ratio = transform == Transform::kRatio;
         balance.add(ratio ? y / c.z[i] : y - (transform == Transform::kDifference ? c.z[i] : 0),
-                    weight_of(c, i) * (ratio && !c.target.quantile ? c.z[i] : 1));
+                    weight_of(c, i) * (ratio && !c.target.is_quantile() ? c.z[i] : 1));
       }
       require(balance.at_least() && balance.at_most(), "the value is not the target's");
     }
@@ -149,8 +149,8 @@ void verify_values(const Case& c, const Table& table) {
 
 std::vector<Score> bregman_scores(const Case& c) {
   const bool counts = c.plan.values == Values::kCounts || c.plan.values == Values::kHeavyTail;
-  if (c.binary()) return {{Formula::kLogLoss}, {Formula::kBrier}};
-  return {{Formula::kSquaredError}, {Formula::kTweedie, counts ? 1.5 : 0}};
+  if (c.binary()) return {Score("log_loss"), Score("brier")};
+  return {Score("squared_error"), Score("tweedie", {counts ? 1.5 : 0})};
 }
 
 Table run_discrimination(const Case& c, const Executor& executor) {

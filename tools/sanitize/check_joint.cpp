@@ -1,6 +1,6 @@
 // Moments of test functions, and the joint tests.
 #include "check.h"
-#include "core/joint.h"
+#include "core/sums/joint.h"
 
 namespace harness {
 namespace {
@@ -18,7 +18,7 @@ std::vector<Term> terms_for(const Case& c) {
 }
 
 bool known_variance(const Case& c) {
-  return c.target.quantile || (c.binary() && c.target.is_mean());
+  return c.target.is_quantile() || (c.binary() && c.target.is_mean());
 }
 
 // The dense test functions, column by column.
@@ -45,7 +45,7 @@ Mean moment_of(const Case& c, const Members& members, Reals phi) {
 Real implied_covariance(const Case& c, const Members& members, const Reals& a, const Reals& b) {
   Real sum = 0;
   for (std::size_t i = 0; i < a.size(); ++i) {
-    const Real chance = c.target.quantile ? c.target.level : c.z[members[i]];
+    const Real chance = c.target.is_quantile() ? c.target.level : c.z[members[i]];
     const Real w = weight_of(c, members[i]);
     sum += w * w * a[i] * b[i] * chance * (1 - chance);
   }

@@ -2,7 +2,7 @@
 #include <map>
 
 #include "check.h"
-#include "core/bins.h"
+#include "core/sums/bins.h"
 
 namespace harness {
 namespace {
@@ -34,7 +34,7 @@ void verify_totals(const Case& c, const Members& bin, const Column& z, const Rea
 }
 
 void verify_bins(const Case& c, const Table& table) {
-  const bool serial = c.rows.dependence.kind == Dependence::Kind::kSerial;
+  const bool serial = c.rows.dependence.lag > 0;
   read_groups(c, table, [&](std::size_t g, const Members& members, Reader& row) {
     std::map<std::size_t, Members> bins;
     for (const std::size_t i : members) bins[bin_of(c.binning, i)].push_back(i);

@@ -1,6 +1,6 @@
 // Murphy curves.
 #include "check.h"
-#include "core/murphy.h"
+#include "core/curves/murphy.h"
 
 namespace harness {
 namespace {
@@ -15,14 +15,14 @@ Mean curve_at(const Case& c, const Members& members, Real theta, bool from_left 
     const Real high = std::max(y, z);
     if (from_left ? theta <= low || theta > high : theta < low || theta >= high) return 0;
     return (z > y ? 1 - c.target.level : c.target.level) *
-           (c.target.quantile ? 1 : std::abs(theta - y));
+           (c.target.is_quantile() ? 1 : std::abs(theta - y));
   };
   Mean mean =
       mean_of(c, members, gather(members, [&](std::size_t i) {
                 return elementary(c.rows.y[i], c.z[i]) - elementary(c.rows.y[i], reference[i]);
               }));
   // Terms that were added and taken off again leave a trace of this size at most.
-  const Real trace = 1e-27L * (c.target.quantile ? 1 : c.rows.magnitude);
+  const Real trace = 1e-27L * (c.target.is_quantile() ? 1 : c.rows.magnitude);
   mean.slack += trace;
   mean.error_slack += 1e6L * mean.slack + 1e13L * trace;
   return mean;
@@ -60,7 +60,7 @@ void verify_grid(const Case& c, const Table& table) {
       row.next();
       row.near("mean", mean.value, mean.slack);
       if (!wants_errors(c)) continue;
-      row.near("error", mean.error, mean.error_slack);
+      row.near("sandwich_se", mean.error, mean.error_slack);
       row.near("units", count_units(c, members));
     }
   });

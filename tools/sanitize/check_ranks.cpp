@@ -2,7 +2,7 @@
 #include <map>
 
 #include "check.h"
-#include "core/ranks.h"
+#include "core/curves/ranks.h"
 
 namespace harness {
 namespace {
@@ -44,7 +44,7 @@ Reals delong_terms(const Case& c, const Column& z, const Members& members) {
   const Shares events(z, members, mass[1]);
   const Real auc = concordance(z, members, mass);
   const Real hits = sum_of(gather(members, [&](auto i) { return c.rows.y[i]; }));
-  const bool clustered = c.rows.dependence.kind == Dependence::Kind::kCluster;
+  const bool clustered = c.rows.dependence.pools_rows();
   const Real units = count_units(c, members);
   return gather(members, [&](std::size_t i) -> Real {
     const bool event = c.rows.y[i] == 1;
@@ -77,11 +77,11 @@ void verify_auc(const Case& c, const Table& table) {
       row.next();
       row.near("auc", concordance(models[m], members, masses(c, members, true)), 1e-13L);
       row.near("units", count_units(c, members));
-      require_error("error", terms[m]);
+      require_error("sandwich_se", terms[m]);
       if (reference_for(c) < 0) continue;
       Reals gap = terms[m];
       for (std::size_t i = 0; i < gap.size(); ++i) gap[i] -= terms[reference_for(c)][i];
-      require_error("gap_error", gap);
+      require_error("gap_se", gap);
     }
   });
 }

@@ -3,9 +3,9 @@
 #include <numeric>
 
 #include "check.h"
-#include "core/groups.h"
-#include "core/order_statistics.h"
-#include "core/scan.h"
+#include "core/order/groups.h"
+#include "core/order/order_statistics.h"
+#include "core/order/scan.h"
 
 namespace harness {
 namespace {

@@ -1,45 +1,45 @@
 // Scores of rows, and their means.
 #include "check.h"
-#include "core/summarise.h"
+#include "core/sums/summarise.h"
 
 namespace harness {
 namespace {
 
-constexpr std::array<Score, 33> kScores = {{
-    {Formula::kSquaredError},
-    {Formula::kTweedie, 0},
-    {Formula::kTweedie, 1},
-    {Formula::kTweedie, 2},
-    {Formula::kTweedie, 1.25},
-    {Formula::kTweedie, 1.75},
-    {Formula::kTweedie, 0.5},
-    {Formula::kTweedie, 3},
-    {Formula::kTweedie, -1},
-    {Formula::kHomogeneous, 1.5},
-    {Formula::kHomogeneous, 4},
-    {Formula::kLogLoss},
-    {Formula::kMisclassification, 0.3},
-    {Formula::kPinball, 0.9, 1},
-    {Formula::kPinball, 0.5, 2},
-    {Formula::kExpectile, 0.2},
-    {Formula::kElementaryQuantile, 0.3, 1},
-    {Formula::kElementaryQuantile, 0.3, 0},
-    {Formula::kElementaryExpectile, 0.8, 0.5},
-    {Formula::kIdentifyQuantile, 0.1},
-    {Formula::kIdentifyExpectile, 0.5},
-    {Formula::kIdentifyExpectile, 0.1},
-    {Formula::kBrier},
-    {Formula::kZeroOne},
-    {Formula::kHinge},
-    {Formula::kPercentageError},
-    {Formula::kRelativeError},
-    {Formula::kInterval, 0.05, 0.95},
-    {Formula::kCovered},
-    {Formula::kMeanSd},
-    {Formula::kQuantileShortfall, 0.975, 1},
-    {Formula::kQuantileShortfall, 0.025, -1},
-    {Formula::kSampleCrps},
-}};
+const std::vector<Score> kScores = {
+    Score("squared_error"),
+    Score("tweedie", {0}),
+    Score("tweedie", {1}),
+    Score("tweedie", {2}),
+    Score("tweedie", {1.25}),
+    Score("tweedie", {1.75}),
+    Score("tweedie", {0.5}),
+    Score("tweedie", {3}),
+    Score("tweedie", {-1}),
+    Score("homogeneous", {1.5}),
+    Score("homogeneous", {4}),
+    Score("log_loss"),
+    Score("misclassification", {0.3}),
+    Score("pinball", {0.9, 1}),
+    Score("pinball", {0.5, 2}),
+    Score("expectile", {0.2}),
+    Score("elementary_quantile", {0.3, 1}),
+    Score("elementary_quantile", {0.3, 0}),
+    Score("elementary_expectile", {0.8, 0.5}),
+    Score("identify_quantile", {0.1}),
+    Score("identify_expectile", {0.5}),
+    Score("identify_expectile", {0.1}),
+    Score("brier"),
+    Score("zero_one"),
+    Score("hinge"),
+    Score("percentage_error"),
+    Score("relative_error"),
+    Score("interval", {0.05, 0.95}),
+    Score("covered"),
+    Score("mean_sd"),
+    Score("quantile_es", {0.975, 1}),
+    Score("quantile_es", {0.025, -1}),
+    Score("sample_crps"),
+};
 
 // A score is the sum of these terms, whose sizes show how much the plain formula cancels.
 Reals deviance_terms(Real power, Real y, Real z) {
@@ -53,80 +53,65 @@ Reals deviance_terms(Real power, Real y, Real z) {
           -2 * y * std::pow(z, b - 1) / (b - 1), 2 * std::pow(z, b) / b};
 }
 
-Real pinball(Real level, Real y, Real z) { return identify({true, double(level)}, y, z) * (z - y); }
+Real pinball(Real level, Real y, Real z) {
+  return identify({Functional::kQuantile, double(level)}, y, z) * (z - y);
+}
 
-Reals further_terms(const Score& score, Real y, Real z, Real second) {
-  const Real a = score.a;
-  const Real b = score.b;
-  switch (score.formula) {
-    case Formula::kZeroOne:
-      return {Real(y != z)};
-    case Formula::kHinge:
-      return {y == 0 || y == 1 ? std::max<Real>(0, 1 - (2 * y - 1) * z) : kNaN};
-    case Formula::kPercentageError:
-      return {y > 0 && z >= 0 ? std::abs((z - y) / y) : kNaN};
-    case Formula::kRelativeError:
-      return {y > 0 && z >= 0 ? std::abs((z - y) / z) : kNaN};
-    case Formula::kInterval:
-      return {z <= second ? pinball(a, y, z) + pinball(b, y, second) : kNaN};
-    case Formula::kCovered:
-      return {Real(z <= y && y <= second)};
-    case Formula::kMeanSd: {
-      Reals terms = deviance_terms(1, y * y, z * z + second * second);
-      for (Real& term : terms) term /= 2;
-      terms.insert(terms.end(), {y * y, -y * y, second >= 0 ? (z - y) * (z - y) : kNaN});
-      return terms;
-    }
-    case Formula::kQuantileShortfall:
-      if (b * second <= 0) return {kNaN};
-      return {std::max<Real>(b * (y - z), 0) / (b > 0 ? 1 - a : a) / (b * second), z / second, -1,
-              std::log(b * second)};
-    default:
-      return {std::abs(z - y) / 2, std::abs(second - y) / 2, -std::abs(z - second) / 4};
+Reals wide_terms(std::string_view id, Real a, Real b, Real y, Real z, Real second) {
+  if (id == "interval") return {z <= second ? pinball(a, y, z) + pinball(b, y, second) : kNaN};
+  if (id == "covered") return {Real(z <= y && y <= second)};
+  if (id == "mean_sd") {
+    Reals terms = deviance_terms(1, y * y, z * z + second * second);
+    for (Real& term : terms) term /= 2;
+    terms.insert(terms.end(), {y * y, -y * y, second >= 0 ? (z - y) * (z - y) : kNaN});
+    return terms;
   }
+  if (id == "quantile_es") {
+    if (b * second <= 0) return {kNaN};
+    return {std::max<Real>(b * (y - z), 0) / (b > 0 ? 1 - a : a) / (b * second), z / second, -1,
+            std::log(b * second)};
+  }
+  require(id == "sample_crps", "the formula has no plain version");
+  return {std::abs(z - y) / 2, std::abs(second - y) / 2, -std::abs(z - second) / 4};
 }
 
 Reals score_terms(const Score& score, Real y, Real z, Real second) {
-  const Real a = score.a;
-  const Real b = score.b;
-  const Real side = std::abs(identify({true, score.a}, y, z));
+  const std::string_view id = score.formula().id;
+  std::vector<double> parameters = score.parameters();
+  parameters.resize(2);
+  const Real a = parameters[0];
+  const Real b = parameters[1];
+  const Real side = std::abs(identify({Functional::kQuantile, parameters[0]}, y, z));
   const Real between = std::min(y, z) <= b && b < std::max(y, z) ? side : 0;
   const Real unit = std::min(y, z) >= 0 && std::max(y, z) <= 1 ? 1 : kNaN;
-  switch (score.formula) {
-    case Formula::kSquaredError:
-      return {(y - z) * (y - z)};
-    case Formula::kTweedie:
-      return a == 0 ? Reals{(y - z) * (y - z)} : deviance_terms(a, y, z);
-    case Formula::kHomogeneous:
-      return {std::pow(std::abs(y), a), -std::pow(std::abs(z), a),
-              -a * std::copysign(std::pow(std::abs(z), a - 1), z) * (y - z)};
-    case Formula::kLogLoss:
-      return {
-          y == 0 ? 0 : unit * y * (y > z / 2 ? std::log1p((y - z) / std::abs(z)) : std::log(y / z)),
-          y == 1 ? 0 : unit * (1 - y) * std::log1p(-y),
-          y == 1 ? 0 : unit * (y - 1) * std::log1p(-z)};
-    case Formula::kMisclassification:
-      return {unit * (z > a ? (1 - y) * a : y * (1 - a))};
-    case Formula::kPinball:
-      return {b * pinball(a, y, z)};
-    case Formula::kExpectile:
-      return {side * (y - z) * (y - z)};
-    case Formula::kElementaryQuantile:
-      return {between};
-    case Formula::kElementaryExpectile:
-      return {between * std::abs(b - y)};
-    case Formula::kIdentifyQuantile:
-    case Formula::kIdentifyExpectile:
-      return {identify({score.formula == Formula::kIdentifyQuantile, score.a}, y, z)};
-    case Formula::kBrier:
-      return {unit * (y - z) * (y - z)};
-    default:
-      return further_terms(score, y, z, second);
+  if (id == "squared_error" || (id == "tweedie" && a == 0)) return {(y - z) * (y - z)};
+  if (id == "brier") return {unit * (y - z) * (y - z)};
+  if (id == "tweedie") return deviance_terms(a, y, z);
+  if (id == "homogeneous") {
+    return {std::pow(std::abs(y), a), -std::pow(std::abs(z), a),
+            -a * std::copysign(std::pow(std::abs(z), a - 1), z) * (y - z)};
   }
+  if (id == "log_loss") {
+    return {
+        y == 0 ? 0 : unit * y * (y > z / 2 ? std::log1p((y - z) / std::abs(z)) : std::log(y / z)),
+        y == 1 ? 0 : unit * (1 - y) * std::log1p(-y), y == 1 ? 0 : unit * (y - 1) * std::log1p(-z)};
+  }
+  if (id == "misclassification") return {unit * (z > a ? (1 - y) * a : y * (1 - a))};
+  if (id == "pinball") return {b * pinball(a, y, z)};
+  if (id == "expectile") return {side * (y - z) * (y - z)};
+  if (id == "elementary_quantile") return {between};
+  if (id == "elementary_expectile") return {between * std::abs(b - y)};
+  if (id == "identify_quantile") return {identify({Functional::kQuantile, parameters[0]}, y, z)};
+  if (id == "identify_expectile") return {identify({Functional::kExpectile, parameters[0]}, y, z)};
+  if (id == "zero_one") return {Real(y != z)};
+  if (id == "hinge") return {y == 0 || y == 1 ? std::max<Real>(0, 1 - (2 * y - 1) * z) : kNaN};
+  if (id == "percentage_error") return {y > 0 && z >= 0 ? std::abs((z - y) / y) : kNaN};
+  if (id == "relative_error") return {y > 0 && z >= 0 ? std::abs((z - y) / z) : kNaN};
+  return wide_terms(id, a, b, y, z, second);
 }
 
 Prediction prediction_for(const Case& c, const Score& score) {
-  return score.formula >= Formula::kInterval ? Prediction{c.z, c.other} : Prediction{c.z};
+  return score.formula().wide != nullptr ? Prediction{c.z, c.other} : Prediction{c.z};
 }
 
 std::vector<Score> scores_for(const Case& c) {
@@ -156,7 +141,7 @@ void verify_rows(const Case& c, const Table& table) {
     for (std::size_t i = 0; i < c.rows.size(); ++i) {
       const std::size_t row = c.rows.all().row(i);
       const Reals terms = score_terms(score, c.rows.y[row], c.z[row], c.other[row]);
-      const bool signed_terms = score.formula == Formula::kQuantileShortfall;
+      const bool signed_terms = score.formula().id == std::string_view("quantile_es");
       const Real slack = (signed_terms ? 1e-15L : 1e-17L) * largest_of(terms);
       try {
         const double got = table.column(0)[at++];
@@ -164,9 +149,8 @@ void verify_rows(const Case& c, const Table& table) {
         require(std::isnan(got) == std::isnan(sum_of(terms)), "the domain is wrong");
       } catch (const Failure& failure) {
         std::array<char, 200> text;
-        std::snprintf(text.data(), text.size(), ": formula %d (%g) of %.17g, %.17g, %.17g",
-                      static_cast<int>(score.formula), score.a, c.rows.y[row], c.z[row],
-                      c.other[row]);
+        std::snprintf(text.data(), text.size(), ": formula %s of %.17g, %.17g, %.17g",
+                      score.formula().id, c.rows.y[row], c.z[row], c.other[row]);
         throw Failure{failure.what + text.data()};
       }
     }
@@ -176,7 +160,7 @@ void verify_rows(const Case& c, const Table& table) {
 // Two models, a constant and a given column.
 struct Measures {
   explicit Measures(const Case& c) : constants(c.rows.groups(), c.other[0]) {
-    const Score score = kScores[c.pick(22, 2) * c.pick(23, 19)];
+    const Score& score = kScores[c.pick(22, 2) * c.pick(23, 19)];
     all = {{score, {c.z}, nullptr, {}},
            {score, {c.other}, nullptr, {}},
            {score, {}, constants.data(), {}},

@@ -1,0 +1,108 @@
+#include "core/order/scan.h"
+
+#include <array>
+#include <set>
+
+namespace calib {
+namespace {
+
+void widen(Extent& into, const Extent& from) {
+  into.min = std::min(into.min, from.min);
+  into.max = std::max(into.max, from.max);
+  into.finite = into.finite && from.finite;
+  into.binary = into.binary && from.binary;
+}
+
+Rows ungrouped(const Rows& rows) {
+  Rows all;
+  all.index = rows.index;
+  all.offsets = {rows.offsets.front(), rows.offsets.back()};
+  return all;
+}
+
+bool breaks(Rule rule, double x, double other, double low, double high) {
+  switch (rule) {
+    case Rule::kMissing:
+      return std::isnan(x);
+    case Rule::kOutside:
+      return x < low || x > high;
+    case Rule::kNotBinary:
+      return x != 0 && x != 1;
+    case Rule::kAboveOther:
+      return x > other;
+    case Rule::kEqualOther:
+      return x == other;
+    default:
+      return std::isinf(x);
+  }
+}
+
+void join(Finding& into, const Finding& from) {
+  if (from.count > 0 && (into.count == 0 || from.first < into.first)) into.first = from.first;
+  into.count += from.count;
+}
+
+}  // namespace
+
+Extent extent(const Executor& executor, const Rows& rows, const Column& x) {
+  const auto fill = [&](Extent& state, const Piece& piece, const Executor& inner) {
+    std::array<double, kBlock> buffer;
+    for_each_block(inner, piece.slice, [&](const Slice& block, std::size_t) {
+      widen(state, kernels().extent(x.read(block, buffer.data()), block.size));
+    });
+  };
+  return fold_groups<Extent>(executor, ungrouped(rows), 0, 1, fill, widen).front();
+}
+
+Finding find_rows(const Executor& executor, const Rows& rows, Rule rule, const Column& x,
+                  const Column& other, double low, double high) {
+  const auto fill = [&](Finding& state, const Piece& piece, const Executor& inner) {
+    for_each_block(inner, piece.slice, [&](const Slice& block, std::size_t) {
+      for (std::size_t i = 0; i < block.size; ++i) {
+        const std::size_t row = block.row(i);
+        if (breaks(rule, x[row], other.present() ? other[row] : 0, low, high)) {
+          join(state, {1, static_cast<double>(row + 1)});
+        }
+      }
+    });
+  };
+  return fold_groups<Finding>(executor, ungrouped(rows), 0, 1, fill, join).front();
+}
+
+std::vector<int> kept_rows(const Executor& executor, const Rows& rows,
+                           const std::vector<Column>& required) {
+  std::vector<int> kept;
+  kept.reserve(rows.size());
+  for_each_block(executor, rows.all(), [&](const Slice& block, std::size_t) {
+    for (std::size_t i = 0; i < block.size; ++i) {
+      const std::size_t row = block.row(i);
+      const double weight = rows.weight(row);
+      bool keep = weight != 0 && (required.empty() || !std::isnan(weight));
+      for (const Column& column : required) keep = keep && !std::isnan(column[row]);
+      if (keep) kept.push_back(static_cast<int>(row + 1));
+    }
+  });
+  return kept;
+}
+
+std::vector<double> distinct_values(const Executor& executor, const Slice& slice, const Column& x,
+                                    std::size_t limit) {
+  std::set<double> seen;
+  std::vector<double> sorted;
+  std::array<double, kBlock> buffer;
+  std::array<int, kBlock> below;
+  for_each_block(executor, slice, [&](const Slice& block, std::size_t) {
+    if (seen.size() > limit) return;
+    const double* values = x.read(block, buffer.data());
+    kernels().locate(sorted.data(), sorted.size(), values, block.size, below.data());
+    for (std::size_t i = 0; i < block.size; ++i) {
+      const auto at = static_cast<std::size_t>(below[i]);
+      const bool known = at < sorted.size() && sorted[at] == values[i];
+      if (!known && !std::isnan(values[i])) seen.insert(values[i] + 0.0);
+    }
+    if (seen.size() > sorted.size()) sorted.assign(seen.begin(), seen.end());
+  });
+  return sorted;
+}
+
+}  // namespace calib

@@ -1,0 +1,259 @@
+#include "core/sums/bins.h"
+
+#include "core/sums/units.h"
+
+namespace calib {
+namespace {
+
+using Block = std::array<double, kBlock>;
+
+// Rows are put in order of their bin a stretch at a time, so that the vector kernels get long runs
+// of one bin while the stretch stays in the cache.
+constexpr std::size_t kStretch = 16 * kBlock;
+
+struct Cell {
+  Moments residuals;
+  Sum observed;
+  Sum predicted;
+  Sum bernoulli;
+  Sum squared_weight;
+  double nonzero = 0;
+
+  void merge(const Cell& other) {
+    residuals.merge(other.residuals);
+    observed.add(other.observed);
+    predicted.add(other.predicted);
+    bernoulli.add(other.bernoulli);
+    squared_weight.add(other.squared_weight);
+    nonzero += other.nonzero;
+  }
+};
+
+using Cells = std::vector<Cell>;  // By model, then bin.
+
+// The order of a stretch's rows by bin. Columns are read in their own order and written in this
+// one, because reading in this one would defeat the processor's prefetching.
+class BinOrder {
+ public:
+  BinOrder(std::size_t bins, std::size_t length) : starts_(bins + 1), places_(length) {}
+
+  void set(const Executor& executor, const Binning& binning, const Slice& stretch) {
+    stretch_ = stretch;
+    std::fill(starts_.begin(), starts_.end(), 0);
+    int* ends = starts_.data() + 1;
+    for_each_block(executor, stretch, [&](const Slice block, std::size_t offset) {
+      int* bins = &places_[offset];
+      binning.read(block, bins);
+#pragma GCC unroll 4
+      for (std::size_t i = 0; i < block.size; ++i) ++ends[bins[i]];
+    });
+    for (std::size_t b = 0, start = 0; b < binning.bins; ++b)
+      start += std::exchange(ends[b], start);
+    int* places = places_.data();
+    const std::size_t size = stretch.size;
+#pragma GCC unroll 4
+    for (std::size_t i = 0; i < size; ++i) places[i] = ends[places[i]]++;
+  }
+
+  void arrange(const Executor& executor, const Column& x, double* out) const {
+    Block buffer;
+    for_each_block(executor, stretch_, [&](const Slice block, std::size_t offset) {
+      const double* values = x.read(block, buffer.data());
+      const int* places = &places_[offset];
+      const double* ahead = x.ahead(block, stretch_, values);
+#pragma GCC unroll 4
+      for (std::size_t i = 0; i < block.size; ++i) {
+        __builtin_prefetch(ahead + i);
+        out[places[i]] = values[i];
+      }
+    });
+  }
+
+  Slice bin(std::size_t b) const {
+    return {nullptr, static_cast<std::size_t>(starts_[b]),
+            static_cast<std::size_t>(starts_[b + 1] - starts_[b])};
+  }
+
+ private:
+  Slice stretch_;
+  std::vector<int> starts_;
+  Buffer<int> places_;
+};
+
+struct Job {
+  const Rows& rows;
+  const Binning& binning;
+  const std::vector<Column>& models;
+  Score identification;
+  double scale;
+
+  void add_run(const double* y, const double* z, const double* w, std::size_t n, Cell& cell) const {
+    Block v;
+    evaluate(identification, y, z, n, v.data());
+    cell.residuals.add(v.data(), w, n);
+    const BlockTotals totals = kernels().totals(y, z, w, n, 1 / scale);
+    cell.observed.add(totals.observed);
+    cell.predicted.add(totals.predicted);
+    cell.bernoulli.add(totals.bernoulli);
+    cell.squared_weight.add(w == nullptr ? static_cast<double>(n) : kernels().sums(w, w, n).total);
+    cell.nonzero += totals.nonzero;
+  }
+
+  void add_unbinned(const Executor& executor, const Slice& piece, Cells& cells) const {
+    std::array<Block, 3> buffers;
+    for_each_block(executor, piece, [&](const Slice& run, std::size_t) {
+      const double* y = rows.y.scaled(scale).read(run, buffers[0].data());
+      const double* w = rows.w.read(run, buffers[1].data());
+      for (std::size_t m = 0; m < models.size(); ++m) {
+        const double* z = models[m].scaled(scale).read(run, buffers[2].data());
+        add_run(y, z, w, run.size, cells[m * binning.bins]);
+      }
+    });
+  }
+
+  void add_piece(const Executor& executor, const Slice& piece, Cells& cells) const {
+    cells.resize(models.size() * binning.bins);
+    if (!binning.x.present()) return add_unbinned(executor, piece, cells);
+    const std::size_t length = std::min(std::max(kStretch, binning.bins), piece.size);
+    const bool weighted = rows.w.present();
+    BinOrder order(binning.bins, length);
+    Buffer<double> y(length);
+    Buffer<double> z(length);
+    Buffer<double> w(weighted ? length : 0);
+    for (std::size_t offset = 0; offset < piece.size; offset += length) {
+      order.set(executor, binning, piece.part(offset, length));
+      order.arrange(executor, rows.y.scaled(scale), y.data());
+      if (weighted) order.arrange(executor, rows.w, w.data());
+      for (std::size_t c = 0; c < cells.size(); ++c) {
+        const std::size_t b = c % binning.bins;
+        if (b == 0) order.arrange(executor, models[c / binning.bins].scaled(scale), z.data());
+        for_each_block(executor, order.bin(b), [&](const Slice& run, std::size_t) {
+          const std::size_t at = run.begin;
+          add_run(&y[at], &z[at], weighted ? &w[at] : nullptr, run.size, cells[c]);
+        });
+      }
+    }
+  }
+
+  // A bin's rows keep their places in the group, so a lag counts the rows of other bins too.
+  SpreadSink dependent_spreads(const Executor& executor, std::size_t group,
+                               const Cells& cells) const {
+    SpreadSink sink{std::vector<double>(cells.size())};
+    UnitStream<SpreadSink> stream(rows.dependence, cells.size(), sink);
+    std::vector<Entries> terms(std::min(kBlock, rows.group(group).size), Entries(models.size()));
+    std::array<int, kBlock> bins;
+    Block buffer;
+    Block v;
+    for_each_block(executor, rows.group(group), [&](const Slice& block, std::size_t) {
+      executor.poll();
+      binning.read(block, bins.data());
+      const double* y = rows.y.scaled(scale).read(block, buffer.data());
+      for (std::size_t m = 0; m < models.size(); ++m) {
+        evaluate(executor, identification, y, {models[m].scaled(scale)}, block, v.data());
+        for (std::size_t i = 0; i < block.size; ++i) {
+          const std::size_t at = m * binning.bins + bins[i];
+          terms[i][m] = {at, rows.weight(block.row(i)) * (v[i] - cells[at].residuals.mean())};
+        }
+      }
+      for (std::size_t i = 0; i < block.size; ++i) stream.add(block.row(i), 0, terms[i]);
+    });
+    stream.finish(executor);
+    return sink;
+  }
+};
+
+}  // namespace
+
+Table bin_residuals(const Executor& executor, const Rows& rows, const Binning& binning,
+                    const std::vector<Column>& models, const Target& target) {
+  const double scale = target.is_quantile() ? rows.sum_scale() : target.scale(rows);
+  const Job job{rows, binning, models, target.identification(), scale};
+  const std::vector<Cells> groups = fold_groups<Cells>(
+      executor, rows, 256 * binning.bins, 2 * models.size(),
+      [&](Cells& cells, const Piece& piece, const Executor& inner) {
+        job.add_piece(inner, piece.slice, cells);
+      },
+      [](Cells& into, const Cells& from) {
+        for (std::size_t c = 0; c < into.size(); ++c) into[c].merge(from[c]);
+      });
+
+  std::vector<std::vector<Spread>> spreads(rows.groups());
+  if (!rows.dependence.independent()) {
+    executor.run(rows.groups(), rows.size(), [&](std::size_t g, const Executor& inner) {
+      const SpreadSink sink = job.dependent_spreads(inner, g, groups[g]);
+      for (std::size_t c = 0; c < groups[g].size(); ++c) {
+        spreads[g].push_back(sink.over_cell(c, rows.dependence));
+      }
+    });
+  }
+
+  Table table({"group", "model", "bin", "n", "weight", "total", "observed", "predicted", "nonzero",
+               "mean", "min", "max", "sandwich_se", "units", "effective_units", "bernoulli",
+               "uniform"});
+  for (std::size_t g = 0; g < rows.groups(); ++g) {
+    executor.poll();
+    for (std::size_t c = 0; c < groups[g].size(); ++c) {
+      const Cell& cell = groups[g][c];
+      const Moments& v = cell.residuals;
+      if (v.n() == 0) continue;
+      const Spread spread = spreads[g].empty() ? v.spread() : spreads[g][c];
+      const double weight = v.weight();
+      const double unit = target.scale(rows);  // Of V.
+      table.add(g + 1, c / binning.bins + 1, c % binning.bins + 1, v.n(), weight / rows.w.scale,
+                std::ldexp(cell.observed.value(), -std::ilogb(scale) - std::ilogb(rows.w.scale)),
+                cell.observed.value() / weight / scale, cell.predicted.value() / weight / scale,
+                cell.nonzero, v.mean() / unit, v.min() / unit, v.max() / unit,
+                std::sqrt(spread.squares) / weight / unit, spread.units, spread.effective_units(),
+                std::sqrt(cell.bernoulli.value() / scale) / weight,
+                std::sqrt(cell.squared_weight.value()) / weight);
+    }
+  }
+  return table;
+}
+
+Table residual_cells(const Executor& executor, const Rows& rows, const Binning& binning,
+                     const Column& z, const Target& target, const std::vector<double>& edges) {
+  using Sums = std::vector<std::array<double, 4>>;
+  const std::size_t levels = edges.size() + 1;
+  const std::size_t count = binning.bins * levels;
+  const double scale = target.is_quantile() ? 1 : rows.sum_scale();
+  std::vector<double> scaled_edges = edges;
+  for (double& edge : scaled_edges) edge *= scale;
+  const auto fill = [&](Sums& sums, const Piece& piece, const Executor& inner) {
+    sums.resize(count);
+    std::array<int, kBlock> bin;
+    std::array<int, kBlock> level;
+    Block y;
+    Block v;
+    for_each_block(inner, piece.slice, [&](const Slice& block, std::size_t) {
+      binning.read(block, bin.data());
+      evaluate(inner, target.identification(), rows.y.scaled(scale).read(block, y.data()),
+               {z.scaled(scale)}, block, v.data());
+      kernels().locate(scaled_edges.data(), edges.size(), v.data(), block.size, level.data());
+      for (std::size_t i = 0; i < block.size; ++i) {
+        const double w = rows.weight(block.row(i));
+        auto& cell = sums[bin[i] * levels + level[i]];
+        cell = {cell[0] + 1, cell[1] + w, cell[2] + w * binning.x[block.row(i)],
+                cell[3] + w * v[i]};
+      }
+    });
+  };
+  const auto merge = [&](Sums& into, const Sums& from) {
+    for (std::size_t c = 0; c < count; ++c) {
+      for (std::size_t k = 0; k < 4; ++k) into[c][k] += from[c][k];
+    }
+  };
+  const std::vector<Sums> groups = fold_groups<Sums>(executor, rows, 64 * count, 2, fill, merge);
+  Table table({"group", "bin", "level", "n", "weight", "value", "residual"});
+  for (std::size_t g = 0; g < groups.size(); ++g) {
+    for (std::size_t c = 0; c < count; ++c) {
+      const auto& cell = groups[g][c];
+      if (cell[0] == 0) continue;
+      table.add(g + 1, c / levels + 1, c % levels + 1, cell[0], cell[1] / rows.w.scale,
+                cell[2] / cell[1], cell[3] / cell[1] / scale);
+    }
+  }
+  return table;
+}
+
+}  // namespace calib

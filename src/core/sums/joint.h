@@ -1,0 +1,24 @@
+// Joint tests of several moments. Only joint.cpp includes Eigen, which is slow to compile.
+#pragma once
+
+#include "core/sums/terms.h"
+
+namespace calib {
+
+struct Wald {
+  double statistic;
+  double rank;
+};
+
+// Where V's variance is known, the statistic is the smaller of the sandwich's and the implied one.
+Wald wald_test(const Executor& executor, const Gram& gram);
+
+// Tests the cumulative sums of w V at up to 100 quantiles of z. Two rows for each group, the first
+// from the sandwich and the second, NaN unless the variance is known, from that variance:
+// statistic, the largest absolute sum over the largest standard error; multiplicity, the chance
+// that a normal process with this covariance gets as far, over the chance that one normal value
+// does; and units.
+Table cusum_test(const Executor& executor, const Rows& rows, const Column& z, const Target& target,
+                 bool known_variance);
+
+}  // namespace calib

@@ -1,0 +1,214 @@
+#include "core/sums/summarise.h"
+
+#include <array>
+
+#include "core/sums/units.h"
+
+namespace calib {
+namespace {
+
+using Block = std::array<double, kBlock>;
+
+// Writes the measure's values to `out` and returns their sum.
+double measure_block(const Executor& executor, const Measure& measure, std::size_t group,
+                     const Slice& block, const double* y, double* out) {
+  if (measure.given.present()) {
+    const double* values = measure.given.read(block, out);
+    if (values != out) std::copy_n(values, block.size, out);
+    return kernels().sums(out, nullptr, block.size).total;
+  }
+  if (measure.constants == nullptr) {
+    return evaluate(executor, measure.score, y, measure.z, block, out);
+  }
+  Block constant;
+  std::fill_n(constant.begin(), block.size, measure.constants[group]);
+  return evaluate(measure.score, y, constant.data(), block.size, out);
+}
+
+// The series of one block at a time. Each measure is evaluated once, however many series use it.
+class SeriesReader {
+ public:
+  SeriesReader(const Rows& rows, const std::vector<Measure>& measures, const Slice& slice)
+      : rows_(rows),
+        measures_(measures),
+        stride_(std::min(kBlock, slice.size)),
+        values_(measures.size() * stride_) {}
+
+  void load(const Executor& executor, std::size_t group, const Slice& block) {
+    size_ = block.size;
+    const double* y = rows_.y.read(block, buffer_.data());
+    for (std::size_t m = 0; m < measures_.size(); ++m) {
+      measure_block(executor, measures_[m], group, block, y, &values_[m * stride_]);
+    }
+  }
+
+  const double* read(const Series& series, double scale) {
+    const double* x = &values_[series.measure * stride_];
+    if (series.minus >= 0) {
+      const double* minus = &values_[series.minus * stride_];
+      for (std::size_t i = 0; i < size_; ++i) buffer_[i] = scale * x[i] - scale * minus[i];
+    } else if (scale != 1) {
+      for (std::size_t i = 0; i < size_; ++i) buffer_[i] = scale * x[i];
+    } else {
+      return x;
+    }
+    return buffer_.data();
+  }
+
+ private:
+  const Rows& rows_;
+  const std::vector<Measure>& measures_;
+  std::size_t stride_;
+  std::size_t size_ = 0;
+  std::vector<double> values_;
+  Block buffer_;
+};
+
+struct Job {
+  const Rows& rows;
+  const std::vector<Measure>& measures;
+  const std::vector<Series>& series;
+  std::vector<double> scales;  // By group and series.
+};
+
+using GroupMoments = std::vector<Moments>;
+
+std::vector<GroupMoments> take_moments(const Executor& executor, const Job& job) {
+  const std::size_t count = job.series.size();
+  return fold_groups<GroupMoments>(
+      executor, job.rows, 0, count,
+      [&](GroupMoments& moments, const Piece& piece, const Executor& inner) {
+        moments.resize(count);
+        SeriesReader reader(job.rows, job.measures, piece.slice);
+        Block buffer;
+        for_each_block(inner, piece.slice, [&](const Slice& block, std::size_t) {
+          reader.load(inner, piece.group, block);
+          const double* w = job.rows.w.read(block, buffer.data());
+          for (std::size_t s = 0; s < count; ++s) {
+            const double scale = job.scales[piece.group * count + s];
+            moments[s].add(reader.read(job.series[s], scale), w, block.size);
+          }
+        });
+      },
+      [&](GroupMoments& into, const GroupMoments& from) {
+        for (std::size_t s = 0; s < count; ++s) into[s].merge(from[s]);
+      });
+}
+
+// The terms must be centred before they are summed into units, so dependence costs a second pass.
+std::vector<Spread> dependent_spreads(const Executor& executor, const Job& job, std::size_t group,
+                                      const GroupMoments& moments) {
+  const std::size_t count = job.series.size();
+  const Slice slice = job.rows.group(group);
+  SpreadSink sink{std::vector<double>(count)};
+  UnitStream<SpreadSink> stream(job.rows.dependence, count, sink);
+  SeriesReader reader(job.rows, job.measures, slice);
+  std::vector<Entries> terms(std::min(kBlock, slice.size), Entries(count));
+  for_each_block(executor, slice, [&](const Slice& block, std::size_t) {
+    executor.poll();
+    reader.load(executor, group, block);
+    for (std::size_t s = 0; s < count; ++s) {
+      const double* x = reader.read(job.series[s], job.scales[group * count + s]);
+      for (std::size_t i = 0; i < block.size; ++i) {
+        terms[i][s] = {s, job.rows.weight(block.row(i)) * (x[i] - moments[s].mean())};
+      }
+    }
+    for (std::size_t i = 0; i < block.size; ++i) stream.add(block.row(i), 0, terms[i]);
+  });
+  stream.finish(executor);
+  std::vector<Spread> spreads(count);
+  for (std::size_t s = 0; s < count; ++s) {
+    spreads[s] = sink.over_group(s, job.rows.dependence);
+  }
+  return spreads;
+}
+
+struct QuickSums {
+  Sum weight;
+  double min_weight = 0;
+  std::vector<Sum> totals;
+};
+
+void add_quick_sums(const Executor& executor, const Rows& rows,
+                    const std::vector<Measure>& measures, const Piece& piece, QuickSums& sums) {
+  sums.totals.resize(measures.size());
+  Block y_buffer;
+  Block w_buffer;
+  Block values;
+  for_each_block(executor, piece.slice, [&](const Slice& block, std::size_t) {
+    const double* y = rows.y.read(block, y_buffer.data());
+    const double* w = rows.w.read(block, w_buffer.data());
+    BlockSums part = {static_cast<double>(block.size), 0, 0};
+    for (std::size_t m = 0; m < measures.size(); ++m) {
+      if (measures[m].given.present()) {
+        part = kernels().sums(measures[m].given.read(block, values.data()), w, block.size);
+      } else {
+        part.total = measure_block(executor, measures[m], piece.group, block, y, values.data());
+        if (w != nullptr) part = kernels().sums(values.data(), w, block.size);
+      }
+      sums.totals[m].add(part.total);
+    }
+    sums.weight.add(part.weight);
+    sums.min_weight = std::min(sums.min_weight, part.min_weight);
+  });
+}
+
+}  // namespace
+
+Table summarise(const Executor& executor, const Rows& rows, const std::vector<Measure>& measures,
+                const std::vector<Series>& series) {
+  const std::size_t count = series.size();
+  Job job{rows, measures, series, std::vector<double>(rows.groups() * count, 1)};
+  std::vector<GroupMoments> moments = take_moments(executor, job);
+  // Values whose powers would overflow or vanish are read once more, scaled.
+  bool rescaled = false;
+  for (std::size_t cell = 0; cell < job.scales.size(); ++cell) {
+    job.scales[cell] = safe_scale(moments[cell / count][cell % count].magnitude());
+    rescaled = rescaled || job.scales[cell] != 1;
+  }
+  if (rescaled) moments = take_moments(executor, job);
+
+  Table table({"mean", "sandwich_se", "units", "effective_units"}, job.scales.size());
+  const bool dependent = !rows.dependence.independent();
+  executor.run(rows.groups(), dependent ? rows.size() : 0,
+               [&](std::size_t g, const Executor& inner) {
+                 std::vector<Spread> spreads;
+                 if (dependent) spreads = dependent_spreads(inner, job, g, moments[g]);
+                 for (std::size_t s = 0; s < count; ++s) {
+                   const Moments& cell = moments[g][s];
+                   const Spread spread = dependent ? spreads[s] : cell.spread();
+                   const double scale = job.scales[g * count + s];
+                   table.set(g * count + s, cell.mean() / scale,
+                             std::sqrt(spread.squares) / cell.weight() / scale, spread.units,
+                             spread.effective_units());
+                 }
+               });
+  return table;
+}
+
+std::vector<double> quick_means(const Executor& executor, const Rows& rows,
+                                const std::vector<Measure>& measures) {
+  const std::vector<QuickSums> groups = fold_groups<QuickSums>(
+      executor, rows, 0, measures.size(),
+      [&](QuickSums& sums, const Piece& piece, const Executor& inner) {
+        add_quick_sums(inner, rows, measures, piece, sums);
+      },
+      [](QuickSums& into, const QuickSums& from) {
+        into.weight.add(from.weight);
+        into.min_weight = std::min(into.min_weight, from.min_weight);
+        for (std::size_t m = 0; m < into.totals.size(); ++m) into.totals[m].add(from.totals[m]);
+      });
+  std::vector<double> means;
+  for (const QuickSums& sums : groups) {
+    const double weight = sums.weight.value();
+    const bool sound = sums.min_weight >= 0 && weight > 0x1p-100 && std::isfinite(weight);
+    for (const Sum& sum : sums.totals) {
+      const double total = sum.value();
+      const bool in_range = std::isfinite(total) && (total == 0 || std::abs(total) > 0x1p-900);
+      means.push_back(sound && in_range ? total / weight : kNaN);
+    }
+  }
+  return means;
+}
+
+}  // namespace calib
