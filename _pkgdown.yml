@@ -3,7 +3,7 @@ template:
 
 reference:
   - title: Set up
-    contents: [backtest, backtest-methods, targets, further-targets, dependence, databases,
+    contents: [backtest, backtest-methods, has_concept("targets"), dependence, databases,
       calibscore-package]
   - title: Score
     contents: [mean_score, has_concept("scores")]

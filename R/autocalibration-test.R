@@ -21,8 +21,15 @@
 autocalibration_test <- function(bt, ...) {
   check_empty_dots(...)
   bt <- check_backtest(bt)
-  need_main_target(bt$target, "an identification function")
-  refuse_folds(bt, "This test", "`bias_table(bt, .prediction)` tests each bin on its own.")
+  need_ability(bt$target, "curves", "an identification function")
+  need_sandwich(bt, "This test", "`bias_table(bt, .prediction)` tests each bin on its own.")
+  by_component(bt, test_autocalibration)
+}
+
+#' The tests of one component
+#' @param bt A backtest of a scalar target.
+#' @noRd
+test_autocalibration <- function(bt) {
   tests <- stack_models(seq_along(bt$z), function(m) {
     both <- reduce_rows(bt, "cusum", m, has_known_variance(bt))
     df <- replace(both$units - 1, both$units < 2, NA)
@@ -34,5 +41,5 @@ autocalibration_test <- function(bt, ...) {
   overall <- with_errors(bt, function(bt) reduce_rows(bt, "bins", NULL, seq_along(bt$z)))
   sparse <- review_calibration(bt, overall, "test")
   columns <- list(statistic = tests$statistic, p_value = replace(tests$p_value, sparse, NA))
-  new_result(bt, "autocalibration_test", tests, columns)
+  new_result(bt, "autocalibration_test", "Auto-calibration test", tests, columns)
 }

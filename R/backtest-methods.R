@@ -4,7 +4,7 @@
 #' residuals, the values of the [identification function][targets] \eqn{V}. For the mean that is
 #' prediction minus observation: the opposite sign to the residuals of [lm()].
 #'
-#' @param object A [backtest()]; for `residuals()`, of one of the five main targets.
+#' @param object A [backtest()]; for `residuals()`, of a scalar target.
 #' @param ... Must be empty.
 #' @return
 #' * `summary()`: a [result][calibscore-package] with a row for each group and model: `n`, `weight`,
@@ -43,6 +43,9 @@ describe_backtest <- function(bt) {
   c(
     Rows = paste0(format_count(count_kept(bt)), left_out),
     Models = toString(names(bt$z)),
+    Lacking = if (has_gaps(bt)) {
+      toString(paste(names(bt$z), vapply(bt$lacking, count_of, "", "row"))[bt$lacking > 0])
+    },
     Weights = bt$labels$weights,
     Groups = if (ncol(bt$groups) > 0L) paste0(
       format_count(group_count(bt)), ", by ", toString(names(bt$groups))
@@ -57,10 +60,21 @@ describe_backtest <- function(bt) {
 summary.calibscore_backtest <- function(object, ...) {
   check_empty_dots(...)
   bt <- check_backtest(object)
-  bt[c("cluster", "lag", "dependence")] <- NULL
+  bt <- without_dependence(bt)
+  by_own_rows(bt, summarise_models)
+}
+
+#' The summary of models that share their rows
+#' @param bt A backtest.
+#' @noRd
+summarise_models <- function(bt) {
   keys <- cross(group = group_count(bt), model = length(bt$z))
-  if (is_main_target(bt$target) || bt$target$name == "interval") {
+  if (can(bt$target, "scalar")) {
     cells <- bin_cells(bt, NULL, seq_along(bt$z), NA_character_)
+  } else if (identical(component_names(bt$target), "")) {
+    cells <- stack_models(seq_along(bt$z), function(m) {
+      bin_cells(component(bt$target, shared_rows(bt, m), ""), NULL, 1L, NA_character_)
+    })
   } else {
     plain <- replace(bt, c("z", "target"), list(list(bt$y), target_mean()))
     cells <- vctrs::vec_slice(reduce_rows(plain, "bins", NULL, 1L), keys$group)
@@ -69,7 +83,7 @@ summary.calibscore_backtest <- function(object, ...) {
   usable <- function(score) {
     tryCatch(is.null(check_domain(bt, score)), calibscore_error = function(cause) FALSE)
   }
-  scores <- Filter(usable, utils::head(offered_scores(bt), 1L))
+  scores <- Filter(usable, utils::head(offer_scores(bt$target, bt), 1L))
   scored <- length(scores) > 0L
   columns <- list(
     n = as_count(cells$n), weight = cells$weight, observed = cells$observed,
@@ -77,7 +91,7 @@ summary.calibscore_backtest <- function(object, ...) {
     scoring = if (scored) scores[[1L]]$name else NA_character_,
     score = if (scored) reduce_rows(bt, "means", model_measures(bt, scores))$mean else NA_real_
   )
-  new_result(bt, "summary", keys, columns)
+  new_result(bt, "summary", "Summary", keys, columns)
 }
 
 #' @rdname backtest-methods
@@ -85,6 +99,6 @@ summary.calibscore_backtest <- function(object, ...) {
 residuals.calibscore_backtest <- function(object, ...) {
   check_empty_dots(...)
   bt <- check_backtest(object)
-  need_main_target(bt$target, "an identification function")
+  need_ability(bt$target, "scalar", "an identification function")
   reduce_rows(bt, "residuals")
 }

@@ -9,7 +9,7 @@
 #' so after changing a data.table in place, make the backtest anew.
 #'
 #' * A row of weight 0 is left out, whatever else it holds.
-#' * A missing outcome, prediction or weight is an error, unless `na_rm = TRUE`.
+#' * A missing outcome, prediction or weight is an error, unless `na_rm` allows it.
 #' * Infinite values, negative weights and numbers held as text are errors.
 #' * A probability's outcomes and predictions must lie from 0 to 1.
 #' * A `by` column can't share its name with a column of a result; rename it in `by`.
@@ -32,8 +32,13 @@
 #' @param dependence `NULL` for independent rows, or a [dependence].
 #' @param event The value of a two-class outcome whose probability the models predict. Needed for a
 #'   factor or text, as the order of levels is never guessed.
-#' @param na_rm Flag: drop rows with a missing outcome, prediction or weight, for all models, and
-#'   say how many?
+#' @param na_rm `FALSE`: a missing outcome, prediction or weight is an error. `TRUE`: such rows are
+#'   dropped for all models, with a message. `"pairwise"`: a missing prediction takes the row from
+#'   that model alone. Each model then uses its own rows, and each pair of models the rows that both
+#'   have.
+#' @param inference String: the [method][inference] behind p-values and intervals. `"robust"` allows
+#'   for skewed outcomes and rare events; `"classical"` gives the paper's t-tests.
+#' @param label String: the outcome's name in plots and reports, or `NULL` for that of `observed`.
 #' @return A backtest, with the [methods][backtest-methods] `print()`, `summary()`, `residuals()`,
 #'   `autoplot()` and `plot()`.
 #' @example man/examples/costs.R
@@ -45,36 +50,49 @@
 #' summary(by_color)
 #' @export
 backtest <- function(data, observed, predicted, target = NULL, ..., weights = NULL, by = NULL,
-                     dependence = NULL, event = NULL, na_rm = FALSE) {
+                     dependence = NULL, event = NULL, na_rm = FALSE, inference = "robust",
+                     label = NULL) {
   check_empty_dots(...)
   if (missing(data)) abort_user("{.arg data} is missing, and has no default.")
   request <- list(
     observed = rlang::enquo(observed), predicted = rlang::enquo(predicted),
     weights = rlang::enquo(weights), by = rlang::enquo(by),
-    target = if (!is.null(target)) check_target(target), dependence = dependence, event = event,
-    na_rm = check_flag(na_rm)
+    target = if (!is.null(target)) check_target(target), event = event,
+    dependence = check_dependence(dependence), na_rm = check_na_rm(na_rm)
   )
-  check_request(request$target, dependence, event)
-  if (inherits(data, "tbl_sql")) {
-    code <- substitute(data)
-    return(lazy_backtest(data, request, if (is.symbol(code)) as.character(code) else "data"))
+  check_request(request$target, event)
+  inference <- check_choice(inference, c("robust", "classical"))
+  if (!is.null(label)) label <- check_string(label)
+  code <- substitute(data)
+  bt <- if (inherits(data, "tbl_sql")) {
+    lazy_backtest(data, request, if (is.symbol(code)) as.character(code) else "data")
+  } else if (is.data.frame(data)) {
+    memory_backtest(data, request)
+  } else {
+    abort_argument(data, "data", "a data frame or a table in a database")
   }
-  if (!is.data.frame(data)) abort_argument(data, "data", "a data frame or a table in a database")
-  memory_backtest(data, request)
+  bt$inference <- inference
+  bt$labels$outcome <- label
+  bt
 }
 
 #' Stop unless the arguments of `backtest()` that name no column go together
-#' @param target,dependence,event As for `backtest()`.
+#' @param target,event As for `backtest()`.
 #' @noRd
-check_request <- function(target, dependence, event) {
-  if (!is.null(dependence) && !inherits(dependence, "calibscore_dependence")) {
-    abort_argument(
-      dependence, "dependence", "NULL, `dep_cluster()`, `dep_serial()` or `dep_folds()`"
-    )
-  }
-  if (!is.null(event) && !is.null(target) && !is_mean_target(target) && target$name != "mode") {
+check_request <- function(target, event) {
+  if (!is.null(event) && !is.null(target) && !can(target, "event")) {
     abort_user("{.arg event} goes with a probability or a mode, not with the {target$label}.")
   }
+}
+
+#' Stop unless an argument is a way to treat missing values
+#' @param na_rm The argument's value.
+#' @noRd
+check_na_rm <- function(na_rm) {
+  if (!rlang::is_bool(na_rm) && !identical(na_rm, "pairwise")) {
+    abort_argument(na_rm, "na_rm", "TRUE or FALSE, or \"pairwise\"")
+  }
+  na_rm
 }
 
 #' Make a backtest of a data frame
@@ -93,37 +111,17 @@ memory_backtest <- function(data, request) {
 
   binary <- !is.null(request$event) || is.logical(unwrap_column(y$value))
   given <- list(
-    y = y$value, z = stats::setNames(columns[models], names(models)), w = w$value,
+    y = y$value, z = model_columns(columns, models), w = w$value,
     labels = list(observed = y$label, weights = w$label)
   )
   target <- request$target %||% if (binary) target_probability() else target_mean()
   bt <- read_rows(given, target, request$event, request$na_rm)
-  if (target$name == "quantile_es") warn_shallow_shortfall(bt)
   bt$labels$event <- if (!is.null(request$event)) as.character(request$event)
   bt$sources <- column_sources(columns, models, by)
   bt$data <- columns
+  bt$outcome_columns <- setdiff(y$inputs, w$inputs)
   bt <- arrange_rows(bt, stats::setNames(columns[by], names(by)), request$dependence)
   structure(bt, class = "calibscore_backtest")
-}
-
-#' The positions of the models' columns, named as the models are
-#' @param quo A quosure.
-#' @param data Named list of columns.
-#' @noRd
-select_models <- function(quo, data) {
-  models <- select_columns(quo, data, "predicted")
-  if (length(models) == 0L) abort_user("{.arg predicted} must select at least one column.")
-  models
-}
-
-#' The names in the data of the models' and the groups' columns, by which new data is read
-#' @param data Named list of columns.
-#' @param models,by Named integer vectors: their positions.
-#' @noRd
-column_sources <- function(data, models, by) {
-  lapply(
-    list(predicted = models, by = by), function(at) stats::setNames(names(data)[at], names(at))
-  )
 }
 
 #' Stop unless an argument is a backtest, and bring it to today's layout
@@ -161,11 +159,9 @@ is_binary <- function(bt) {
   bt$ranges$y$binary == 1 && is.null(domain_fault(bt, list(observed = "real", predicted = "unit")))
 }
 
-# Does a perfect model fix the variance of V, or of an interval's hits?
+# Does a perfect model fix the variance of V?
 has_known_variance <- function(bt) {
-  target <- bt$target
-  is_quantile_target(target) || target$name == "interval" ||
-    (target$name == "probability" && bt$ranges$y$binary == 1)
+  is_quantile_target(bt$target) || (can(bt$target, "chances") && bt$ranges$y$binary == 1)
 }
 
 #' The number of the model that an argument names

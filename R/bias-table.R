@@ -19,7 +19,7 @@
 #' are not adjusted for the number of bins; see [p.adjust()].
 #'
 #' @inheritParams rank_models
-#' @param bt A [backtest()] for one of the five main [targets], or for an interval.
+#' @param bt A [backtest()] for a scalar [target][targets], or for an interval.
 #' @param feature Columns of the data, in [tidyselect][tidyselect::language]; `.prediction` is each
 #'   model's own prediction. `NULL` gives one row overall.
 #' @param bins Whole number: the most bins for a numeric feature.
@@ -45,20 +45,31 @@ bias_table <- function(bt, feature = NULL, ..., bins = 10, breaks = NULL, max_le
                        conf_level = 0.95) {
   check_empty_dots(...)
   bt <- check_backtest(bt)
-  if (bt$target$name != "interval") need_main_target(bt$target, "an identification function")
+  need_components(bt$target)
   rule <- list(bins = check_count(bins, max = 1e5), max_levels = check_count(max_levels))
   conf_level <- check_level(conf_level)
   features <- select_features(bt, rlang::enquo(feature))
   check_breaks(breaks, names(features))
 
-  tables <- lapply(seq_along(features), function(f) {
-    feature_cells(bt, features[f], rule, breaks)
-  })
-  if (length(features) == 0L) tables <- list(bin_cells(bt, NULL, seq_along(bt$z), NA_character_))
-  cells <- vctrs::vec_rbind(!!!tables)
-  if (!is.null(breaks) && all(is.na(cells$from))) {
+  # All parts share the bins of a column, which are cut from all rows.
+  binners <- lapply(seq_along(features), function(f) binner(bt, features[f], rule, breaks))
+  names(binners) <- names(features)
+  cuts <- function(binner) !is.null(binner$template) && !is.logical(binner$template)
+  if (!is.null(breaks) && !any(vapply(binners, cuts, TRUE))) {
     abort_user("{.arg breaks} needs a numeric, date or time {.arg feature}.")
   }
+  by_component(bt, function(bt) bias_of_bins(bt, binners, conf_level))
+}
+
+#' The bias table of one component
+#' @param bt A backtest of a scalar target.
+#' @param binners List of values of `binner()`, named by feature.
+#' @param conf_level Number.
+#' @noRd
+bias_of_bins <- function(bt, binners, conf_level) {
+  tables <- lapply(names(binners), function(name) feature_cells(bt, binners[[name]], name))
+  if (length(binners) == 0L) tables <- list(bin_cells(bt, NULL, seq_along(bt$z), NA_character_))
+  cells <- vctrs::vec_rbind(!!!tables)
   cells <- vctrs::vec_slice(cells, order(cells$group, cells$model, method = "radix"))
   columns <- c(
     list(
@@ -69,7 +80,8 @@ bias_table <- function(bt, feature = NULL, ..., bins = 10, breaks = NULL, max_le
     calibration_inference(bt, cells, conf_level, "bin"),
     list(bin_from = cells$from, bin_to = cells$to)
   )
-  new_result(bt, "bias", cells, columns, conf_level = conf_level)
+  templates <- lapply(binners, `[[`, "template")
+  new_result(bt, "bias", "Bias", cells, columns, conf_level = conf_level, templates = templates)
 }
 
 #' Counts as integers, where they fit
@@ -93,25 +105,38 @@ check_breaks <- function(breaks, features) {
   }
 }
 
-#' The cells of one feature, for all models
+#' How to bin a feature: its `template`, and a `shared` binning or else a function for each `own`
 #' @param bt A backtest.
 #' @param feature Named integer from `select_features()`.
 #' @param rule List of `bins` and `max_levels`.
 #' @param breaks Vector, list or `NULL`, as for `bias_table()`.
 #' @noRd
-feature_cells <- function(bt, feature, rule, breaks) {
+binner <- function(bt, feature, rule, breaks) {
   name <- names(feature)
-  cells_of <- function(models) {
-    values <- get_feature(bt, feature[[1L]], models[[1L]])
-    own <- if (is.list(breaks)) breaks[[name]] else breaks
-    if (is.list(breaks) && !is.null(own) && !is.null(values$levels)) {
-      abort_user("{.var {name}} is categorical, so it takes no {.arg breaks}.")
-    }
-    if (is.logical(values$template)) own <- NULL
-    bin_cells(bt, bin_feature(bt, values, rule$bins, own, rule$max_levels), models, name)
+  edges <- if (is.list(breaks)) breaks[[name]] else breaks
+  values <- get_feature(bt, feature[[1L]], 1L)
+  if (is.list(breaks) && !is.null(edges) && !is.null(values$levels)) {
+    abort_user("{.var {name}} is categorical, so it takes no {.arg breaks}.")
   }
+  if (is.logical(values$template)) edges <- NULL
+  bin <- function(bt, values) bin_feature(bt, values, rule$bins, edges, rule$max_levels)
+  list(
+    template = values$template, shared = if (feature != 0L) bin(bt, values),
+    own = function(bt, model) bin(bt, get_feature(bt, 0L, model))
+  )
+}
+
+#' The cells of one feature, for all models
+#' @param bt A backtest of a scalar target.
+#' @param binner List from `binner()`.
+#' @param name String: the feature's name.
+#' @noRd
+feature_cells <- function(bt, binner, name) {
   models <- seq_along(bt$z)
-  if (feature == 0L) vctrs::vec_rbind(!!!lapply(models, cells_of)) else cells_of(models)
+  if (!is.null(binner$shared)) {
+    return(bin_cells(bt, binner$shared, models, name))
+  }
+  vctrs::vec_rbind(!!!lapply(models, function(m) bin_cells(bt, binner$own(bt, m), m, name)))
 }
 
 #' The means of V in the bins of a binning, with all that a test or a table needs
@@ -126,12 +151,11 @@ bin_cells <- function(bt, binning, models, name) {
     as.double(group_count(bt)) * length(models) * count, most_cells, "bins in all",
     "Take fewer bins or groups."
   )
-  step <- if (bt$target$name == "interval") "coverage" else "bins"
-  cells <- with_errors(bt, function(bt) reduce_rows(bt, step, binning, models), c("model", "bin"))
+  cells <- with_errors(bt, function(bt) reduce_rows(bt, "bins", binning, models), c("model", "bin"))
   level <- bt$target$level
   cells$implied <- cells$bernoulli
   if (is_quantile_target(bt$target)) cells$implied <- cells$uniform * sqrt(level * (1 - level))
-  if (step == "bins" && !is_mean_target(bt$target)) {
+  if (!is_mean_target(bt$target)) {
     values <- reduce_rows(bt, "functionals", binning, "observed", NULL)
     place <- c("group", "bin")
     cells$observed <- values$value[vctrs::vec_match(cells[place], values[place])]

@@ -35,7 +35,7 @@ get_feature <- function(bt, position, model) {
   if (position > 0L) {
     return(reduce_rows(bt, "feature", position))
   }
-  if (!is_main_target(bt$target)) {
+  if (!can(bt$target, "curves")) {
     abort_user(c(
       "{.code .prediction} is not one number for the {bt$target$label}.",
       i = "Add what you want to bin by, such as the width, as a column of the data."
@@ -80,8 +80,7 @@ bin_levels <- function(bt, feature, max_levels) {
   }
   weight <- reduce_rows(bt, "level_weights", feature)
   used <- sum(weight > 0)
-  # Rounding keeps the order of equal weights free of the order of the rows.
-  own <- sort(order(-signif(weight, 12L), method = "radix")[seq_len(min(max_levels, used))])
+  own <- sort(order(ranks_within(-weight), method = "radix")[seq_len(min(max_levels, used))])
   pool <- paste0("(", count_of(used - length(own), "other level"), ")")
   while (pool %in% levels) pool <- paste0("(", pool, ")")
   list(label = c(levels[own], pool), lookup = match(seq_along(levels), own, length(own) + 1L))

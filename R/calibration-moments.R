@@ -17,7 +17,7 @@
 #' elsewhere it gets no p-value if one of its terms gets none.
 #'
 #' @inheritParams rank_models
-#' @inheritParams decompose_score
+#' @inheritParams bias_table
 #' @param terms One-sided formula of the data's columns and `.prediction`, each model's own
 #'   prediction. It has an intercept unless you remove it, a term for every level of a factor that
 #'   occurs, `NA` too, and any interactions, transformations or splines. Numeric terms must be
@@ -37,15 +37,17 @@
 calibration_moments <- function(bt, terms = ~.prediction, ..., conf_level = 0.95) {
   check_empty_dots(...)
   bt <- check_backtest(bt)
-  need_main_target(bt$target, "an identification function")
+  need_components(bt$target)
   conf_level <- check_level(conf_level)
-  design_of <- designer(bt, terms)
-  cells <- stack_models(seq_along(bt$z), function(m) moment_cells(bt, design_of(m), m))
-  columns <- c(
-    list(term = cells$term, estimate = cells$mean),
-    calibration_inference(bt, cells, conf_level, "term")
-  )
-  new_result(bt, "moments", cells, columns, conf_level = conf_level)
+  by_component(bt, function(bt) {
+    design_of <- designer(bt, terms)
+    cells <- stack_models(seq_along(bt$z), function(m) moment_cells(bt, design_of(m), m))
+    columns <- c(
+      list(term = cells$term, estimate = cells$mean),
+      calibration_inference(bt, cells, conf_level, "term")
+    )
+    new_result(bt, "moments", "Calibration moments", cells, columns, conf_level = conf_level)
+  })
 }
 
 #' @rdname calibration_moments
@@ -53,8 +55,15 @@ calibration_moments <- function(bt, terms = ~.prediction, ..., conf_level = 0.95
 calibration_test <- function(bt, terms = ~.prediction, ...) {
   check_empty_dots(...)
   bt <- check_backtest(bt)
-  need_main_target(bt$target, "an identification function")
-  refuse_folds(bt, "A joint test", "`calibration_moments()` tests each term on its own.")
+  need_sandwich(bt, "A joint test", "`calibration_moments()` tests each term on its own.")
+  test_components(bt$target, bt, terms)
+}
+
+#' The joint tests of one component
+#' @param bt A backtest of a scalar target.
+#' @param terms A one-sided formula.
+#' @noRd
+test_jointly <- function(bt, terms) {
   design_of <- designer(bt, terms)
   parts <- lapply(seq_along(bt$z), function(m) {
     design <- design_of(m)
@@ -87,7 +96,7 @@ calibration_test <- function(bt, terms = ~.prediction, ...) {
     statistic = replace(tests$statistic, !possible, NA), df = k, df_residual = rest,
     p_value = replace(p_value, !possible | sparse, NA)
   )
-  new_result(bt, "calibration_test", tests, columns)
+  new_result(bt, "calibration_test", "Joint calibration test", tests, columns)
 }
 
 #' A function that gives a model's test functions, and computes them once if all models share them

@@ -41,25 +41,3 @@
 #' @importFrom stats coef predict residuals
 #' @keywords internal
 "_PACKAGE"
-
-# The version of the layout of backtests, results and fits. Raise it with any change of layout, and
-# teach upgrade_format() the step from the one before.
-format_version <- 1L
-
-#' Bring a stored object to today's layout
-#' @param x A list with a `version`: a backtest, a fit or the description of a result.
-#' @param what String: its name in messages.
-#' @noRd
-upgrade_format <- function(x, what) {
-  version <- x[["version"]]
-  if (!rlang::is_scalar_integerish(version)) {
-    abort_user("This {what} is damaged: it has no format version.")
-  }
-  if (version > format_version) {
-    abort_user(c(
-      "This {what} was saved by a later release of calibscore (format {version}).",
-      i = "Update calibscore to use it."
-    ))
-  }
-  x
-}

@@ -21,23 +21,20 @@ abort_user <- function(message, parent = NULL, envir = parent.frame(), class = N
 #' @param ... Named fields of the condition.
 #' @noRd
 warn_user <- function(message, kind, envir = parent.frame(), ...) {
-  cli::cli_warn(message, class = warning_classes(kind), ..., .envir = envir)
+  classes <- c(paste0("calibscore_warning_", kind), "calibscore_warning")
+  cli::cli_warn(message, class = classes, ..., .envir = envir)
 }
 
-#' Signal such a warning from finished lines, as cli takes longer than a verb on a million rows
-#' @param headline,detail,hint Strings.
-#' @param kind,... As for `warn_user()`.
+#' Evaluate code, and pass on each of its warnings and messages once, however often it is raised
+#' @param code An expression.
 #' @noRd
-warn_quickly <- function(headline, detail, hint, kind, ...) {
-  lines <- c(headline, paste(cli::symbol$cross, detail), paste(cli::symbol$info, hint))
-  warning(warningCondition(paste(lines, collapse = "\n"), ..., class = warning_classes(kind)))
-}
-
-#' The classes of a warning
-#' @param kind String.
-#' @noRd
-warning_classes <- function(kind) {
-  c(paste0("calibscore_warning_", kind), "calibscore_warning")
+warn_once <- function(code) {
+  seen <- character()
+  filter <- function(cause) {
+    if (conditionMessage(cause) %in% seen) rlang::cnd_muffle(cause)
+    seen <<- c(seen, conditionMessage(cause))
+  }
+  withCallingHandlers(code, calibscore_warning = filter, calibscore_message = filter)
 }
 
 #' Whether a document is being knitted, where a progress bar would end up in the text

@@ -28,6 +28,14 @@ decision_table <- function(bt, threshold = 0.5, ...) {
     as.double(group_count(bt)) * length(bt$z) * length(threshold), most_cells, "rows",
     "Take fewer thresholds or groups."
   )
+  by_own_rows(bt, function(bt) decisions_at(bt, threshold))
+}
+
+#' The decisions of models that share their rows
+#' @param bt A backtest.
+#' @param threshold Numeric vector, ascending.
+#' @noRd
+decisions_at <- function(bt, threshold) {
   counts <- stack_models(seq_along(bt$z), function(m) confusion_counts(bt, m, threshold))
   tp <- counts$tp
   fp <- counts$fp
@@ -45,7 +53,7 @@ decision_table <- function(bt, threshold = 0.5, ...) {
   )
   cost <- replace((at * fp + (1 - at) * fn) / total, at < 0 | at > 1, NA)
   new_result(
-    bt, "decisions", counts,
+    bt, "decisions", "Decisions", counts,
     c(list(threshold = at), counts[c("tp", "fp", "fn", "tn")], rates, list(cost = cost))
   )
 }

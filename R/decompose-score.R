@@ -12,7 +12,7 @@
 #' rows, so both are above 0 by chance, the more so in small groups.
 #'
 #' @inheritParams rank_models
-#' @param bt A [backtest()] for one of the five main [targets].
+#' @param bt A [backtest()] for a scalar [target][targets].
 #' @param ... Must be empty.
 #' @return A [result][calibscore-package] with a row for each group, model and score: `scoring`,
 #'   `score`, `mcb`, `dsc` and `unc`.
@@ -29,9 +29,17 @@
 decompose_score <- function(bt, score = NULL, ...) {
   check_empty_dots(...)
   bt <- check_backtest(bt)
-  need_main_target(bt$target, "an isotonic fit")
+  need_ability(bt$target, "curves", "an isotonic fit")
   need_sql_fit(bt)
   scores <- resolve_scores(bt, score)
+  by_own_rows(bt, function(bt) decompose_target(bt$target, bt, scores))
+}
+
+#' The decomposition for a scalar target, and models that share their rows
+#' @param bt A backtest.
+#' @param scores Named list of scores.
+#' @noRd
+decompose_scalar <- function(bt, scores) {
   models <- length(bt$z)
   means <- reduce_rows(
     bt, "means", c(model_measures(bt, scores), constant_measures(bt, scores))
@@ -55,5 +63,5 @@ decompose_score <- function(bt, score = NULL, ...) {
   warn_undefined(
     is.na(columns$mcb + columns$dsc), "A part", "The recalibrated score is infinite too."
   )
-  new_result(bt, "decomposition", parts, columns)
+  new_result(bt, "decomposition", "Score decomposition", parts, columns)
 }

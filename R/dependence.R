@@ -38,82 +38,136 @@
 #' @name dependence
 NULL
 
-#' @rdname dependence
-#' @export
-dep_cluster <- function(id) {
-  new_dependence("cluster", list(id = rlang::enquo(id)))
-}
-
-#' @rdname dependence
-#' @export
-dep_serial <- function(lag, time = NULL) {
-  new_dependence("serial", list(time = rlang::enquo(time)), lag = check_count(lag, min = 0))
-}
-
-#' @rdname dependence
-#' @export
-dep_folds <- function(fold, repetition = NULL) {
-  new_dependence("folds", list(repetition = rlang::enquo(repetition), fold = rlang::enquo(fold)))
-}
+# Each kind of dependence has one file, with its methods for the generics below. They have no
+# defaults where a wrong guess would give wrong errors.
 
 #' Make a dependence
-#' @param kind String.
+#' @param kind String: its constructor, less `dep_`.
+#' @param unit String: what the core sums before it squares: a `"row"`, the `"cluster"` of rows with
+#'   the same `ids`, or a `"window"` of `lag` + 1 rows.
 #' @param columns Named list of quosures, by which the rows of a group are sorted.
-#' @param lag Integer, or `NULL`.
+#' @param required Character vector: the columns that can't be `NULL`.
+#' @param ... Further fields.
 #' @noRd
-new_dependence <- function(kind, columns, lag = NULL) {
+new_dependence <- function(kind, unit, columns = NULL, required = NULL, ...) {
   for (arg in names(columns)) {
-    absent <- rlang::quo_is_null(columns[[arg]]) && arg %in% c("id", "fold")
+    absent <- rlang::quo_is_null(columns[[arg]]) && arg %in% required
     if (absent || rlang::quo_is_missing(columns[[arg]])) {
       abort_user("{.arg {arg}} is missing, and has no default.")
     }
   }
-  columns <- Filter(Negate(rlang::quo_is_null), columns)
-  structure(list(kind = kind, columns = columns, lag = lag), class = "calibscore_dependence")
+  dependence <- list(kind = kind, unit = unit, ...)
+  dependence$columns <- Filter(Negate(rlang::quo_is_null), columns)
+  dependence$required <- required
+  class(dependence) <- c(paste0("calibscore_dependence_", kind), "calibscore_dependence")
+  dependence
+}
+
+#' Stop unless an argument is a dependence; `NULL` becomes that of independent rows
+#' @param x The argument's value.
+#' @noRd
+check_dependence <- function(x) {
+  if (is.null(x)) {
+    return(independent_rows())
+  }
+  if (!inherits(x, "calibscore_dependence")) {
+    abort_argument(x, "dependence", "NULL, `dep_cluster()`, `dep_serial()` or `dep_folds()`")
+  }
+  upgrade_dependence(x)
 }
 
 #' @export
 print.calibscore_dependence <- function(x, ...) {
-  cat("<dependence> ", describe_dependence(x, lapply(x$columns, column_label)), "\n", sep = "")
+  label <- describe_dependence(check_dependence(x), lapply(x$columns, column_label))
+  cat("<dependence> ", label, "\n", sep = "")
   invisible(x)
 }
 
-#' A dependence in words
+#' A dependence in words, and the name of its standard errors
 #' @param dependence A dependence.
 #' @param labels Named list: the names of its columns.
+#' @name describe-dependence
 #' @noRd
+NULL
+
 describe_dependence <- function(dependence, labels) {
-  switch(dependence$kind,
-    cluster = paste("clusters by", labels$id),
-    serial = paste0(
-      "serial up to lag ", dependence$lag, ", in order of ", labels$time %||% "the rows"
-    ),
-    folds = paste0(
-      "cross-validation folds by ", labels$fold,
-      if (!is.null(labels$repetition)) paste(", repeated by", labels$repetition)
-    )
-  )
+  UseMethod("describe_dependence")
 }
 
-#' The kind of a backtest's dependence: `"none"`, `"cluster"`, `"serial"` or `"folds"`
-#' @param bt A backtest.
-#' @noRd
-dependence_kind <- function(bt) {
-  dependence <- bt$dependence
-  if (is.null(dependence) || identical(dependence$lag, 0L)) "none" else dependence$kind
+describe_errors <- function(dependence) {
+  UseMethod("describe_errors")
 }
 
-#' Stop if a backtest has folds
-#' @param bt A backtest.
-#' @param what String: what cannot be had, with its article.
-#' @param hint String.
+#' Check a dependence against the rows, and give the backtest what the steps need of it
+#' @param dependence A dependence.
+#' @param bt A backtest in the making: in memory with its rows in order, or in a database.
+#' @param columns Named list of the dependence's columns, each with its `label`.
+#' @param sorted Data frame of `group` and the columns' ids, in the order of the rows.
+#' @return The backtest.
+#' @name prepare-dependence
 #' @noRd
-refuse_folds <- function(bt, what, hint) {
-  if (dependence_kind(bt) == "folds") {
-    abort_user(c(
-      "{what} can't honour {.fn dep_folds}.",
-      x = "The Nadeau-Bengio correction exists for single means only.",
-      i = "{hint}"
-    ))
-  }
+NULL
+
+prepare_rows <- function(dependence, bt, columns, sorted) {
+  UseMethod("prepare_rows")
+}
+
+prepare_sql <- function(dependence, bt, columns) {
+  UseMethod("prepare_sql")
+}
+
+#' A dependence for some of its rows
+#' @param dependence A dependence of a backtest in memory.
+#' @param count_before Function of offsets among the old rows that gives those among the new.
+#' @param groups Integer vector: the groups that still have rows.
+#' @noRd
+narrow_dependence <- function(dependence, count_before, groups) {
+  UseMethod("narrow_dependence")
+}
+
+#' @export
+narrow_dependence.calibscore_dependence <- function(dependence, count_before, groups) {
+  dependence
+}
+
+#' Means with `se`, `df` and `repeats`; see `with_errors()`
+#' @param dependence The backtest's dependence.
+#' @param bt,reduce,keys As for `with_errors()`.
+#' @noRd
+add_errors <- function(dependence, bt, reduce, keys) {
+  UseMethod("add_errors")
+}
+
+#' @export
+add_errors.calibscore_dependence <- function(dependence, bt, reduce, keys) {
+  stopifnot(can(dependence, "sandwich"))
+  cells <- reduce(bt)
+  cells$df <- cells$units - 1
+  cells$se <- cells$sandwich_se * sqrt(cells$units / cells$df)
+  cells$repeats <- rep(1, nrow(cells))
+  cells
+}
+
+#' The dependence of rows that have none
+#' @noRd
+independent_rows <- function() {
+  new_dependence("none", "row")
+}
+
+#' A backtest with its rows taken as independent, for steps whose errors are not needed
+#' @param bt A backtest.
+#' @noRd
+without_dependence <- function(bt) {
+  bt$dependence <- independent_rows()
+  bt
+}
+
+#' @export
+abilities.calibscore_dependence_none <- function(x) {
+  c("sandwich", "redraw", "sql")
+}
+
+#' @export
+describe_errors.calibscore_dependence_none <- function(dependence) {
+  "Sandwich estimates for independent rows"
 }

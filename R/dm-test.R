@@ -28,8 +28,23 @@ dm_test <- function(bt, score = NULL, ..., reference = NULL, alternative = "two.
   alternative <- check_choice(alternative, c("two.sided", "less", "greater"))
   adjust <- check_choice(adjust, stats::p.adjust.methods)
   conf_level <- check_level(conf_level)
-  pairs <- model_pairs(bt, match_reference(bt, reference))
+  sets <- pair_sets(bt, reference)
   scores <- resolve_scores(bt, score)
+  test <- function(bt) test_pairs(bt, scores, reference, conf_level, alternative, adjust)
+  tests <- by_own_rows(bt, test, sets)
+  if (length(sets) > 1L) {
+    family <- (group_of(bt, tests) - 1L) * length(scores) + match(tests$scoring, names(scores))
+    tests$p_adjusted <- stats::ave(tests$p_value, family, FUN = \(p) stats::p.adjust(p, adjust))
+  }
+  tests
+}
+
+#' The tests of models that share their rows, with p-values that are not yet adjusted
+#' @inheritParams dm_test
+#' @param scores Named list of scores.
+#' @noRd
+test_pairs <- function(bt, scores, reference, conf_level, alternative, adjust) {
+  pairs <- model_pairs(bt, match_reference(bt, reference))
   check_size(
     group_count(bt) * as.double(nrow(pairs)) * length(scores), most_cells, "tests",
     "Name a `reference`."
@@ -48,18 +63,13 @@ dm_test <- function(bt, score = NULL, ..., reference = NULL, alternative = "two.
   warn_undefined(!is.finite(cells$mean), "The test", "A model has an infinite score.")
   warn_heavy_tails(cells, "comparison")
   test <- t_inference(cells$mean, cells$se, cells$df, conf_level, alternative)
-  adjusted <- test$p_value
-  if (nrow(pairs) > 1L) {
-    family <- (keys$group - 1L) * length(scores) + keys$score
-    adjusted <- stats::ave(adjusted, family, FUN = function(p) stats::p.adjust(p, adjust))
-  }
   columns <- list(
     scoring = names(scores)[keys$score], reference = model_factor(bt, pairs$reference[keys$pair]),
     difference = cells$mean, se = cells$se, statistic = test$statistic, df = cells$df,
-    p_value = test$p_value, p_adjusted = adjusted, lower = test$lower, upper = test$upper
+    p_value = test$p_value, p_adjusted = test$p_value, lower = test$lower, upper = test$upper
   )
   new_result(
-    bt, "dm_test", keys, columns, conf_level = conf_level, alternative = alternative,
+    bt, "dm_test", "Diebold-Mariano tests", keys, columns, conf_level = conf_level, alternative = alternative,
     adjust = adjust
   )
 }

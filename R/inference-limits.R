@@ -27,28 +27,27 @@ warn_sparse <- function(groups, noun) {
 }
 
 #' Which means owe most of their variance to a few rows
-#' @param cells Data frame with `carriers`, the number of equal terms that would be as concentrated
+#' @param cells Data frame with `effective_units`, the number of equal terms that would be as concentrated
 #'   as a mean's are, `units`, and `n` if only some rows enter a mean.
 #' @noRd
 which_heavy <- function(cells) {
-  which(cells$carriers < pmin(100, cells$units, cells[["n"]] %||% Inf) / 10)
+  which(cells$effective_units < pmin(100, cells$units, cells[["n"]] %||% Inf) / 10)
 }
 
 #' Warn once if a few rows carry most of the variance of some means
-#' @param cells Data frame with `group`, `carriers` and `units`.
+#' @param cells Data frame with `group`, `effective_units` and `units`.
 #' @param noun String: what each row stands for.
 #' @noRd
 warn_heavy_tails <- function(cells, noun) {
   heavy <- which_heavy(cells)
   if (length(heavy) > 0L) {
     where <- paste(count_of(length(heavy), noun), "of", format_count(nrow(cells)))
-    fewest <- count_of(ceiling(min(cells$carriers[heavy])), "row")
-    warn_quickly(
-      paste0("A few rows carry most of the variance in ", where, "."),
-      paste0("At worst it rests on about ", fewest, ", so the normal approximation is poor."),
-      "Read those p-values and intervals with care.", "heavy_tails",
-      groups = unique(cells$group[heavy])
-    )
+    fewest <- count_of(ceiling(min(cells$effective_units[heavy])), "row")
+    warn_user(c(
+      "A few rows carry most of the variance in {where}.",
+      x = "At worst it rests on about {fewest}, so the normal approximation is poor.",
+      i = "Read those p-values and intervals with care."
+    ), "heavy_tails", groups = unique(cells$group[heavy]))
   }
 }
 

@@ -2,58 +2,16 @@
 
 #' Means with standard errors that honour a backtest's dependence
 #' @param bt A backtest.
-#' @param reduce Function of a backtest that returns a data frame with `group`, `mean`, `error` (the
-#'   sandwich without its factor), `units` and `carriers`.
+#' @param reduce Function of a backtest that returns a data frame with `group`, `mean`, `sandwich_se` (the
+#'   sandwich without its factor), `units` and `effective_units`.
 #' @param keys Character vector: the columns that tell a group's means apart, or `NULL` if each
 #'   group has the same ones in the same order.
 #' @return That data frame with `se`, `df` and `repeats`, the number of times each row was seen.
 #' @noRd
 with_errors <- function(bt, reduce, keys = NULL) {
-  cells <- reduce(bt)
-  if (dependence_kind(bt) != "folds") {
-    cells$df <- cells$units - 1
-    cells$se <- cells$error * sqrt(cells$units / cells$df)
-    cells$repeats <- rep(1, nrow(cells))
-  } else {
-    cells[c("se", "df")] <- fold_errors(bt, cells, reduce, keys)
-    cells$repeats <- bt$dependence$r[cells$group]
-    cells$carriers <- NA_real_
-  }
+  cells <- add_errors(bt$dependence, bt, reduce, keys)
   cells$se[cells$df < 1 | !is.finite(cells$mean) | !is.finite(cells$se)] <- NA
   cells
-}
-
-#' The Nadeau-Bengio `se` and its `df`, from the folds in which each mean exists
-#' @param bt A backtest with folds.
-#' @param cells Data frame: `reduce(bt)`.
-#' @param reduce,keys As for `with_errors()`.
-#' @noRd
-fold_errors <- function(bt, cells, reduce, keys) {
-  folds <- reduce_rows(bt, "by_fold")
-  parts <- reduce(folds)
-  identity_of <- function(table, group) {
-    own <- if (is.null(keys)) {
-      list(at = rep_len(seq_len(nrow(cells) / group_count(bt)), nrow(table)))
-    } else {
-      table[keys]
-    }
-    vctrs::new_data_frame(c(list(group = group), own))
-  }
-  cell <- vctrs::vec_match(
-    identity_of(parts, folds$groups$parent[parts$group]), identity_of(cells, cells$group)
-  )
-  exists <- !is.na(parts$mean)
-  cell <- cell[exists]
-  means <- parts$mean[exists]
-  total <- function(x) sum_by(x, cell, nrow(cells))
-  count <- tabulate(cell, nrow(cells))
-  # Shifting keeps the variance of equal means at exactly 0, and scaling keeps squares in range.
-  gaps <- means - means[match(cell, cell)]
-  gaps <- gaps - (total(gaps) / count)[cell]
-  size <- pmax(total(abs(gaps)), .Machine$double.xmin)
-  variance <- total((gaps / size[cell])^2) / (count - 1)
-  k <- bt$dependence$k[cells$group]
-  list(se = size * sqrt((1 / count + 1 / (k - 1)) * variance), df = count - 1)
 }
 
 #' Sums by id

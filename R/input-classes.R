@@ -142,34 +142,3 @@ is_margin <- function(values, seen, has_event) {
   }
   has_event || any(values != round(values)) || (is.character(seen) && !looks_numeric(seen))
 }
-
-#' Stop unless the models of a mode give what a built-in score needs
-#' @param bt A backtest.
-#' @param score A score.
-#' @noRd
-check_class_score <- function(bt, score) {
-  classes <- bt$classes
-  if (score$code == "score_zero_one()" && any(classes$margin)) {
-    abort_user(c(
-      "Zero-one loss needs predicted classes.",
-      x = "{.var {names(bt$z)[classes$margin]}} hold{?s/} numbers that are not classes of the \\
-      outcome.",
-      i = "Score margins with {.fn score_hinge}, and probabilities with {.fn target_probability}."
-    ))
-  }
-  if (score$code != "score_hinge()") {
-    return(invisible())
-  }
-  if (any(classes$coded)) {
-    abort_user(c(
-      "Hinge loss needs margins, but {.var {names(bt$z)[classes$coded]}} hold{?s/} classes.",
-      i = "Score classes with {.fn score_zero_one}."
-    ))
-  }
-  if (isFALSE(classes$ordered)) {
-    abort_user(c(
-      "Hinge loss needs to know the event, for which a margin is positive.",
-      i = "Name it as {.arg event} in {.fn backtest}, or pass a logical outcome."
-    ))
-  }
-}

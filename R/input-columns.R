@@ -4,7 +4,7 @@
 #' @param quo A quosure.
 #' @param data Named list of columns.
 #' @param arg String: the argument's name.
-#' @return A list of the `value` and its `label`; both are `NULL` for `NULL`.
+#' @return A list of the `value`, its `label` and the `inputs` that it reads; all `NULL` for `NULL`.
 #' @noRd
 read_column <- function(quo, data, arg) {
   if (rlang::quo_is_missing(quo)) abort_user("{.arg {arg}} is missing, and has no default.")
@@ -33,7 +33,7 @@ compute_column <- function(quo, data, arg) {
   if (rlang::is_string(value) && (value %in% names(data) || !is.call(code))) {
     return(named_column(unname(value), data, arg))
   }
-  list(value = value, label = if (!is.null(value)) label)
+  list(value = value, label = if (!is.null(value)) label, inputs = all.vars(code))
 }
 
 #' The column that a string names, as `read_column()` gives it
@@ -43,7 +43,7 @@ compute_column <- function(quo, data, arg) {
 named_column <- function(name, data, arg) {
   if (!name %in% names(data)) abort_no_column(name, data, arg)
   check_unambiguous(data, name)
-  list(value = data[[name]], label = name)
+  list(value = data[[name]], label = name, inputs = name)
 }
 
 #' The name to show for an argument's code

@@ -36,25 +36,27 @@ as_key <- function(x, label) {
 #' Put a backtest's rows in order
 #' @param bt A backtest in the making, as one group.
 #' @param by Named list of the `by` columns.
-#' @param dependence A dependence, or `NULL`.
+#' @param dependence A dependence.
 #' @noRd
 arrange_rows <- function(bt, by, dependence) {
-  if (length(by) == 0L && is.null(dependence)) {
+  independent <- identical(dependence, independent_rows())
+  if (length(by) == 0L && independent) {
     return(bt)
   }
   kept <- bt$index
   keys <- if (length(by) > 0L) take_rows(vctrs::new_data_frame(Map(as_key, by, names(by))), kept)
   group <- if (is.null(keys)) rep.int(1L, count_kept(bt)) else sorted_ids(keys)
-  ids <- read_dependence(bt, dependence, kept)
-  order <- in_core(core_order_by_ids(c(list(group), ids$values)))
+  columns <- read_dependence(bt, dependence, kept)
+  ids <- c(list(group = group), lapply(columns, `[[`, "ids"))
+  order <- in_core(core_order_by_ids(ids))
   bt$offsets <- c(0, cumsum(as.double(tabulate(group))))
   if (length(by) > 0L) bt$groups <- vctrs::vec_slice(keys, order[bt$offsets[-1L]])
   if (is.unsorted(order)) bt$index <- if (is.null(kept)) order else kept[order]
-  if (is.null(dependence)) {
+  if (independent) {
     return(bt)
   }
-  sorted <- vctrs::new_data_frame(lapply(c(list(group = group), ids$values), `[`, order))
-  add_dependence(bt, dependence, ids$labels, sorted)
+  sorted <- vctrs::new_data_frame(lapply(ids, `[`, order))
+  prepare_rows(dependence, with_dependence(bt, dependence, columns), columns, sorted)
 }
 
 #' The words that place a finding in a group, such as " in the group set = test"

@@ -4,8 +4,8 @@
 #' @param columns List of `y`, `z` (a named list), `w` and `labels`, as the user gave them.
 #' @param target A target.
 #' @param event The value that is the event, or `NULL`.
-#' @param na_rm Flag, or `NULL` where the caller has no such argument.
-#' @param has_event Flag: does the caller have an `event` argument?
+#' @param na_rm As for `backtest()`, or `NULL` where the caller has no such argument.
+#' @param has_event Flag: is the caller `backtest()`, which has an `event` argument?
 #' @noRd
 read_rows <- function(columns, target, event, na_rm, has_event = TRUE) {
   labels <- columns$labels
@@ -15,13 +15,15 @@ read_rows <- function(columns, target, event, na_rm, has_event = TRUE) {
   check_any_rows(n)
   bt <- list(
     version = format_version, target = target, labels = labels, n = n, offsets = c(0, n),
-    groups = vctrs::new_data_frame(n = 1L), dropped = c(weightless = 0, missing = 0)
+    groups = vctrs::new_data_frame(n = 1L), dropped = c(weightless = 0, missing = 0),
+    dependence = independent_rows()
   )
   if (!is.null(columns$w)) bt <- add_weights(bt, as_numbers(columns$w, labels$weights), na_rm)
-  bt <- c(bt, read_values(columns, target, event, bt$index, has_event))
+  values <- read_values(target, columns, event, bt$index, has_event)
+  bt[names(values)] <- values
   bt <- with_ranges(bt)
-  if (!bt$ranges$finite && isTRUE(na_rm)) bt <- with_ranges(drop_missing(bt))
-  check_values(bt, na_rm)
+  if (!bt$ranges$finite && drops_missing(na_rm)) bt <- with_ranges(drop_missing(bt, na_rm))
+  check_values(bt, na_rm, warn = has_event)
   bt
 }
 
@@ -32,30 +34,10 @@ check_any_rows <- function(n) {
   if (n == 0) abort_user("There are no rows to work with.")
 }
 
-#' The outcome and the predictions as numbers
-#' @param columns,target,event,has_event As for `read_rows()`.
-#' @param kept Integer vector of rows, or `NULL` for all.
-#' @noRd
-read_values <- function(columns, target, event, kept, has_event) {
-  label <- columns$labels$observed
-  if (target$name == "mode") {
-    return(code_classes(columns, event, kept))
-  }
-  y <- unwrap_column(columns$y)
-  if (!is.null(event)) {
-    y <- code_event(as_feature(y, label), event, label, kept)
-  } else if (is_text(y) && is_mean_target(target)) {
-    abort_no_event(y, label, has_event)
-  }
-  z <- Map(as_numbers, columns$z, names(columns$z), wide = TRUE)
-  Map(check_prediction_shape, z, list(target), names(z))
-  list(y = as_numbers(y, label), z = z)
-}
-
 #' Check the weights, and leave out the rows of weight 0
 #' @param bt A backtest in the making.
 #' @param w Numeric vector.
-#' @param na_rm Flag, or `NULL`.
+#' @param na_rm As for `read_rows()`.
 #' @noRd
 add_weights <- function(bt, w, na_rm) {
   bt$w <- w
@@ -68,7 +50,7 @@ add_weights <- function(bt, w, na_rm) {
 
 #' Stop unless the weights are valid in all rows, and give their range
 #' @param bt A backtest in the making, with all its rows.
-#' @param na_rm Flag, or `NULL`.
+#' @param na_rm As for `read_rows()`.
 #' @noRd
 check_weights <- function(bt, na_rm) {
   range <- reduce_rows(bt, "extent", bt$w)
@@ -93,18 +75,27 @@ check_weights <- function(bt, na_rm) {
 #' @param reason String: a name in `bt$dropped`.
 #' @noRd
 keep_rows <- function(bt, required, reason) {
-  index <- in_core(core_kept_rows(bt, required))
+  index <- core_rows_with(bt, required)$index
   bt$dropped[[reason]] <- count_kept(bt) - length(index)
   if (bt$dropped[[reason]] > 0) bt[c("index", "offsets")] <- list(index, c(0, length(index)))
   bt
 }
 
+#' Whether missing values are allowed
+#' @param na_rm As for `read_rows()`.
+#' @noRd
+drops_missing <- function(na_rm) {
+  !is.null(na_rm) && !isFALSE(na_rm)
+}
+
 #' Drop the rows with a missing value, and say so
 #' @param bt A backtest in the making.
+#' @param na_rm `TRUE`, or `"pairwise"` to keep the rows that only lack predictions.
 #' @noRd
-drop_missing <- function(bt) {
-  bt <- keep_rows(bt, c(list(bt$y), bt$z), "missing")
+drop_missing <- function(bt, na_rm) {
+  bt <- keep_rows(bt, c(list(bt$y), if (isTRUE(na_rm)) bt$z), "missing")
   report_dropped(bt)
+  if (!isTRUE(na_rm)) bt$lacking <- count_lacking(bt)
   if (!is.null(bt$w)) bt$max_weight <- memory_extent(bt, bt$w)$max
   bt
 }
@@ -146,11 +137,11 @@ set_ranges <- function(bt, ranges, weighted) {
 #' @param bt A backtest.
 #' @param x A column.
 #' @param label String: its name.
-#' @param na_rm Flag: are missing values allowed? `NULL` where the caller has no such argument.
+#' @param na_rm As for `read_rows()`.
 #' @noRd
 check_finite <- function(bt, x, label, na_rm) {
   found <- find_rows(bt, "missing", x)
-  if (found$count > 0 && !isTRUE(na_rm)) {
+  if (found$count > 0 && !drops_missing(na_rm)) {
     abort_user(c(
       "{.var {label}} is missing (NA or NaN) {in_rows(found)}.",
       i = if (!is.null(na_rm)) "{.code na_rm = TRUE} drops such rows for all models."
@@ -162,46 +153,20 @@ check_finite <- function(bt, x, label, na_rm) {
 
 #' Stop unless the outcome and the predictions are finite and possible for the target
 #' @param bt A backtest in the making, with `ranges`.
-#' @param na_rm Flag, or `NULL`.
+#' @param na_rm As for `read_rows()`.
+#' @param warn Flag, as for `check_parts()`.
 #' @noRd
-check_values <- function(bt, na_rm) {
+check_values <- function(bt, na_rm, warn = TRUE) {
   if (!bt$ranges$finite) {
     Map(
       check_finite, list(bt), c(list(bt$y), bt$z), c(bt$labels$observed, names(bt$z)), list(na_rm)
     )
   }
   target <- bt$target
-  fault <- domain_fault(bt, target_domain(target))
-  if (!is.null(fault)) {
-    hint <- if (target$name == "probability") "For other quantities, use `target_mean()`."
-    abort_domain(bt, fault, paste("The", target$label), hint)
-  }
-  if (target$name == "interval") {
-    for (model in names(bt$z)) {
-      found <- find_crossed(bt, model, 1L)
-      if (found$count > 0) {
-        abort_user(c(
-          "An interval's lower end must not lie above its upper end.",
-          x = "The ends of {.var {model}} are crossed {in_rows(found)}.",
-          i = "The columns are read by position: lower, then upper."
-        ))
-      }
-    }
-  }
-}
-
-#' The domain of a target, for `domain_fault()`
-#' @param target A target.
-#' @noRd
-target_domain <- function(target) {
-  parameters <- function(z) vapply(prediction_parts(target, z), parameter_domain, "")
-  switch(target$name,
-    probability = list(observed = "unit", predicted = "unit"),
-    beta_median = list(observed = "positive", predicted = "non_negative"),
-    mean_sd = list(observed = "real", predicted = c("real", "non_negative")),
-    distribution = list(observed = "real", predicted = parameters),
-    list(observed = "real", predicted = "real")
-  )
+  domain <- target_domain(target)
+  fault <- domain_fault(bt, domain)
+  if (!is.null(fault)) abort_domain(bt, fault, paste("The", target$label), domain$hint)
+  check_parts(target, bt, warn)
 }
 
 #' The rows in which the column of a model that must be the lower of its two is the higher
@@ -212,20 +177,4 @@ target_domain <- function(target) {
 find_crossed <- function(bt, model, lower) {
   z <- bt$z[[model]]
   find_rows(bt, "above_other", z, lower, other = z)
-}
-
-#' Warn of an expected shortfall on the wrong side of its quantile, which can still be scored
-#' @param bt A backtest in memory.
-#' @noRd
-warn_shallow_shortfall <- function(bt) {
-  for (model in names(bt$z)) {
-    found <- find_crossed(bt, model, if (bt$target$variant == "upper") 1L else 2L)
-    if (found$count > 0) {
-      warn_user(c(
-        "The expected shortfall of {.var {model}} is less extreme than its quantile \\
-        {in_rows(found)}.",
-        i = "The columns are read by position: quantile, then expected shortfall."
-      ), "edge")
-    }
-  }
 }

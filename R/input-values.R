@@ -148,7 +148,7 @@ as_feature <- function(x, label) {
 #' @param x Character vector. The same text in two encodings counts as two strings.
 #' @noRd
 code_text <- function(x) {
-  coded <- in_core(core_number_strings(x))
+  coded <- in_core(core_number_strings(x), table = FALSE)
   list(ids = coded$ids, distinct = x[coded$first])
 }
 

@@ -32,7 +32,7 @@ knit_print.calibscore_result <- function(x, options = NULL, ...) { # nolint: obj
     note_cut(nrow(x), most),
     if (any(empty)) paste0("NA throughout: ", toString(names(x)[empty]), "."), about$note
   )
-  caption <- paste0(result_titles[[about$kind]], ": ", describe_aim(about))
+  caption <- paste0(about$title, ": ", describe_aim(about))
   knitr::asis_output(knit_table(table, caption, notes, format))
 }
 

@@ -9,7 +9,7 @@
 #' consistent score.
 #'
 #' @inheritParams decompose_score
-#' @param bt A [backtest()] for one of the five main [targets], with no negative outcome.
+#' @param bt A [backtest()] for a scalar [target][targets], with no negative outcome.
 #' @return A [result][calibscore-package]; where it is undefined, `NA` with a warning.
 #' * `lorenz_curve()`: for each group and model, the origin and a row for each distinct prediction,
 #'   with `weight_share` and `observed_share`.
@@ -23,9 +23,11 @@
 lorenz_curve <- function(bt, ...) {
   check_empty_dots(...)
   bt <- check_shares(bt)
-  points <- stack_models(seq_along(bt$z), function(m) reduce_rows(bt, "rank_curve", m, FALSE))
-  if (anyNA(points$y)) warn_undefined(is.na(points$y), "The observed share", all_zero)
-  new_result(bt, "lorenz", points, list(weight_share = points$x, observed_share = points$y))
+  by_own_rows(bt, function(bt) {
+    points <- stack_models(seq_along(bt$z), function(m) reduce_rows(bt, "rank_curve", m, FALSE))
+    if (anyNA(points$y)) warn_undefined(is.na(points$y), "The observed share", all_zero)
+    new_result(bt, "lorenz", "Lorenz curve", points, list(weight_share = points$x, observed_share = points$y))
+  })
 }
 
 all_zero <- "The outcomes of a group are all 0."
@@ -35,16 +37,18 @@ all_zero <- "The outcomes of a group are all 0."
 gini_table <- function(bt, ...) {
   check_empty_dots(...)
   bt <- check_shares(bt)
-  table <- stack_models(seq_along(bt$z), function(m) reduce_rows(bt, "gini", m))
-  best <- reduce_rows(bt, "gini", NULL)$gini[table$group]
-  # Equal outcomes have an index of 0, up to rounding.
-  equal <- which(best < 1e-14)
-  warn_undefined(is.na(table$gini), "The Gini index", all_zero)
-  warn_undefined(best < 1e-14, "The normalised index", "The outcomes of a group are all equal.")
-  new_result(
-    bt, "gini", table,
-    list(gini = table$gini, gini_normalized = replace(table$gini / best, equal, NA))
-  )
+  by_own_rows(bt, function(bt) {
+    table <- stack_models(seq_along(bt$z), function(m) reduce_rows(bt, "gini", m))
+    best <- reduce_rows(bt, "gini", NULL)$gini[table$group]
+    # Equal outcomes have an index of 0, up to rounding.
+    equal <- which(best < 1e-14)
+    warn_undefined(is.na(table$gini), "The Gini index", all_zero)
+    warn_undefined(best < 1e-14, "The normalised index", "The outcomes of a group are all equal.")
+    new_result(
+      bt, "gini", "Gini index", table,
+      list(gini = table$gini, gini_normalized = replace(table$gini / best, equal, NA))
+    )
+  })
 }
 
 #' Stop unless an argument is a backtest whose outcomes have shares of a total
@@ -52,7 +56,7 @@ gini_table <- function(bt, ...) {
 #' @noRd
 check_shares <- function(bt) {
   bt <- check_backtest(bt)
-  need_main_target(bt$target, "one prediction a row by which to order amounts")
+  need_ability(bt$target, "scalar", "one prediction a row by which to order amounts")
   fault <- domain_fault(bt, list(observed = "non_negative", predicted = "real"))
   if (!is.null(fault)) abort_domain(bt, fault, "A Lorenz curve")
   bt

@@ -26,17 +26,28 @@
 murphy_curve <- function(bt, theta = NULL, ..., reference = NULL, conf_level = 0.95) {
   check_empty_dots(...)
   bt <- check_backtest(bt)
-  need_main_target(bt$target, "elementary scores")
+  need_ability(bt$target, "curves", "elementary scores")
   conf_level <- check_level(conf_level)
+  sets <- if (is.null(reference)) as.list(seq_along(bt$z)) else pair_sets(bt, reference)
+  grid <- if (is.character(theta)) {
+    list(all = check_choice(theta, "all"))
+  } else if (!is.null(theta)) {
+    list(theta = check_numbers(theta))
+  } else if (can(bt$target, "scalar")) {
+    default_thetas(bt)
+  }
+  curves <- function(bt) murphy_on_grid(bt, grid %||% default_thetas(bt), reference, conf_level)
+  by_component(bt, curves, sets)
+}
+
+#' The curves of one component
+#' @param bt A backtest of a scalar target.
+#' @param grid List as from `default_thetas()`; without `theta` it stands for all knots.
+#' @param reference,conf_level As for `murphy_curve()`.
+#' @noRd
+murphy_on_grid <- function(bt, grid, reference, conf_level) {
   base <- match_reference(bt, reference)
   models <- if (is.null(base)) seq_along(bt$z) else model_pairs(bt, base)$model
-  grid <- if (is.null(theta)) {
-    default_thetas(bt)
-  } else if (is.character(theta)) {
-    list(all = check_choice(theta, "all"))
-  } else {
-    list(theta = check_numbers(theta))
-  }
   check_size(
     as.double(group_count(bt)) * length(models) * length(grid$theta), most_cells, "points",
     "Take fewer thresholds or groups."
@@ -58,7 +69,7 @@ murphy_curve <- function(bt, theta = NULL, ..., reference = NULL, conf_level = 0
   score <- if (is.null(base)) pmax(points$mean, 0) else points$mean
   columns <- c(list(theta = points$theta, score = score), interval[c("lower", "upper")])
   new_result(
-    bt, "murphy", points, columns,
+    bt, "murphy", "Murphy curve", points, columns,
     reference = names(bt$z)[base], conf_level = conf_level, log_theta = isTRUE(grid$log),
     knots = is.null(grid$theta),
     left_limits = if (is.null(grid$theta) && !is_quantile_target(bt$target)) {
@@ -128,7 +139,15 @@ default_thetas <- function(bt) {
 murphy_dominance <- function(bt, reference = NULL, ...) {
   check_empty_dots(...)
   bt <- check_backtest(bt)
-  need_main_target(bt$target, "elementary scores")
+  need_ability(bt$target, "curves", "elementary scores")
+  by_component(bt, function(bt) dominance_of_pairs(bt, reference), pair_sets(bt, reference))
+}
+
+#' The verdicts for one component
+#' @param bt A backtest of a scalar target.
+#' @param reference As for `murphy_dominance()`.
+#' @noRd
+dominance_of_pairs <- function(bt, reference) {
   pairs <- model_pairs(bt, match_reference(bt, reference))
   gaps <- stack_models(seq_len(nrow(pairs)), function(p) {
     reduce_rows(bt, "murphy_extremes", pairs$model[[p]], pairs$reference[[p]])
@@ -142,7 +161,7 @@ murphy_dominance <- function(bt, reference = NULL, ...) {
     verdict = c("equal", "better", "worse", "crossing")[1L + (gain > 0) + 2L * (loss > 0)],
     max_gain = gain, max_loss = loss
   )
-  new_result(bt, "dominance", list(group = gaps$group, model = pairs$model[gaps$model]), columns)
+  new_result(bt, "dominance", "Murphy dominance", list(group = gaps$group, model = pairs$model[gaps$model]), columns)
 }
 
 #' The size under which a gap between two curves counts as 0

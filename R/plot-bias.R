@@ -11,7 +11,7 @@ autoplot.calibscore_bias <- function(object, ..., show = "bias", scale = "auto")
     scale, unlist(data[value], use.names = FALSE), rep(data$weight, length(value)),
     others = if (show == "bias") 0, bulk = if (show == "bias") 0.02 else 0.25
   )
-  if (transform$name == "log scale" && any(data$lower <= 0, na.rm = TRUE)) {
+  if (transform$domain[[1L]] > 0 && any(data$lower <= 0, na.rm = TRUE)) {
     # Such an interval has no end on this axis, so it runs to the panel's edge.
     sheet$data$lower <- pmax(data$lower, min(unlist(data[value]), na.rm = TRUE) / 2)
     sheet <- add_notes(sheet, "Intervals are cut at half the smallest value.")
@@ -28,17 +28,7 @@ autoplot.calibscore_bias <- function(object, ..., show = "bias", scale = "auto")
 #' @param about List from `about_result()`.
 #' @noRd
 describe_bias <- function(about) {
-  target <- about$target
-  if (target$name == "interval") {
-    "nominal less actual coverage"
-  } else if (is_quantile_target(target)) {
-    paste("share of outcomes covered, less", format_number(target$level))
-  } else {
-    paste0(
-      "predicted less observed ", about$labels$observed,
-      if (!is_mean_target(target)) ", asymmetrically weighted"
-    )
-  }
+  target_words(about$target, outcome_name(about))$bias
 }
 
 #' Choose what a bias plot shows: set `.value`, its interval, its title and the caption
@@ -53,20 +43,19 @@ show_bias <- function(sheet) {
   sheet$value_title <- paste("Bias:", describe_bias(about))
   add_notes(
     sheet, paste0("Lines: ", describe_intervals(about), ", each on its own."),
-    "Above 0,",
-    if (about$target$name == "interval") "intervals cover too little." else "predictions are high."
+    paste0("Above 0, ", target_words(about$target, outcome_name(about))$too_high, ".")
   )
 }
 
 show_observed <- function(sheet) {
   about <- sheet$about
   data <- sheet$data
-  covers <- about$target$name == "interval"
+  words <- target_words(about$target, outcome_name(about))
   sheet$title <- "Observed and predicted"
   sheet$data$.value <- data$predicted
-  sheet$value_title <- if (covers) "Coverage" else capitalise(describe_aim(about))
+  sheet$value_title <- words$value %||% capitalise(describe_aim(about))
   sheet <- add_notes(sheet, "Black: observed. Coloured: the mean prediction.")
-  if (!covers && !is_mean_target(about$target)) {
+  if (!isTRUE(words$bias_is_gap)) {
     sheet$data[c("lower", "upper")] <- NULL
     return(add_notes(
       sheet, "For this target they can differ even for a perfect model, so judge by the bias."

@@ -45,7 +45,10 @@ place_bins <- function(sheet) {
   sheet <- add_panels(sheet, part)
   sheet$crowd <- max(tabulate(slots$part)) * panels_across(sheet)
   first <- vctrs::vec_slice(data, vctrs::vec_match(slots, keys))
-  labels <- lapply(split(first, slots$part), bin_labels, brief = panels_across(sheet) > 1L)
+  labels <- lapply(split(first, slots$part), function(bins) {
+    template <- sheet$about$templates[[as.character(bins$feature[[1L]])]]
+    bin_labels(bins, template, brief = panels_across(sheet) > 1L)
+  })
   sheet$slots <- list(at = at, label = unlist(labels, use.names = FALSE))
   sheet$bin_title <- if (single) name[[1L]]
   sheet
@@ -60,17 +63,21 @@ feature_title <- function(name) {
 
 #' The labels of one feature's bins
 #' @param bins Data frame with a row for each.
+#' @param template Vector of the feature's class, or `NULL`.
 #' @param brief Flag: name an interval of numbers by its upper end?
 #' @noRd
-bin_labels <- function(bins, brief) {
+bin_labels <- function(bins, template, brief) {
   label <- as.character(bins$bin)
-  dated <- !is.na(bins$bin_to) & grepl("\\d-\\d\\d-", label)
+  dated <- !is.na(bins$bin_to) & inherits(template, c("Date", "POSIXct"))
   numbers <- is.finite(bins$bin_to) & !dated
   point <- numbers & bins$bin_from == bins$bin_to
   cut <- which(point & nchar(label) > 8L | numbers & !point & brief)
   to <- bins$bin_to
   ends <- ifelse(abs(to) >= 1e4, format_compact(to, 3L), format_figure(to))
-  if (brief) label[dated] <- sub("^[[(].*, ([0-9-]+)]$", "to \\1", label[dated])
+  if (brief && inherits(template, "Date")) {
+    spans <- which(dated & is.finite(to - bins$bin_from) & bins$bin_from < to)
+    label[spans] <- paste("to", format_values(to[spans], template))
+  }
   if (!anyDuplicated(ends[cut])) label[cut] <- paste0(ifelse(point, "", "to "), ends)[cut]
   label[is.na(label)] <- if ("(missing)" %in% label) "((missing))" else "(missing)"
   replace(shorten(label, 24L), is.na(bins$feature), "")

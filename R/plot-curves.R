@@ -101,7 +101,7 @@ autoplot.calibscore_lorenz <- function(object, ...) {
   labels <- sheet$about$labels
   draw_shares(sheet, columns, c(
     paste0("Share of ", labels$weights %||% "rows", ", from the lowest prediction"),
-    paste("Share of total", labels$observed)
+    paste("Share of total", outcome_name(sheet$about))
   ))
 }
 

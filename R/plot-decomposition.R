@@ -1,7 +1,7 @@
 #' @export
 autoplot.calibscore_decomposition <- function(object, ...) {
   sheet <- new_sheet(object, c("model", "scoring", "mcb", "dsc", "unc"), ...)
-  name <- score_title(sheet$data$scoring)
+  scores <- unique(sheet$data$scoring)
   sheet <- keep_finite(add_panels(sheet, sheet$data$scoring), c("mcb", "dsc", "unc"))
   data <- sheet$data
   frames <- lapply(split(data, data$.panel, drop = TRUE), score_frame)
@@ -28,7 +28,7 @@ autoplot.calibscore_decomposition <- function(object, ...) {
     sheet, "The best models lie at the top left. Grey lines join equal mean scores.",
     if (any(lines$constant)) "Dashed: the score of the best constant prediction."
   )
-  if (name != "Score") sheet$title <- paste0(result_titles[["decomposition"]], ": ", name)
+  if (length(scores) == 1L) sheet$title <- paste0(sheet$about$title, ": ", scores)
   draw_sheet(
     sheet, layers, "Miscalibration (lower is better)", "Discrimination (higher is better)", "free"
   )

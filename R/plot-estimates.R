@@ -207,17 +207,18 @@ autoplot.calibscore_summary <- function(object, ...) {
   sheet <- stack_measures(sheet, titles)
   sheet <- add_panels(sheet, sheet$data$.measure)
   sheet <- set_estimates(sheet, sheet$data$model, sheet$data$.value)
-  zero <- data.frame(.panel = sheet$data$.panel, .value = 0)[sheet$data$.measure == "Bias", ]
+  zero <- data.frame(.panel = sheet$data$.panel, .value = 0)[sheet$data$.column == "bias", ]
   draw_estimates(sheet, if (length(titles) == 1L) titles[[1L]], unique(zero), "free_x")
 }
 
-#' Repeat a sheet's rows for several columns, as `.measure` and `.value`
+#' Repeat a sheet's rows for several columns, as `.column`, its title `.measure`, and `.value`
 #' @param sheet A sheet.
 #' @param titles Character vector, named by the columns.
 #' @noRd
 stack_measures <- function(sheet, titles) {
   data <- sheet$data
   sheet$data <- vctrs::vec_rep(data, length(titles))
+  sheet$data$.column <- rep(names(titles), each = nrow(data))
   sheet$data$.measure <- in_order(rep(unname(titles), each = nrow(data)))
   sheet$data$.value <- unlist(data[names(titles)], use.names = FALSE)
   sheet

@@ -14,7 +14,7 @@ autoplot.calibscore_residuals <- function(object, ..., scale = "auto") {
   across <- feature_axis(data, about$templates[features], scale)
   sheet$data$.x <- across$x
   # These targets' V lies within 1 of 0, so it has no tails.
-  bounded <- is_quantile_target(about$target) || about$target$name == "probability"
+  bounded <- is_quantile_target(about$target) || can(about$target, "chances")
   vertical <- choose_transform(if (bounded) "linear" else scale, data$residual, data$n, 0, 0.05)
   line <- vctrs::vec_unique(sheet$data[c(".panel", "model", ".x", "smooth")])
   line <- line[order(line$.x), ]

@@ -26,6 +26,8 @@ new_sheet <- function(result, columns, ...) {
   }
   if (nrow(result) == 0L) abort_user("The result has no rows, so there is nothing to plot.")
   data <- vctrs::new_data_frame(lapply(result, identity))
+  # Components get panels as groups do.
+  if (!can(about$target, "scalar")) about$by <- union(about$by, intersect("component", names(data)))
   if ("model" %in% columns) {
     if (anyNA(data$model)) {
       abort_user(c(
@@ -151,7 +153,7 @@ draw_sheet <- function(sheet, layers, x, y, scales = "fixed", legend = TRUE) {
     ggplot2::facet_wrap(".panel", scales = scales, ncol = sheet$columns)
   }
   labels <- ggplot2::labs(
-    title = sheet$title %||% result_titles[[about$kind]],
+    title = sheet$title %||% about$title,
     subtitle = wrap_text(describe_setting(about), 80L),
     x = wrap_text(x, 70L), y = wrap_evenly(y, 34L),
     caption = if (length(sheet$notes) > 0L) wrap_text(paste(sheet$notes, collapse = " "), 100L)

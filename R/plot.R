@@ -18,7 +18,7 @@
 #' | [decision_table()] | the rates at one threshold, or their curves over several |
 #' | [suggest_scores()] | each score's coefficient of variation |
 #' | `summary()` | each model's bias and mean score |
-#' | [backtest()] | its reliability curve for the five main [targets], and else its ranking |
+#' | [backtest()] | its reliability curve for a scalar [target][targets], and else its ranking |
 #' | [recalibrate()] | the isotonic correction, or the factors or shifts |
 #'
 #' Groups, scores and features get panels, at most 36. Undefined and infinite values are marked, or
@@ -52,7 +52,7 @@ ggplot2::autoplot
 #' @export
 autoplot.calibscore_backtest <- function(object, ...) {
   bt <- check_backtest(object)
-  autoplot(if (is_main_target(bt$target)) reliability_curve(bt) else rank_models(bt), ...)
+  autoplot(if (can(bt$target, "curves")) reliability_curve(bt) else rank_models(bt), ...)
 }
 
 #' @rdname plots

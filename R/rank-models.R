@@ -10,13 +10,21 @@
 #'   names replace their own. `NULL` is the target's default. The data must lie in its domain.
 #' @param ... Must be empty: the arguments that follow are passed by name.
 #' @param reference String: the model against which skill is measured. `NULL` is the best constant
-#'   prediction in the group for the five main targets, and gives no skill for the others.
+#'   prediction in the group for a scalar target, and gives no skill for the others.
 #' @param conf_level Number between 0 and 1: the level of `lower` and `upper`.
 #' @return A [result][calibscore-package] with a row for each group, model and score:
 #' * `scoring`: the score's name.
 #' * `score`, `se`, `lower`, `upper`: the mean score, its [standard error][dependence] and interval.
 #' * `skill`: `NA` for a score that can be negative.
-#' * `rank`: 1 is best; equal scores share the better rank.
+#' * `rank`: 1 is best; scores that are equal but for rounding share the better rank.
+#' * `n`: the model's rows.
+#' * `relative`: the geometric mean, over all models and itself, of the ratio of its mean score to
+#'   the other's on the rows that both have. `NA` for a score that can be negative.
+#'
+#' Where models have different rows, the one with the easiest would have the lowest `score`. So
+#' `rank` then follows `relative` or, where that is `NA`, the mean difference from the others on
+#' shared rows. `skill` against a `reference` uses the shared rows too. A model has no row in a group
+#' for which it predicts nothing, and no rank where it shares no row with another.
 #' @family comparisons
 #' @example man/examples/costs.R
 #' @examples
@@ -27,8 +35,19 @@ rank_models <- function(bt, score = NULL, ..., reference = NULL, conf_level = 0.
   check_empty_dots(...)
   bt <- check_backtest(bt)
   conf_level <- check_level(conf_level)
-  base <- match_reference(bt, reference)
+  match_reference(bt, reference)
   scores <- resolve_scores(bt, score)
+  own <- if (!has_gaps(bt)) reference
+  ranking <- by_own_rows(bt, function(bt) rank_on_shared_rows(bt, scores, own, conf_level))
+  if (has_gaps(bt)) rank_pairwise(bt, ranking, scores, reference) else ranking
+}
+
+#' The ranking of models that share their rows
+#' @inheritParams rank_models
+#' @param scores Named list of scores.
+#' @noRd
+rank_on_shared_rows <- function(bt, scores, reference, conf_level) {
+  base <- match_reference(bt, reference)
   measures <- model_measures(bt, scores)
   cells <- with_errors(bt, function(bt) {
     reduce_rows(bt, "summarise", measures, seq_along(measures), integer(length(measures)))
@@ -41,9 +60,13 @@ rank_models <- function(bt, score = NULL, ..., reference = NULL, conf_level = 0.
   columns <- list(
     scoring = names(scores)[keys$score], score = cells$mean, se = cells$se,
     skill = skill_of(bt, scores, cells, keys, contest, base),
-    rank = ranks_within(cells$mean, contest), lower = interval$lower, upper = interval$upper
+    rank = ranks_within(cells$mean, contest), lower = interval$lower, upper = interval$upper,
+    n = as_count(diff(bt$offsets))[keys$group],
+    relative = relative_scores(cells$mean, contest, is_signed(scores, cells, keys)[keys$score])
   )
-  new_result(bt, "ranking", keys, columns, conf_level = conf_level, reference = names(bt$z)[base])
+  new_result(
+    bt, "ranking", "Ranking", keys, columns, conf_level = conf_level, reference = names(bt$z)[base]
+  )
 }
 
 #' Each row's skill
@@ -55,7 +78,7 @@ rank_models <- function(bt, score = NULL, ..., reference = NULL, conf_level = 0.
 #' @noRd
 skill_of <- function(bt, scores, cells, keys, contest, base) {
   signed <- vapply(scores, function(score) isTRUE(score$signed), TRUE)
-  if (all(signed) || (is.null(base) && !is_main_target(bt$target))) {
+  if (all(signed) || (is.null(base) && !can(bt$target, "scalar"))) {
     return(NA_real_)
   }
   bar <- if (is.null(base)) {
@@ -63,18 +86,27 @@ skill_of <- function(bt, scores, cells, keys, contest, base) {
   } else {
     vctrs::vec_slice(cells, keys$model == base)
   }
-  negative <- c(keys$score[cells$negative], rep_len(seq_along(scores), nrow(bar))[bar$negative])
-  applies <- !(signed | seq_along(scores) %in% negative)[keys$score]
+  negative <- rep_len(seq_along(scores), nrow(bar))[bar$negative]
+  applies <- !(is_signed(scores, cells, keys) | seq_along(scores) %in% negative)[keys$score]
   undefined <- bar$mean[contest] %in% c(0, Inf)
   warn_undefined(applies & undefined, "The skill", "The reference's score is 0 or infinite.")
   replace(1 - cells$mean / bar$mean[contest], !applies | undefined, NA)
 }
 
-#' Ranks within sets, with ties at the lowest
-#' @param x Numeric vector.
-#' @param set Integer vector of the same length.
+#' Whether each score can be negative, by its nature or in these rows
+#' @param scores,cells,keys As for `skill_of()`.
 #' @noRd
-ranks_within <- function(x, set) {
-  overall <- vctrs::vec_rank(vctrs::data_frame(set = set, x = x), ties = "min", incomplete = "rank")
-  replace(overall - vctrs::vec_rank(set, ties = "min") + 1L, is.na(x), NA)
+is_signed <- function(scores, cells, keys) {
+  signed <- vapply(scores, function(score) isTRUE(score$signed), TRUE)
+  signed | seq_along(scores) %in% keys$score[cells$negative]
+}
+
+#' Mean scores over their geometric mean within each contest, where all of those are positive
+#' @param mean Numeric vector.
+#' @param contest Integer vector of the same length.
+#' @param signed Logical vector of the same length: can the score be negative?
+#' @noRd
+relative_scores <- function(mean, contest, signed) {
+  logs <- log(replace(mean, signed | !is.finite(mean) | mean <= 0, NA))
+  exp(logs - (sum_by(logs, contest) / tabulate(contest))[contest])
 }

@@ -62,7 +62,7 @@ apply_fit <- function(fit, table, group, x, label) {
   view <- list(n = length(x), offsets = c(0, length(x)), y = x, labels = list(observed = label))
   view$ranges$y <- memory_extent(view, x)
   if (view$ranges$y$finite == 0) check_finite(view, x, label, na_rm = TRUE)
-  is_probability <- fit$target$name == "probability"
+  is_probability <- can(fit$target, "chances")
   fault <- if (is_probability) domain_fault(view, list(observed = "unit"))
   if (!is.null(fault)) abort_domain(view, replace(fault, "role", "predictions"), "The probability")
 

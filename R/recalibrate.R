@@ -39,7 +39,7 @@
 recalibrate <- function(bt, method = "isotonic", ..., pool_edges = FALSE) {
   check_empty_dots(...)
   bt <- check_backtest(bt)
-  need_main_target(bt$target, "an identification function")
+  need_ability(bt$target, "scalar", "an identification function")
   method <- check_choice(method, c("isotonic", "multiplicative", "additive"))
   if (check_flag(pool_edges) && (method != "isotonic" || !is_mean_target(bt$target))) {
     abort_user("{.arg pool_edges} applies to isotonic fits of a mean or a probability only.")
@@ -49,7 +49,13 @@ recalibrate <- function(bt, method = "isotonic", ..., pool_edges = FALSE) {
     if (!is.null(fault)) abort_domain(bt, fault, "A factor", "Try `method = \"additive\"`.")
   }
   tables <- lapply(seq_along(bt$z), function(m) {
-    if (method == "isotonic") isotonic_table(bt, m, pool_edges) else correction_table(bt, m, method)
+    own <- if (has_gaps(bt)) shared_rows(bt, m) else bt
+    if (group_count(own) < group_count(bt)) {
+      group <- setdiff(seq_len(group_count(bt)), group_of(bt, own$groups))[[1L]]
+      abort_user("{.var {names(own$z)}} has no prediction{in_group(bt, group)} to learn from.")
+    }
+    m <- match(names(bt$z)[[m]], names(own$z))
+    switch(method, isotonic = isotonic_table(own, m, pool_edges), correction_table(own, m, method))
   })
   names(tables) <- names(bt$z)
   if (method == "isotonic") warn_edges(bt, tables, pool_edges)
@@ -96,7 +102,7 @@ correction_table <- function(bt, model, method) {
 #' @noRd
 edge_values <- function(bt) {
   if (is_mean_target(bt$target) && bt$ranges$y$min >= 0) {
-    c(0, if (bt$target$name == "probability" || is_binary(bt)) 1)
+    c(0, if (can(bt$target, "chances") || is_binary(bt)) 1)
   }
 }
 

@@ -24,7 +24,7 @@ memory_level_weights <- function(bt, feature) {
   count <- length(feature$levels)
   binning <- list(x = feature$x, lookup = seq_len(count), bins = count + 1L)
   cells <- in_core(
-    core_bin_residuals(ungrouped(bt), binning, list(bt$y), list(quantile = FALSE, level = 0.5))
+    core_bin_residuals(ungrouped(bt), binning, list(bt$y), target_mean())
   )
   replace(double(count + 1L), cells$bin, cells$weight)[seq_len(count)]
 }
@@ -41,24 +41,14 @@ memory_level_weights <- function(bt, feature) {
 NULL
 
 memory_bins <- function(bt, binning, models) {
-  cells <- in_core(core_bin_residuals(bt, binning, bt$z[models], core_target(bt)))
+  cells <- in_core(core_bin_residuals(bt, binning, bt$z[models], bt$target))
   cells$model <- models[cells$model]
   cells
 }
 
 memory_threshold_bins <- function(bt, model, edges) {
-  bt[c("cluster", "lag")] <- NULL
+  bt <- without_dependence(bt)
   memory_bins(bt, list(x = bt$z[[model]], edges = edges, bins = length(edges) + 2L), model)
-}
-
-# An interval predicts that the outcome lies inside it, with its level as the probability.
-memory_coverage <- function(bt, binning, models) {
-  stack_models(models, function(m) {
-    nominal <- rep(diff(bt$target$level), bt$n)
-    bt$y <- in_core(core_score_rows(bt, core_formula("covered"), bt$z[[m]]))
-    bt[c("z", "target", "magnitude")] <- list(list(nominal), target_probability(), 1)
-    memory_bins(bt, binning, 1L)
-  })
 }
 
 memory_functionals <- function(bt, binning, transform, model) {
@@ -66,18 +56,18 @@ memory_functionals <- function(bt, binning, transform, model) {
     return(memory_mean_outcome(bt))
   }
   id <- match(transform, c("observed", "difference", "ratio"))
-  in_core(core_bin_functionals(bt, binning, core_target(bt), id, if (id > 1L) bt$z[[model]]))
+  in_core(core_bin_functionals(bt, binning, bt$target, id, if (id > 1L) bt$z[[model]]))
 }
 
 memory_residual_cells <- function(bt, binning, model, edges) {
-  in_core(core_residual_cells(bt, binning, bt$z[[model]], core_target(bt), edges))
+  in_core(core_residual_cells(bt, binning, bt$z[[model]], bt$target, edges))
 }
 
 #' The mean of y in each group, which unlike other targets needs no copy of the rows
 #' @param bt A backtest in memory.
 #' @noRd
 memory_mean_outcome <- function(bt) {
-  bt[c("cluster", "lag")] <- NULL
+  bt <- without_dependence(bt)
   means <- in_core(core_summarise(bt, list(list(given = bt$y)), 1L, 0L))$mean
   with_groups(vctrs::data_frame(bin = 1, value = means), bt)
 }

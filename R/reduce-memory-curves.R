@@ -12,24 +12,24 @@
 NULL
 
 memory_blocks <- function(bt, model) {
-  in_core(core_isotonic_blocks(bt, bt$z[[model]], core_target(bt)))
+  in_core(core_isotonic_blocks(bt, bt$z[[model]], bt$target))
 }
 
 memory_murphy_grid <- function(bt, model, reference, thetas, errors) {
   against <- prediction_or_outcome(bt, reference)
   with_groups(
-    in_core(core_murphy_grid(bt, bt$z[[model]], against, core_target(bt), thetas, errors)), bt
+    in_core(core_murphy_grid(bt, bt$z[[model]], against, bt$target, thetas, errors)), bt
   )
 }
 
 memory_murphy_knots <- function(bt, model, reference) {
   against <- prediction_or_outcome(bt, reference)
-  in_core(core_murphy_knots(bt, bt$z[[model]], against, core_target(bt)))
+  in_core(core_murphy_knots(bt, bt$z[[model]], against, bt$target))
 }
 
 memory_murphy_extremes <- function(bt, model, reference) {
   against <- prediction_or_outcome(bt, reference)
-  with_groups(in_core(core_murphy_extremes(bt, bt$z[[model]], against, core_target(bt))), bt)
+  with_groups(in_core(core_murphy_extremes(bt, bt$z[[model]], against, bt$target)), bt)
 }
 
 memory_auc <- function(bt, reference) {
@@ -70,7 +70,7 @@ memory_band <- function(bt, model, resampling, n_boot, conf_level) {
     if (!is_knitting()) cli::cli_progress_update(set = floor(999 * done / total), id = bar)
   }
   in_core(core_reliability_band(
-    bt, bt$z[[model]], core_target(bt), resampling_ids[[resampling]], n_boot, conf_level, seed, tick
+    bt, bt$z[[model]], bt$target, resampling_ids[[resampling]], n_boot, conf_level, seed, tick
   ))
 }
 

@@ -31,7 +31,7 @@ memory_means <- function(bt, measures) {
   measures <- lapply(measures, core_measure, bt = bt)
   means <- in_core(core_quick_means(bt, measures))
   if (anyNA(means)) {
-    bt[c("cluster", "lag")] <- NULL
+    bt <- without_dependence(bt)
     means <- in_core(
       core_summarise(bt, measures, seq_along(measures), 0L * seq_along(measures))
     )$mean
@@ -40,7 +40,7 @@ memory_means <- function(bt, measures) {
   with_groups(vctrs::data_frame(mean = means, negative = negative), bt)
 }
 
-#' For each group and series: `mean`, `error`, `units`, `carriers` and `negative`
+#' For each group and series: `mean`, `sandwich_se`, `units`, `effective_units` and `negative`
 #' @param bt A backtest in memory.
 #' @param measures List of values of `measure()`.
 #' @param first,minus Integer vectors: a series is one measure less another, or less nothing for 0.
@@ -83,7 +83,7 @@ memory_discrimination <- function(bt, model, scores, score, unc) {
   }
   floors <- ifelse(lowest <= bt$ranges$y$min, -Inf, lowest)
   fits <- lapply(
-    unique(floors), function(f) in_core(core_isotonic_values(bt, z, core_target(bt), f))
+    unique(floors), function(f) in_core(core_isotonic_values(bt, z, bt$target, f))
   )
   label <- paste("the isotonic fit of", names(bt$z)[[model]])
   measures <- Map(
@@ -92,4 +92,13 @@ memory_discrimination <- function(bt, model, scores, score, unc) {
   )
   refitted <- memory_means(bt, measures)$mean
   with_groups(vctrs::data_frame(dsc = unc - refitted, refitted = refitted), bt)
+}
+
+#' A formula's value for each row, `NA` for a row left out
+#' @param bt A backtest in memory.
+#' @param formula List from `core_formula()`.
+#' @param model Integer.
+#' @noRd
+memory_row_values <- function(bt, formula, model) {
+  in_core(core_score_rows(bt, formula, bt$z[[model]]))
 }

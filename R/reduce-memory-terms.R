@@ -76,15 +76,15 @@ term_factor <- function(bt, feature, label, kept) {
 NULL
 
 memory_moments <- function(bt, design, model) {
-  in_core(core_term_moments(bt, design$terms, bt$z[[model]], core_target(bt)))
+  in_core(core_term_moments(bt, design$terms, bt$z[[model]], bt$target))
 }
 
 memory_wald <- function(bt, design, model, known_variance) {
   with_groups(
-    in_core(core_wald(bt, design$terms, bt$z[[model]], core_target(bt), known_variance)), bt
+    in_core(core_wald(bt, design$terms, bt$z[[model]], bt$target, known_variance)), bt
   )
 }
 
 memory_cusum <- function(bt, model, known_variance) {
-  with_groups(in_core(core_cusum(bt, bt$z[[model]], core_target(bt), known_variance)), bt)
+  with_groups(in_core(core_cusum(bt, bt$z[[model]], bt$target, known_variance)), bt)
 }

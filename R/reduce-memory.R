@@ -1,5 +1,5 @@
 # The reducing steps for data in memory. A backtest is itself the core's view of the rows: it reads
-# `y`, `w`, `index`, `offsets`, `max_weight`, `magnitude`, `cluster` and `lag`. The headers in
+# `y`, `w`, `index`, `offsets`, `max_weight`, `magnitude` and `dependence`. The headers in
 # src/core describe the columns that come back.
 
 rule_ids <- c(
@@ -10,11 +10,11 @@ rule_ids <- c(
 #' @noRd
 memory_steps <- function() {
   list(
-    extent = memory_extent, find = memory_find, by_fold = memory_by_fold,
+    extent = memory_extent, find = memory_find,
     means = memory_means, summarise = memory_summarise, squared_gap = memory_squared_gap,
     features = memory_features, feature = memory_feature, distinct = memory_distinct,
     brackets = memory_brackets, level_weights = memory_level_weights,
-    bins = memory_bins, coverage = memory_coverage, functionals = memory_functionals,
+    bins = memory_bins, row_values = memory_row_values, functionals = memory_functionals,
     threshold_bins = memory_threshold_bins, residuals = memory_residuals,
     residual_cells = memory_residual_cells,
     terms = memory_terms, moments = memory_moments, wald = memory_wald, cusum = memory_cusum,
@@ -27,9 +27,10 @@ memory_steps <- function() {
 
 #' Call the core
 #' @param call A call of one of its functions.
+#' @param table Flag: is a list that it returns a table?
 #' @return Its value; a table as a data frame.
 #' @noRd
-in_core <- function(call) {
+in_core <- function(call, table = TRUE) {
   if (!core_threads_valid()) {
     abort_user(c(
       "The option {.code calibscore.threads} must be a whole number from 1 to 1,024.",
@@ -43,14 +44,15 @@ in_core <- function(call) {
     ))
   }
   value <- tryCatch(call, "std::bad_alloc" = out_of_memory, "std::length_error" = out_of_memory)
-  if (is.list(value)) vctrs::new_data_frame(value) else value
+  if (is.list(value) && table) vctrs::new_data_frame(value) else value
 }
 
-#' A main target as the core reads it
-#' @param bt A backtest.
+#' The rows with a weight other than 0 and a value in some columns: their `index` and `offsets`
+#' @param bt A backtest in memory.
+#' @param required List of columns.
 #' @noRd
-core_target <- function(bt) {
-  list(quantile = is_quantile_target(bt$target), level = bt$target$level)
+core_rows_with <- function(bt, required) {
+  in_core(core_kept_rows(bt, required), table = FALSE)
 }
 
 #' Number the groups of a table that has equally many rows for each
@@ -67,9 +69,7 @@ with_groups <- function(table, bt) {
 #' @noRd
 ungrouped <- function(bt) {
   kept <- count_kept(bt)
-  bt[c("index", "offsets", "cluster", "lag")] <- list(
-    if (kept < bt$n) bt$index, c(0, kept), NULL, NULL
-  )
+  bt[c("index", "offsets", "dependence")] <- list(if (kept < bt$n) bt$index, c(0, kept), NULL)
   bt
 }
 
@@ -124,16 +124,4 @@ memory_distinct <- function(bt, x, limit) {
 
 memory_brackets <- function(bt, x, probabilities) {
   in_core(core_quantile_brackets(ungrouped(bt), x, probabilities))
-}
-
-#' The backtest with each fold of each group as a group of independent rows
-#'
-#' Its `groups` has the one column `parent`: the number of the group that the fold belongs to.
-#' @param bt A backtest in memory, with folds.
-#' @noRd
-memory_by_fold <- function(bt) {
-  bt$offsets <- bt$dependence$offsets
-  bt$groups <- vctrs::data_frame(parent = bt$dependence$parent)
-  bt["dependence"] <- list(NULL)
-  bt
 }

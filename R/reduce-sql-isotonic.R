@@ -5,7 +5,7 @@
 sql_blocks <- function(bt, model) {
   need_sql_fit(bt)
   for_model(bt, "blocks", model, {
-    bt["cluster"] <- list(NULL)
+    bt <- without_dependence(bt)
     buckets <- sql_buckets(bt, bt$z)
     sums <- buckets$sums
     sums$slot <- seq_len(nrow(sums))
@@ -38,7 +38,7 @@ pool_pieces <- function(pieces) {
   )
   rows$magnitude <- max(abs(rows$y))
   at <- as.double(seq_len(nrow(pieces)))
-  blocks <- in_core(core_isotonic_blocks(rows, at, list(quantile = FALSE, level = 0.5)))
+  blocks <- in_core(core_isotonic_blocks(rows, at, target_mean()))
   # Equal means, such as 1 / 3 and 2 / 6, are one block, whatever rounding has made of them.
   value <- blocks$value
   apart <- diff(value) > 1e-14 * abs(value[-1L]) | diff(blocks$group) > 0

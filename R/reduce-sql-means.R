@@ -12,7 +12,7 @@
 #'   with a series being 0 outside the cell. The query must then come from `with_unit_weights()`.
 #' @return A data frame with a row for each cell that has rows: `g`, `cell`, `n`, `weight`, the
 #'   extras, and matrices with a column for each series: `mean` and, with errors, `min`, `max`,
-#'   `error`, `units` and `carriers`.
+#'   `sandwich_se`, `units` and `effective_units`.
 #' @noRd
 sql_cell_means <- function(bt, query, series, extras = NULL, errors = TRUE, totals = NULL) {
   db <- bt$lazy
@@ -57,14 +57,14 @@ sql_matrices <- function(db, query, single, kinds, by = c("g", "cell")) {
 #' @param within Character vector: the columns that tell copies of the rows apart.
 #' @noRd
 with_unit_weights <- function(bt, query, within = NULL) {
-  if (is.null(bt$cluster)) {
+  if (is.null(bt$dependence$ids)) {
     return(query)
   }
   window <- sql_fill("SUM(w) OVER (PARTITION BY {toString(c('g', within, 'unit'))})")
   sql_select(bt$lazy, query, c(mass = window))
 }
 
-#' Add `error`, `units` and `carriers` to the means of cells
+#' Add `sandwich_se`, `units` and `effective_units` to the means of cells
 #' @param bt A lazy backtest.
 #' @param values A query with the series as `x1`, `x2` and so on.
 #' @param cells Data frame with `g`, `cell`, `n`, `weight`, `mean`, `min` and `max`.
@@ -91,9 +91,9 @@ add_spreads <- function(bt, values, cells, totals) {
     sums$squares <- sums$squares + share^2 * rest(totals$squares, sums$mass_squares)
     sums$fourths <- sums$fourths + share^4 * rest(totals$fourths, sums$mass_fourths)
   }
-  cells$error <- replace(sqrt(sums$squares) * size, equal, 0)
+  cells$sandwich_se <- replace(sqrt(sums$squares) * size, equal, 0)
   cells$units <- matrix(units, nrow(cells), ncol(centre))
-  cells$carriers <- replace(sums$squares^2 / sums$fourths, equal, NaN)
+  cells$effective_units <- replace(sums$squares^2 / sums$fourths, equal, NaN)
   cells
 }
 
@@ -109,7 +109,7 @@ sql_centred_sums <- function(bt, values, cells, centre, scale, whole) {
   known <- c(cells[c("g", "cell")], columns_of(centre, "m"), columns_of(scale, "s"))
   query <- sql_join(db, values, known, c("g", "cell"))
   terms <- sql_fill("{sql_weigh(db, paste0('x', i, ' - m', i))} / s{i}")
-  if (is.null(bt$cluster)) {
+  if (is.null(bt$dependence$ids)) {
     query <- sql_select(db, query, c(numbered(terms, "u"), mass = "w"), c("g", "cell"))
   } else {
     outside <- if (whole) sql_fill(" - (MAX(mass) - SUM(w)) * MAX(m{i} / s{i})") else ""
@@ -125,24 +125,6 @@ sql_centred_sums <- function(bt, values, cells, centre, scale, whole) {
   sql_matrices(db, query, single, list(squares = powers(u, 2L), fourths = powers(u, 4L)))
 }
 
-#' The query for the rows as one cell, with the measures as `v1`, `v2` and so on
-#' @param bt A lazy backtest.
-#' @param measures List of values of `measure()`.
-#' @noRd
-sql_measures <- function(bt, measures) {
-  db <- bt$lazy
-  query <- sql_rows(bt, c(numbered(unlist(bt$z), "z"), cell = "1"))
-  constants <- numbered(lapply(measures, `[[`, "constants"), "c")
-  z <- ifelse(lengths(constants) > 0L, names(constants), NA)
-  z[is.na(z)] <- paste0("z", unlist(lapply(measures, `[[`, "model")))
-  if (any(lengths(constants) > 0L)) {
-    known <- c(list(g = seq_len(group_count(bt))), Filter(length, constants))
-    query <- sql_select(db, sql_join(db, query, known, "g"))
-  }
-  scores <- unlist(Map(function(measure, z) sql_score(db, measure$score, z), measures, z))
-  sql_select(db, query, numbered(scores, "v"), c("g", "cell", "w", names(c(unit = bt$cluster))))
-}
-
 sql_summarise <- function(bt, measures, first, minus, errors = TRUE) {
   v <- paste0("v", seq_along(measures))
   series <- paste0(v[first], ifelse(minus > 0L, paste0(" - v", minus), ""))
@@ -151,19 +133,19 @@ sql_summarise <- function(bt, measures, first, minus, errors = TRUE) {
   if (nrow(cells) != group_count(bt)) abort_changed(bt$lazy)
   by_group <- function(x) as.vector(t(x))
   table <- vctrs::new_data_frame(
-    lapply(cells[c("mean", if (errors) c("error", "units", "carriers"))], by_group)
+    lapply(cells[c("mean", if (errors) c("sandwich_se", "units", "effective_units"))], by_group)
   )
   excess <- cbind(0, ifelse(as.matrix(cells[v]) < cells$n, Inf, 0))
   excess <- by_group(excess[, first + 1L, drop = FALSE] - excess[, minus + 1L, drop = FALSE])
   infinite <- !is.finite(excess)
   table$mean[infinite] <- excess[infinite]
-  if (errors) table[infinite, c("error", "carriers")] <- NaN
+  if (errors) table[infinite, c("sandwich_se", "effective_units")] <- NaN
   table$negative <- FALSE
   with_groups(table, bt)
 }
 
 sql_means <- function(bt, measures) {
-  bt["cluster"] <- list(NULL)
+  bt <- without_dependence(bt)
   means <- matrix(NA_real_, length(measures), group_count(bt))
   known <- which(!vapply(measures, function(measure) anyNA(measure$constants), TRUE))
   for (at in split(known, (seq_along(known) - 1L) %/% (most_sql_columns %/% 4L))) {

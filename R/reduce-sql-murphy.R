@@ -4,7 +4,7 @@
 sql_murphy_grid <- function(bt, model, reference, thetas, errors) {
   for_model(bt, list("murphy", reference, thetas, errors), model, {
     points <- cross(group = group_count(bt), part = length(bt$z), theta = length(thetas))
-    sums <- if (errors && !is.null(bt$cluster)) sql_murphy_clusters else sql_murphy_steps
+    sums <- if (errors && !is.null(bt$dependence$ids)) sql_murphy_clusters else sql_murphy_steps
     vctrs::data_frame(points[c("group", "part")], sums(bt, reference, thetas, errors))
   })
 }
@@ -39,13 +39,13 @@ sql_murphy_ranges <- function(bt, reference, thetas, clusters = FALSE) {
 }
 
 #' The factors of a row's term for thetas below y, and for the others
-#' @param target A main target.
+#' @param target A scalar target.
 #' @noRd
 elementary_sides <- function(target) {
   c(if (is_quantile_target(target)) -target$level else target$level, 1 - target$level)
 }
 
-#' The `mean`, `error` and `units` for each group, model and theta
+#' The `mean`, `sandwich_se` and `units` for each group, model and theta
 #' @param bt,reference,thetas As for `sql_murphy_ranges()`.
 #' @param errors Flag: take the sums behind the errors too?
 #' @name sql-murphy
@@ -73,14 +73,14 @@ sql_murphy_steps <- function(bt, reference, thetas, errors) {
   group <- rep(seq_len(group_count(bt)), each = count * length(bt$z))
   weight <- surveyed_outcome(bt)$weight[group]
   mean <- linear("total") / weight
-  error <- NaN
+  se <- NaN
   if (errors) {
     rest <- ifelse(active, at * running("squares_y") - running("squares_yy"), 0)
     squares <- at * linear("squares") - rest
     centred <- squares - mean * (2 * linear("weighted") - mean * sql_unit_totals(bt)$squares[group])
-    error <- sqrt(ifelse(centred > 1e-13 * abs(squares), centred, 0)) / weight
+    se <- sqrt(ifelse(centred > 1e-13 * abs(squares), centred, 0)) / weight
   }
-  vctrs::data_frame(mean = mean * size, error = error * size, units = diff(bt$offsets)[group])
+  vctrs::data_frame(mean = mean * size, sandwich_se = se * size, units = diff(bt$offsets)[group])
 }
 
 #' Fetch the changes to the running sums, for each `g`, `part` and theta's number `spot`
@@ -148,7 +148,7 @@ sql_murphy_clusters <- function(bt, reference, thetas, errors) {
   at <- (cells$g - 1L) * width + cells$cell
   spread <- function(x) replace(double(width * nrow(totals)), at, x)
   vctrs::data_frame(
-    mean = spread(cells$mean), error = spread(cells$error %||% 0),
+    mean = spread(cells$mean), sandwich_se = spread(cells$sandwich_se %||% 0),
     units = rep(totals$units, each = width)
   )
 }

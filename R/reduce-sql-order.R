@@ -42,7 +42,8 @@ sql_histograms <- function(bt, columns, judge) {
 #' @noRd
 count_cells <- function(bt, columns, edges) {
   db <- bt$lazy
-  bt[c("offsets", "cluster")] <- list(c(0, count_kept(bt)), NULL)
+  bt <- without_dependence(bt)
+  bt$offsets <- c(0, count_kept(bt))
   query <- sql_bucketed_rows(bt, columns, edges, where = "z IS NOT NULL")
   cells <- sql_aggregate(
     db, query, c("part", "bucket"), c(low = "MIN(z)", high = "MAX(z)", n = "COUNT(*)")

@@ -5,7 +5,7 @@ sql_gini <- function(bt, model) {
   columns <- c(unlist(bt$z), bt$y)
   for_model(bt, "gini", model %||% length(columns), {
     db <- bt$lazy
-    bt["cluster"] <- list(NULL)
+    bt <- without_dependence(bt)
     buckets <- sql_buckets(bt, columns)
     sums <- buckets$sums
     inside <- sums$total * sums$weight / 2
@@ -47,7 +47,7 @@ sql_auc <- function(bt, reference) {
   shift <- cbind(sums$shift, if (!is.null(reference)) sums$shift - sums$shift[, reference])
   squares <- sums$squares - shift * (2 * sums$products - shift * sums$levers)
   squares[which(squares < pmax(1e-13 * sums$squares, 1e-26 * sums$levers))] <- 0
-  if (!is.null(bt$cluster)) squares <- squares * sums$units / (sums$units - 1)
+  if (!is.null(bt$dependence$ids)) squares <- squares * sums$units / (sums$units - 1)
   # Rounding must not part two models that place every row alike, nor mar a perfect one.
   auc[squares[, m] == 0] <- round(auc[squares[, m] == 0], 13L)
   if (!is.null(reference)) {
@@ -58,9 +58,9 @@ sql_auc <- function(bt, reference) {
   squares[classes$events < 2 | classes$others < 2, ] <- NaN
   by_group <- function(x) as.vector(t(x))
   with_groups(vctrs::data_frame(
-    auc = by_group(auc), error = sqrt(by_group(squares[, m])),
+    auc = by_group(auc), sandwich_se = sqrt(by_group(squares[, m])),
     units = rep(sums$units, each = length(m)),
-    gap_error = if (is.null(reference)) NaN else sqrt(by_group(squares[, -m]))
+    gap_se = if (is.null(reference)) NaN else sqrt(by_group(squares[, -m]))
   ), bt)
 }
 
@@ -93,12 +93,12 @@ sql_delong_terms <- function(bt, buckets, classes) {
   query <- sql_rows(bt, predictions)
   located <- unlist(Map(sql_locate, list(db), names(predictions), buckets$edges))
   query <- sql_select(db, query, numbered(located, "b"))
-  keep <- c("g", "y", "w", names(c(unit = bt$cluster)))
+  keep <- c("g", "y", "w", names(c(unit = bt$dependence$ids)))
   for (j in m) {
     later <- c(sql_fill("p{m[m < j]}"), sql_fill("z{m[m > j]}, b{m[m > j]}"))
     query <- sql_placements(db, query, buckets$sums, j, c(keep, later))
   }
-  factor <- function(n) if (is.null(bt$cluster)) sqrt(n / pmax(n - 1, 1)) else 1
+  factor <- function(n) if (is.null(bt$dependence$ids)) sqrt(n / pmax(n - 1, 1)) else 1
   known <- vctrs::data_frame(
     g = seq_len(nrow(classes)), classes[c("event_mass", "other_mass")],
     event_factor = factor(classes$events), other_factor = factor(classes$others),
@@ -115,7 +115,7 @@ sql_delong_terms <- function(bt, buckets, classes) {
     numbered(sql_fill("lever * d{m}"), "u"), numbered(sql_fill("share * d{m}"), "e"),
     lever = sql_flush(db, "lever", 1e-140)
   )
-  if (is.null(bt$cluster)) {
+  if (is.null(bt$dependence$ids)) {
     return(sql_select(db, query, terms, "g"))
   }
   sql_group(query, c("g", "unit"), stats::setNames(sql_fill("SUM({terms})"), names(terms)))

@@ -153,8 +153,8 @@ sql_shared_moments <- function(bt, terms) {
   vctrs::data_frame(
     group = all$g, part = terms$part[all$term], column = terms$start[all$term] + all$cell,
     mean = value(cells$mean) * size * residual_size(bt),
-    error = value(cells$error) * size * residual_size(bt),
-    units = totals$units[all$g] %||% value(cells$units), carriers = value(cells$carriers, NaN),
+    sandwich_se = value(cells$sandwich_se) * size * residual_size(bt),
+    units = totals$units[all$g] %||% value(cells$units), effective_units = value(cells$effective_units, NaN),
     implied = sqrt(value(cells[names(extras$implied)])) * size / weight,
     n = value(cells[names(extras$used)]), nonzero = value(cells[names(extras$nonzero)])
   )

@@ -30,7 +30,7 @@ sql_shared_wald <- function(bt, terms) {
       gram_matrices(x[, at], sums$g, column[, pairs$a[at]], column[, pairs$b[at]], width, count)
     }
     gram <- list(total = vectors(sums$total))
-    gram[c("products", "weighted")] <- if (is.null(bt$cluster)) {
+    gram[c("products", "weighted")] <- if (is.null(bt$dependence$ids)) {
       list(matrices(sums$products), vectors(sums$weighted))
     } else {
       sql_cluster_products(bt, rows, terms, own)
@@ -71,7 +71,7 @@ sql_unit_terms <- function(bt, terms) {
     numbered(sql_fill("w * {phi} * {rows$v}"), "u"), numbered(sql_fill("w * {phi} * {roots}"), "q")
   )
   values[] <- sql_flush(db, values, 1e-140)
-  keep <- c("g", "w", names(c(unit = bt$cluster)), rows$factors)
+  keep <- c("g", "w", names(c(unit = bt$dependence$ids)), rows$factors)
   rows$query <- sql_select(db, rows$query, values, keep)
   rows
 }
@@ -86,7 +86,7 @@ sql_unit_terms <- function(bt, terms) {
 sql_gram_cells <- function(bt, rows, terms, pairs) {
   t <- seq_len(nrow(terms))
   kinds <- list(level = sql_fill("MIN({rows$level})"), total = sql_fill("SUM(u{t})"))
-  if (is.null(bt$cluster)) {
+  if (is.null(bt$dependence$ids)) {
     kinds$weighted <- sql_fill("SUM({sql_flush(bt$lazy, 'w', 1e-140)} * u{t})")
     kinds$products <- sql_fill("SUM(u{pairs$a} * u{pairs$b})")
   }

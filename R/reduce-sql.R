@@ -6,7 +6,7 @@
 sql_steps <- function() {
   each_value <- "has a point for each distinct value, so it would fetch the rows."
   list(
-    extent = sql_extent, find = sql_find, by_fold = sql_by_fold,
+    extent = sql_extent, find = sql_find,
     means = sql_means, summarise = sql_summarise, squared_gap = sql_squared_gap,
     features = sql_features, feature = sql_feature, distinct = sql_distinct,
     brackets = sql_brackets, level_weights = sql_level_weights,
@@ -15,6 +15,7 @@ sql_steps <- function() {
     terms = sql_terms, moments = sql_term_moments, wald = sql_wald,
     blocks = sql_blocks, discrimination = sql_discrimination, murphy_grid = sql_murphy_grid,
     auc = sql_auc, gini = sql_gini,
+    row_values = "It needs a value for each row.",
     residuals = "It gives a value for each row, so it would fetch the rows.",
     cusum = "This test exists in memory only. `bias_table(bt, .prediction)` tests bin by bin.",
     band = "A band resamples the rows.",
@@ -54,7 +55,7 @@ note_lazy <- function(bt, note) {
 #' @param table An expression for a data frame with `part`, the model's number.
 #' @noRd
 for_model <- function(bt, key, model, table) {
-  table <- once(bt$lazy, list(key, bt$offsets, bt$cluster), table)
+  table <- once(bt$lazy, list(key, bt$offsets, bt$dependence$ids), table)
   vctrs::vec_slice(table[names(table) != "part"], table$part == model)
 }
 
@@ -83,9 +84,4 @@ sql_find <- function(bt, rule, x, other = NULL, low = -Inf, high = Inf) {
   ))
   at <- match(x, values)
   vctrs::data_frame(count = sums[[at]], first = NA_real_, value = sums[[length(values) + at]])
-}
-
-sql_by_fold <- function(bt) {
-  bt$lazy$group <- bt$lazy$fold
-  memory_by_fold(bt)
 }

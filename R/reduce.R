@@ -30,7 +30,7 @@ model_measures <- function(bt, scores) {
 }
 
 #' The measures of the best constant prediction in each group, under each score
-#' @param bt A backtest with a main target.
+#' @param bt A backtest with a scalar target.
 #' @param scores List of scores.
 #' @noRd
 constant_measures <- function(bt, scores) {
@@ -41,7 +41,7 @@ constant_measures <- function(bt, scores) {
 }
 
 #' The lowest prediction that a score takes. The best one allowed is the target's, held up to this.
-#' @param score A score for a main target.
+#' @param score A score for a scalar target.
 #' @noRd
 lowest_prediction <- function(score) {
   domains[[score$domain$predicted]]$low
@@ -112,3 +112,21 @@ check_size <- function(size, limit, what, hint) {
 
 # The most combinations of groups, models and bins, terms or thresholds that a verb takes on.
 most_cells <- 5e7
+
+#' Ranks within sets, with ties at the lowest
+#'
+#' Sums differ in their last digits between engines and orders of the rows, so such values tie.
+#' @param x Numeric vector.
+#' @param set Integer vector of the same length.
+#' @param tolerance Number: the relative gap up to which neighbours tie.
+#' @noRd
+ranks_within <- function(x, set = integer(length(x)), tolerance = 1e-12) {
+  sorted <- order(set, x, method = "radix")
+  value <- x[sorted]
+  before <- c(NA, value)[seq_along(x)]
+  near <- value == before | abs(value - before) <= tolerance * pmin(abs(value), abs(before))
+  opens <- !duplicated(set[sorted])
+  first <- function(starts) cummax(seq_along(x) * starts)
+  ranks <- first(opens | !near %in% TRUE) - first(opens) + 1L
+  replace(replace(ranks, sorted, ranks), is.na(x), NA)
+}

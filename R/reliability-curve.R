@@ -50,18 +50,20 @@
 reliability_curve <- function(bt, band = "none", ..., n_boot = 200, conf_level = 0.95) {
   check_empty_dots(...)
   bt <- check_backtest(bt)
-  need_main_target(bt$target, "an isotonic fit")
+  need_ability(bt$target, "curves", "an isotonic fit")
   band <- check_choice(band, c("none", "consistency", "confidence"))
   n_boot <- check_count(n_boot, min = 2, max = 1e5)
   conf_level <- check_level(conf_level)
-  resampling <- if (band != "none") choose_resampling(bt, band, n_boot, conf_level)
-  points <- stack_models(seq_along(bt$z), function(m) {
-    limits <- if (band != "none") reduce_rows(bt, "band", m, resampling, n_boot, conf_level)
-    curve_points(reduce_rows(bt, "blocks", m), limits)
+  by_component(bt, function(bt) {
+    resampling <- if (band != "none") choose_resampling(bt, band, n_boot, conf_level)
+    points <- stack_models(seq_along(bt$z), function(m) {
+      limits <- if (band != "none") reduce_rows(bt, "band", m, resampling, n_boot, conf_level)
+      curve_points(reduce_rows(bt, "blocks", m), limits)
+    })
+    if (band != "none") warn_thin_bands(bt, resampling)
+    columns <- points[c("prediction", "recalibrated", "lower", "upper", "block_weight")]
+    new_result(bt, "reliability", "Reliability curve", points, columns, band = band, conf_level = conf_level)
   })
-  if (band != "none") warn_thin_bands(bt, resampling)
-  columns <- points[c("prediction", "recalibrated", "lower", "upper", "block_weight")]
-  new_result(bt, "reliability", points, columns, band = band, conf_level = conf_level)
 }
 
 #' The way to resample for a band, as a name in `resampling_ids`
@@ -71,8 +73,8 @@ reliability_curve <- function(bt, band = "none", ..., n_boot = 200, conf_level =
 #' @param conf_level Number.
 #' @noRd
 choose_resampling <- function(bt, band, n_boot, conf_level) {
-  refuse_folds(bt, "A band", "`bias_table(bt, .prediction)` gives an interval for each bin.")
-  independent <- dependence_kind(bt) == "none"
+  need_sandwich(bt, "A band", "`bias_table(bt, .prediction)` gives an interval for each bin.")
+  independent <- can(bt$dependence, "redraw")
   if (band == "consistency" && !independent) {
     abort_user(c(
       "A consistency band can't honour {bt$dependence$label}.",

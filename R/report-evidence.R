@@ -43,7 +43,7 @@ calibration_evidence <- function(check, study, fewest) {
   }
   p <- result$p_value
   high <- (result[["bias"]] %||% 1) > 0
-  rough <- group_of(study, result) %in% check$heavy & (high | study$bt$ranges$y$min < 0)
+  rough <- group_of(study$bt, result) %in% check$heavy & (high | study$bt$ranges$y$min < 0)
   p[rough] <- 2 * stats::pnorm(stats::qnorm(p[rough] / 2) / 2)
   # Ties push a quantile's V upwards, so only a bias downwards is then evidence.
   tied <- high & "ties" %in% names(check$warnings)
@@ -56,4 +56,12 @@ calibration_evidence <- function(check, study, fewest) {
 #' @noRd
 is_supported <- function(study, tests) {
   (tests[["p_adjusted"]] < 1 - study$conf_level) %in% TRUE
+}
+
+#' Bins in order of their evidence, and of their size where that is equal but for rounding
+#' @param bins Data frame: rows of bias tables, with `p_adjusted`.
+#' @noRd
+clearest_first <- function(bins) {
+  keys <- list(bins$p_adjusted, bins$p_value, -abs(bins$contribution))
+  bins[do.call(order, lapply(keys, ranks_within, tolerance = 1e-6)), ]
 }

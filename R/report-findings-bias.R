@@ -28,7 +28,7 @@ describe_calibration <- function(study, own, name) {
   }
   found <- c(
     if (is_supported(study, own$overall)) {
-      paste0("Overall, ", describe_cell(study$bt$target, own$overall), ".")
+      paste0("Overall, ", describe_finding(study$bt$target, own$overall), ".")
     },
     if (any(is_supported(study, own$auto))) sprintf(
       "It is not auto-calibrated: its predictions can't be taken at face value (%s).",
@@ -56,40 +56,24 @@ describe_calibration <- function(study, own, name) {
 #' @noRd
 describe_bins <- function(study, bins) {
   found <- bins[is_supported(study, bins), ]
-  found <- found[order(found$p_adjusted, found$p_value, -abs(found$contribution)), ]
+  found <- clearest_first(found)
   feature <- ifelse(found$feature == ".prediction", "its prediction", quoted(found$feature))
   clearest <- found[1L, ]
-  is_range <- grepl("^[[(].*, .*]$", clearest$bin)
+  is_range <- isTRUE(is.finite(clearest$bin_to - clearest$bin_from)) &&
+    clearest$bin_from < clearest$bin_to
   bin <- if (is_range) paste("in", clearest$bin) else quoted(clearest$bin)
   if (is.na(clearest$bin)) bin <- "missing"
   sprintf(
     "It is biased in %s of %s tested, by %s. The clearest is where %s is %s: there %s.",
     format_count(nrow(found)), count_of(sum(!is.na(bins$p_adjusted)), "bin"),
-    list_of(unique(feature)), feature[[1L]], bin, describe_cell(study$bt$target, clearest)
+    list_of(unique(feature)), feature[[1L]], bin, describe_finding(study$bt$target, clearest)
   )
 }
 
-#' The direction and size of a bias, as a clause
+#' A bias as a clause, with its p-value
 #' @param target A target.
 #' @param cell Data frame: one row of a bias table, with `p_adjusted`.
 #' @noRd
-describe_cell <- function(target, cell) {
-  direction <- paste("it predicts too", if (cell$bias > 0) "high" else "low")
-  clause <- if (target$name == "interval") {
-    sprintf(
-      "its intervals cover %s of the outcomes instead of %s", format_percent(cell$observed, 4L),
-      format_percent(cell$predicted, 6L)
-    )
-  } else if (is_quantile_target(target)) {
-    sprintf(
-      "%s, with %s of the outcomes at or below the prediction instead of %s", direction,
-      format_percent(target$level + cell$bias, 4L), format_percent(target$level, 6L)
-    )
-  } else if (is_mean_target(target)) {
-    figures <- format_apart(c(cell$predicted, cell$observed))
-    sprintf("%s, %s on average against %s observed", direction, figures[[1L]], figures[[2L]])
-  } else {
-    sprintf("%s, with a mean generalised residual of %s", direction, format_figure(cell$bias))
-  }
-  paste0(clause, " (", adjusted_p(cell$p_adjusted), ")")
+describe_finding <- function(target, cell) {
+  paste0(describe_cell(target, cell), " (", adjusted_p(cell$p_adjusted), ")")
 }

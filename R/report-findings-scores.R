@@ -6,7 +6,7 @@
 leaders_of <- function(study) {
   ranking <- study$ranking$result
   best <- ranking$scoring == study$scores[[1L]] & ranking$rank %in% 1L & is.finite(ranking$score)
-  data.frame(group = group_of(study, ranking), model = as.character(ranking$model))[best, ]
+  data.frame(group = group_of(study$bt, ranking), model = as.character(ranking$model))[best, ]
 }
 
 #' Paragraphs on one group's ranking

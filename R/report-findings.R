@@ -16,11 +16,11 @@ shown_groups <- function(study) {
 miscalibrated <- function(study) {
   results <- list(study$overall$result, study$auto$result, all_bins(study))
   found <- lapply(Filter(Negate(is.null), results), function(result) {
-    tests <- data.frame(group = group_of(study, result), model = result$model, p = result$p_value)
+    tests <- data.frame(group = group_of(study$bt, result), model = result$model, p = result$p_value)
     tests[is_supported(study, result), ]
   })
   found <- vctrs::vec_rbind(data.frame(group = integer(), model = factor(), p = double()), !!!found)
-  vctrs::vec_unique(found[order(found$p), c("group", "model")])
+  vctrs::vec_unique(found[order(ranks_within(found$p, tolerance = 1e-6)), c("group", "model")])
 }
 
 #' The findings, as a list named by their headings; each is a list of paragraphs, for `html_list()`

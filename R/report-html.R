@@ -40,12 +40,13 @@ html_list <- function(items) {
 
 #' A table, cut with a note if it is long
 #' @param table Data frame; its names are the headings.
+#' @param ids Character vector, as for `table_cells()`.
 #' @param most Integer: the most rows.
 #' @param strong Logical vector: the rows to stress.
 #' @noRd
-html_table <- function(table, most = 120L, strong = logical(nrow(table))) {
+html_table <- function(table, ids, most = 120L, strong = logical(nrow(table))) {
   shown <- seq_len(min(nrow(table), most))
-  cells <- table_cells(table[shown, , drop = FALSE], "\u2013")
+  cells <- table_cells(table[shown, , drop = FALSE], "\u2013", ids)
   class <- lapply(table, function(x) if (is.numeric(x)) "number")
   headings <- unlist(Map(html_text, "th", names(table), class))
   rows <- do.call(paste0, unname(Map(html_text, "td", cells, class)))

@@ -14,7 +14,7 @@ methods_section <- function(study) {
     paste(
       "Means are", if (is.null(weights)) "unweighted." else paste0("weighted by ", weights, "."),
       paste0("Intervals have the level ", format_percent(study$conf_level, 6L), "."),
-      describe_errors(bt)
+      describe_errors(bt$dependence), "give the standard errors."
     ),
     if (ran("differences")) "Score differences get two-sided Diebold-Mariano tests.",
     if (ran("overall")) paste(
@@ -46,18 +46,6 @@ methods_section <- function(study) {
       getRversion(), Sys.Date()
     )
   ))
-}
-
-#' How standard errors are computed
-#' @param bt A backtest.
-#' @noRd
-describe_errors <- function(bt) {
-  kind <- dependence_kind(bt)
-  method <- switch(kind,
-    none = "sandwich estimates for independent rows", cluster = "cluster-robust sandwich estimates",
-    serial = "Newey-West estimates", folds = "Nadeau-Bengio estimates from the folds' means"
-  )
-  paste0("Standard errors are ", method, if (kind != "none") ", for ", bt$dependence$label, ".")
 }
 
 #' How the tests were adjusted, or `NULL` if there were none

@@ -73,7 +73,7 @@ ranking_section <- function(study) {
   tests <- study$differences$result
   deciding <- function(result) result[result$scoring == study$scores[[1L]], ]
   by_score <- function(result, within) {
-    result[order(match(result$scoring, study$scores), group_of(study, result), within), ]
+    result[order(match(result$scoring, study$scores), group_of(study$bt, result), within), ]
   }
   ranked <- c("scoring", "model", "rank", "score", "se", "skill")
   compared <- c(
@@ -165,7 +165,7 @@ bias_section <- function(study) {
     if (NROW(found) > 0L) c(
       html_text("h3", "Bins with a finding, the clearest first"),
       result_table(
-        study, found[order(found$p_adjusted, found$p_value), ],
+        study, clearest_first(found),
         c("model", "feature", "bin", setdiff(columns, c("lower", "upper", "p_value"))), 25L
       )
     ),

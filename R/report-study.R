@@ -15,7 +15,7 @@ run_study <- function(bt, scores, features, conf_level) {
   checks <- list(
     summary = attempt(summary(bt)), parts = attempt(decompose_score(bt, scores[1L])),
     murphy = attempt(murphy_curve(bt)),
-    gaps = if (!is.null(leader) && is_main_target(bt$target)) {
+    gaps = if (!is.null(leader) && can(bt$target, "scalar")) {
       attempt(murphy_curve(bt, reference = leader, conf_level = conf_level))
     },
     dominance = if (length(bt$z) > 1L) attempt(murphy_dominance(bt, reference = leader))
@@ -61,19 +61,19 @@ attempt <- function(code, refusals = TRUE) {
     list(result = withCallingHandlers(suppressMessages(code, "calibscore_message"), warning = keep))
   }
   outcome <- if (!refusals) run() else tryCatch(run(), calibscore_error = function(cause) {
-    hints <- inherits(cause, "calibscore_error_lazy")
-    list(reason = condition_text(cause, hints))
+    if (!inherits(cause, "calibscore_error_lazy")) {
+      cause$body <- cause$body[rlang::names2(cause$body) != "i"]
+    }
+    list(reason = condition_text(cause))
   })
   c(outcome, list(warnings = warnings[!duplicated(warnings)], heavy = heavy))
 }
 
 #' A condition's message as running text
 #' @param cause A condition.
-#' @param hints Flag: keep the lines that advise?
 #' @noRd
-condition_text <- function(cause, hints = TRUE) {
+condition_text <- function(cause) {
   lines <- strsplit(cli::ansi_strip(conditionMessage(cause)), "\n", fixed = TRUE)[[1L]]
-  if (!hints) lines <- lines[!grepl("^(i|\u2139) ", lines)]
   paste(trimws(sub("^(x|i|!|\u2716|\u2139) ", "", lines)), collapse = " ")
 }
 
@@ -84,27 +84,11 @@ condition_text <- function(cause, hints = TRUE) {
 #' @param conf_level Number.
 #' @noRd
 attempt_bins <- function(name, position, bt, conf_level) {
-  columns_in <- function(label) {
-    c(label, tryCatch(all.vars(str2lang(label)), error = function(cause) NULL))
-  }
-  outcome <- setdiff(columns_in(bt$labels$observed), bt$labels$weights)
-  if (position > 0L && names(reduce_rows(bt, "features"))[[position]] %in% outcome) {
+  if (position > 0L && names(reduce_rows(bt, "features"))[[position]] %in% bt$outcome_columns) {
     return(list(reason = "It is part of the outcome, so even a perfect model would look biased."))
   }
   feature <- if (position == 0L) ".prediction" else stats::setNames(position, name)
   attempt(bias_table(bt, !!feature, conf_level = conf_level))
-}
-
-#' The number of each row's group
-#' @param study A study.
-#' @param result A result.
-#' @noRd
-group_of <- function(study, result) {
-  groups <- study$bt$groups
-  if (ncol(groups) == 0L) {
-    return(rep(1L, nrow(result)))
-  }
-  vctrs::vec_match(vctrs::new_data_frame(unclass(result)[names(groups)]), groups)
 }
 
 #' The rows of a result in some groups, or `NULL` for no result
@@ -116,7 +100,7 @@ rows_in <- function(study, result, groups) {
   if (is.null(result) || length(groups) == group_count(study$bt)) {
     return(result)
   }
-  result[group_of(study, result) %in% groups, ]
+  result[group_of(study$bt, result) %in% groups, ]
 }
 
 #' The bias tables of all features as one, or `NULL`
@@ -132,12 +116,12 @@ all_bins <- function(study) {
 #' @param conf_level Number.
 #' @noRd
 run_reliability <- function(bt, conf_level) {
-  band <- if (!is_main_target(bt$target)) {
+  band <- if (!can(bt$target, "scalar")) {
     NULL
   } else if (count_kept(bt) * length(bt$z) > 2e5) {
     list(reason = "Resampling so many rows is slow; `reliability_curve()` does it on request.")
   } else {
-    kind <- if (is.null(bt$dependence$label)) "consistency" else "confidence"
+    kind <- if (can(bt$dependence, "redraw")) "consistency" else "confidence"
     n_boot <- min(max(200, ceiling(2 / (1 - conf_level))), 1e5)
     attempt(reliability_curve(bt, kind, n_boot = n_boot, conf_level = conf_level))
   }

@@ -3,22 +3,23 @@
 #' A table's columns as text
 #' @param table Data frame.
 #' @param absent String: what stands for `NA`.
+#' @param ids Character vector: the columns' names in the result.
 #' @return A list of character vectors.
 #' @noRd
-table_cells <- function(table, absent) {
+table_cells <- function(table, absent, ids = names(table)) {
   Map(function(x, name) {
     text <- if (is.object(x) || !is.numeric(x)) {
       if (is.list(x) || !is.null(dim(x))) rep("...", NROW(x)) else as_valid_text(x)
     } else if (name %in% attr(table, "calibscore")$by) {
       format_number(x, 15L)
-    } else if (name %in% c("p_value", "p_adjusted", column_titles[c("p_value", "p_adjusted")])) {
+    } else if (name %in% c("p_value", "p_adjusted")) {
       sub("^p (= )?", "", format_p(x))
     } else {
       # Close scores, and close thresholds, must not look equal.
       ifelse(is.infinite(x), as.character(x), format_apart(x, most = 6L))
     }
     if (is.null(dim(x))) replace(text, is.na(x), absent) else text
-  }, table, names(table))
+  }, table, ids)
 }
 
 #' The sentence under a table that was cut, or `NULL`
@@ -58,5 +59,5 @@ result_table <- function(study, result, columns, ...) {
   groups <- lapply(table[names(study$bt$groups)], function(x) paste(as.character(x)))
   table <- c(groups, stats::setNames(table[columns], column_titles[columns]))
   strong <- if ("p_adjusted" %in% columns) is_supported(study, result) else logical(nrow(result))
-  html_table(vctrs::new_data_frame(table), strong = strong, ...)
+  html_table(vctrs::new_data_frame(table), c(names(groups), columns), strong = strong, ...)
 }

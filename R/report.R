@@ -51,6 +51,7 @@ backtest_report <- function(bt, file, ..., score = NULL, features = NULL,
                             title = "Model validation report", conf_level = 0.95) {
   check_empty_dots(...)
   bt <- check_backtest(bt)
+  need_shared_rows(bt, "A report")
   path <- check_report_file(check_string(file))
   title <- check_string(title)
   conf_level <- check_level(conf_level)
@@ -72,7 +73,7 @@ report_features <- function(bt, quo) {
   picked <- if (!rlang::quo_is_null(quo)) select_features(bt, quo, "features")
   picked <- picked[picked != 0L]
   check_size(length(picked), 50, "features", "Select fewer, or write several reports.")
-  c(if (is_main_target(bt$target)) c(.prediction = 0L), picked)
+  c(if (can(bt$target, "scalar")) c(.prediction = 0L), picked)
 }
 
 #' The scores of a report: the deciding one, then those that check it
@@ -84,6 +85,8 @@ report_scores <- function(bt, score) {
   if (length(scores) > 1L || length(bt$z) == 1L || !is_mean_target(bt$target)) {
     return(scores)
   }
-  checks <- function(other) other$name != scores[[1L]]$name && fits_domain(bt, other)
-  resolve_scores(bt, c(scores, Filter(checks, offered_scores(bt))))
+  checks <- function(other) {
+    !identical(other$formula, scores[[1L]]$formula) && fits_domain(bt, other)
+  }
+  resolve_scores(bt, c(scores, Filter(checks, offer_scores(bt$target, bt))))
 }

@@ -27,13 +27,21 @@
 residual_curve <- function(bt, feature = ".prediction", ..., span = 0.2) {
   check_empty_dots(...)
   bt <- check_backtest(bt)
-  need_main_target(bt$target, "an identification function")
+  need_ability(bt$target, "curves", "an identification function")
   span <- check_number(span)
   if (span <= 0 || span > 1) abort_argument(span, "span", "above 0 and at most 1")
   features <- select_features(bt, rlang::enquo(feature))
   if (length(features) == 0L) abort_user("{.arg feature} must select at least one column.")
   check_size(group_count(bt) * 4e4, most_cells, "cells", "Take fewer groups.")
+  by_component(bt, function(bt) residuals_by(bt, features, span))
+}
 
+#' The points of one component
+#' @param bt A backtest of a scalar target.
+#' @param features Named integer vector from `select_features()`.
+#' @param span Number.
+#' @noRd
+residuals_by <- function(bt, features, span) {
   points <- stack_models(seq_along(bt$z), function(m) {
     levels <- residual_edges(bt, m)
     vctrs::vec_rbind(
@@ -46,7 +54,7 @@ residual_curve <- function(bt, feature = ".prediction", ..., span = 0.2) {
     n = as_count(points$n), weight = points$weight, smooth = points$smooth
   )
   templates <- lapply(features, function(position) get_feature(bt, position, 1L)$template)
-  new_result(bt, "residuals", points, columns, templates = templates)
+  new_result(bt, "residuals", "Generalised residuals", points, columns, templates = templates)
 }
 
 #' Edges for a model's values of V: even steps, and steps that shrink towards 0 for heavy tails
@@ -84,7 +92,8 @@ residual_points <- function(bt, feature, model, levels, span) {
   edges <- sort(unique(c(edges, seq(edges[[1L]], edges[[101L]], length.out = 100L))))
   binning <- list(x = values$x, edges = edges, bins = length(edges) + 2L)
   points <- reduce_rows(bt, "residual_cells", binning, model, levels)
-  points <- vctrs::vec_slice(points, order(points$group, points$value, points$residual))
+  # The cells' numbers decide, since their means can differ in the last digit between engines.
+  points <- vctrs::vec_slice(points, order(points$group, points$bin, points$level))
   line <- vctrs::vec_group_loc(cbind(points$group, is.na(points$value)))$loc
   points$smooth <- unlist(
     lapply(line, function(rows) smooth_line(vctrs::vec_slice(points, rows), span))
@@ -94,7 +103,7 @@ residual_points <- function(bt, feature, model, levels, span) {
 }
 
 #' The smooth line's height at each of one group's points
-#' @param points Data frame of `bin`, `n`, `weight`, `value` and `residual`, ascending in `value`.
+#' @param points Data frame of `bin`, `n`, `weight`, `value` and `residual`, in order of `bin`.
 #' @param span Number.
 #' @noRd
 smooth_line <- function(points, span) {

@@ -11,26 +11,20 @@ result_columns <- c(
   "feature_value", "residual", "smooth"
 )
 
-result_titles <- c(
-  ranking = "Ranking", decomposition = "Score decomposition", dm_test = "Diebold-Mariano tests",
-  bias = "Bias", moments = "Calibration moments", calibration_test = "Joint calibration test",
-  autocalibration_test = "Auto-calibration test", reliability = "Reliability curve",
-  residuals = "Generalised residuals", murphy = "Murphy curve", dominance = "Murphy dominance",
-  tweedie = "Tweedie curve", suggestions = "Suggested scores", roc = "ROC curve", auc = "AUC",
-  decisions = "Decisions", lorenz = "Lorenz curve", gini = "Gini index", summary = "Summary"
-)
-
 #' Make a verb's result
 #'
 #' Its attribute `calibscore` holds what a plot needs beyond the columns, and outlives filtering.
 #' @param bt A backtest.
-#' @param kind String: a name in `result_titles`.
+#' @param kind String: its class, less `calibscore_`.
+#' @param title String: its name in prints and plots.
 #' @param keys List or data frame with the integer vectors `group` and, for most verbs, `model`.
 #' @param columns Named list of the other columns. `NaN` becomes `NA`.
 #' @param ... Further named entries for the attribute.
 #' @noRd
-new_result <- function(bt, kind, keys, columns, ...) {
-  check_group_names(names(bt$groups), names(columns))
+new_result <- function(bt, kind, title, keys, columns, ...) {
+  # A group may have had a name before a release gave it to a column, so the column gives way.
+  taken <- names(columns) %in% names(bt$groups)
+  names(columns)[taken] <- paste0(names(columns)[taken], "_")
   size <- length(keys$group)
   tidy <- function(x) {
     if (is.double(x) && anyNA(x)) x[is.na(x)] <- NA_real_
@@ -42,14 +36,20 @@ new_result <- function(bt, kind, keys, columns, ...) {
     lapply(columns, tidy)
   )
   about <- list(
-    version = format_version, kind = kind, by = names(bt$groups), target = bt$target,
-    labels = bt$labels, dependence = bt$dependence$label, ...
+    version = format_version, kind = kind, title = title, by = names(bt$groups),
+    target = bt$target, labels = bt$labels, dependence = bt$dependence$label, ...
   )
   about$note <- c(about$note, bt$lazy$run$notes)
-  tibble::new_tibble(
-    columns,
-    calibscore = about, nrow = size, class = c(paste0("calibscore_", kind), "calibscore_result")
-  )
+  as_result(vctrs::new_data_frame(columns, n = size), about)
+}
+
+#' A table with the description of a result
+#' @param table Data frame.
+#' @param about List, as from `about_result()`.
+#' @noRd
+as_result <- function(table, about) {
+  classes <- c(paste0("calibscore_", about$kind), "calibscore_result")
+  tibble::new_tibble(table, calibscore = about, nrow = nrow(table), class = classes)
 }
 
 #' Models' numbers as a factor
@@ -65,6 +65,7 @@ model_factor <- function(bt, model) {
 #' @noRd
 about_result <- function(result) {
   about <- attr(result, "calibscore", exact = TRUE)
+  if (identical(about$version, 1L)) about <- result_from_format_1(about, result)
   if (!is.null(about)) upgrade_format(about, "result")
 }
 
@@ -74,9 +75,16 @@ about_result <- function(result) {
 describe_aim <- function(about) {
   labels <- about$labels
   paste0(
-    about$target$label, " of ", labels$observed,
-    if (!is.null(labels$event)) paste(" =", labels$event)
+    about$target$label, " of ", outcome_name(about),
+    if (!is.null(labels$event) && is.null(labels$outcome)) paste(" =", labels$event)
   )
+}
+
+#' The outcome's name for readers; errors about the data name its column instead
+#' @inheritParams describe_aim
+#' @noRd
+outcome_name <- function(about) {
+  about$labels$outcome %||% about$labels$observed
 }
 
 #' @importFrom tibble tbl_sum
@@ -87,9 +95,7 @@ tbl_sum.calibscore_result <- function(x, ...) {
     return(NextMethod())
   }
   c(
-    stats::setNames(
-      paste0(describe_aim(about), ", ", count_of(nrow(x), "row")), result_titles[[about$kind]]
-    ),
+    stats::setNames(paste0(describe_aim(about), ", ", count_of(nrow(x), "row")), about$title),
     Note = about$note
   )
 }

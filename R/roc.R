@@ -31,12 +31,14 @@
 roc_points <- function(bt, ...) {
   check_empty_dots(...)
   bt <- check_classifier(bt)
-  points <- stack_models(seq_along(bt$z), function(m) reduce_rows(bt, "rank_curve", m, TRUE))
-  if (anyNA(points$x) || anyNA(points$y)) {
-    warn_undefined(is.na(points$x + points$y), "A rate", one_class)
-  }
-  columns <- list(threshold = points$threshold, false_alarm_rate = points$x, hit_rate = points$y)
-  new_result(bt, "roc", points, columns)
+  by_own_rows(bt, function(bt) {
+    points <- stack_models(seq_along(bt$z), function(m) reduce_rows(bt, "rank_curve", m, TRUE))
+    if (anyNA(points$x) || anyNA(points$y)) {
+      warn_undefined(is.na(points$x + points$y), "A rate", one_class)
+    }
+    columns <- list(threshold = points$threshold, false_alarm_rate = points$x, hit_rate = points$y)
+    new_result(bt, "roc", "ROC curve", points, columns)
+  })
 }
 
 one_class <- "The outcomes of a group are all of one class."
@@ -47,6 +49,24 @@ auc_table <- function(bt, reference = NULL, ..., conf_level = 0.95) {
   check_empty_dots(...)
   bt <- check_classifier(bt)
   conf_level <- check_level(conf_level)
+  match_reference(bt, reference)
+  against <- function(reference) function(bt) auc_of_models(bt, reference, conf_level)
+  if (is.null(reference) || !has_gaps(bt)) {
+    return(by_own_rows(bt, against(reference)))
+  }
+  table <- by_own_rows(bt, against(NULL))
+  pairs <- by_own_rows(bt, against(reference), pair_sets(bt, reference))
+  place <- c(names(bt$groups), "model")
+  at <- vctrs::vec_match(as.data.frame(table)[place], as.data.frame(pairs)[place])
+  gap <- c("difference", "p_value", "difference_se")
+  table[gap] <- pairs[at, gap]
+  as_result(table, about_result(pairs))
+}
+
+#' The AUCs of models that share their rows
+#' @inheritParams auc_table
+#' @noRd
+auc_of_models <- function(bt, reference, conf_level) {
   base <- match_reference(bt, reference)
   keys <- cross(group = group_count(bt), model = length(bt$z))
   cells <- auc_cells(bt, base)
@@ -63,7 +83,7 @@ auc_table <- function(bt, reference = NULL, ..., conf_level = 0.95) {
     difference = gap$mean, p_value = t_inference(gap$mean, gap$se, gap$df, conf_level)$p_value,
     difference_se = gap$se
   )
-  new_result(bt, "auc", keys, columns, conf_level = conf_level, reference = names(bt$z)[base])
+  new_result(bt, "auc", "AUC", keys, columns, conf_level = conf_level, reference = names(bt$z)[base])
 }
 
 #' Each model's AUC and, where `is_gap`, its difference from the reference's, with `se` and `df`
@@ -78,16 +98,16 @@ auc_cells <- function(bt, base) {
     pair <- function(own, gap) as.vector(rbind(own, gap))
     vctrs::data_frame(
       group = rep(table$group, each = 2L), is_gap = rep(c(FALSE, TRUE), nrow(table)),
-      mean = pair(table$auc, table$auc - bar), error = pair(table$error, table$gap_error),
+      mean = pair(table$auc, table$auc - bar), sandwich_se = pair(table$sandwich_se, table$gap_se),
       units = rep(table$units, each = 2L)
     )
   }
-  if (dependence_kind(bt) == "folds") {
+  if (!can(bt$dependence, "sandwich")) {
     return(with_errors(bt, reduce))
   }
   cells <- reduce(bt)
-  cells$se <- replace(cells$error, is.na(cells$mean), NA)
-  cells$df <- if (dependence_kind(bt) == "cluster") cells$units - 1 else Inf
+  cells$se <- replace(cells$sandwich_se, is.na(cells$mean), NA)
+  cells$df <- if (is.null(bt$dependence$ids)) Inf else cells$units - 1
   cells
 }
 

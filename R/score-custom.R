@@ -19,11 +19,11 @@
 #' @export
 score_custom <- function(fun, target, name = "Custom score") {
   check_function(fun)
-  check_target(target)
+  target <- check_target(target)
   new_score(check_string(name), "score_custom()", target, fun, signed = NA)
 }
 
-#' Apply a user's function that must give one number for each value
+#' Apply a user's function that must give a number for each value. Saved scores call this by name.
 #' @param fun Function.
 #' @param x Numeric vector.
 #' @param arg String: the function's name.
@@ -36,7 +36,7 @@ apply_to_rows <- function(fun, x, arg = rlang::caller_arg(fun)) {
   values
 }
 
-#' Add up the terms of a score that cannot be negative, but for rounding
+#' Add up the terms of a score that only rounding makes negative. Saved scores call this by name.
 #' @param terms List of numeric vectors.
 #' @param y,z Numeric vectors: the observations and predictions.
 #' @param complaint String: a cli template that says what a negative sum means.

@@ -12,7 +12,7 @@
 #'   It is `Inf` for an outcome that the model rules out, and can be negative for a continuous
 #'   family. A discrete family needs whole numbers as outcomes. Draws have no density.
 #'
-#' @inheritParams further-targets
+#' @inheritParams target_distribution
 #' @inherit scores-mean return
 #' @family scores
 #' @examples
@@ -61,7 +61,7 @@ score_log_density <- function(family) {
   )
 }
 
-#' Call a function of the outcome and a family's parameters
+#' Call a function of the outcome and a family's parameters. Saved scores call this by name.
 #' @param fun Function.
 #' @param y Numeric vector.
 #' @param z Numeric vector or matrix: the parameters.
@@ -70,6 +70,6 @@ score_log_density <- function(family) {
 #' @noRd
 call_family <- function(fun, y, z, target, ...) {
   parameters <- if (is.matrix(z)) lapply(seq_len(ncol(z)), function(j) z[, j]) else list(z)
-  names(parameters) <- prediction_parts(target, z)
+  names(parameters) <- prediction_parts(upgrade_target(target), z)
   rlang::exec(fun, y, !!!parameters, ...)
 }

@@ -95,23 +95,17 @@ abort_domain <- function(bt, fault, subject, hint = NULL) {
 #' @param score A score.
 #' @noRd
 check_domain <- function(bt, score) {
-  if (bt$target$name == "mode") check_class_score(bt, score)
+  check_scorable(bt$target, bt, score)
   fault <- domain_fault(bt, score$domain)
   if (is.null(fault)) {
     return(invisible())
   }
-  offers <- offered_scores(bt)
-  if (is_mean_target(bt$target)) {
-    offers <- list(score_gamma(), score_tweedie(1.5), score_poisson(), score_squared_error())
-  }
-  fitting <- Filter(function(offer) fits_domain(bt, offer), offers)
+  fitting <- Filter(function(offer) fits_domain(bt, offer), offer_scores(bt$target, bt, "rescue"))
   codes <- utils::head(unique(vapply(fitting, function(offer) offer$code, "")), 3L)
   hint <- if (length(codes) > 0L) {
     cli::format_inline("{.code {codes}} {?allows/allow} these values.")
-  } else if (bt$target$name == "quantile_es") {
-    "Shift the data, or mirror it and take the other tail."
-  } else if (bt$target$name == "mode") {
-    "Name the class that a positive margin stands for, as `event` in `backtest()`."
+  } else {
+    target_words(bt$target, bt$labels$observed)$rescue
   }
   abort_domain(bt, fault, score$name, hint)
 }

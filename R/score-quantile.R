@@ -58,6 +58,17 @@ score_piecewise_linear <- function(level, g) {
   )
 }
 
+#' The pinball loss of logarithms, with the domain and the degree that `suggest_scores()` asks for
+#' @param level Number.
+#' @noRd
+score_log_pinball <- function(level) {
+  new_score(
+    with_number("Piecewise linear score (level %s) with g = log", level), "",
+    target_quantile(level), score_piecewise_linear(level, log)$fun, "positive", "positive",
+    degree = 0
+  )
+}
+
 #' @rdname scores-quantile
 #' @export
 score_expectile <- function(level) {
@@ -81,7 +92,7 @@ score_expectile <- function(level) {
 #' 1/2.
 #'
 #' @param theta Number: the threshold \eqn{\theta}.
-#' @param target One of the five main [targets].
+#' @param target One of a scalar [target][targets].
 #' @inherit scores-mean return
 #' @references Ehm, W., Gneiting, T., Jordan, A. and Krüger, F. (2016). Of quantiles and expectiles:
 #'   consistent scoring functions, Choquet representations and forecast rankings. *Journal of the
@@ -92,7 +103,8 @@ score_expectile <- function(level) {
 #' @export
 score_elementary <- function(theta, target = target_mean()) {
   theta <- check_number(theta)
-  need_main_target(check_target(target), "scores that are mixtures over one threshold")
+  target <- check_target(target)
+  need_ability(target, "scalar", "scores that are mixtures over one threshold")
   new_score(
     with_number("Elementary score (theta %s)", theta), with_number("score_elementary(%s)", theta),
     target, core_formula(paste0("elementary_", target$functional), target$level, theta)

@@ -1,24 +1,16 @@
-# The numbers by which the core knows its formulas; see src/core/score.h.
-formula_ids <- c(
-  squared_error = 1, tweedie = 2, homogeneous = 3, log_loss = 4, misclassification = 5, pinball = 6,
-  expectile = 7, elementary_quantile = 8, elementary_expectile = 9, identify_quantile = 10,
-  identify_expectile = 11, brier = 12, zero_one = 13, hinge = 14, percentage_error = 15,
-  relative_error = 16, interval = 17, covered = 18, mean_sd = 19, quantile_es = 20, sample_crps = 21
-)
-
 #' A formula of the core with its parameters
-#' @param name String: a name in `formula_ids`.
-#' @param a,b Numbers.
+#' @param id String: its id in the table of src/core/kernels/formulas.h.
+#' @param ... Numeric vectors: its parameters.
 #' @noRd
-core_formula <- function(name, a = 0, b = 0) {
-  c(formula_ids[[name]], a, b)
+core_formula <- function(id, ...) {
+  list(id = id, parameters = as.double(c(...)))
 }
 
 #' Make a score
 #' @param name String: its name in results.
 #' @param code String: the call that makes it, for hints.
 #' @param target A target for which it is consistent.
-#' @param rule A numeric vector from `core_formula()`, or an R function of `y` and `z`.
+#' @param rule A list from `core_formula()`, or an R function of `y` and `z`.
 #' @param observed String: the domain of y, a name in `domains`.
 #' @param predicted Character vector: the domain of z, or of each of its columns.
 #' @param degree Number: its degree of homogeneity, or `NA`.
@@ -27,14 +19,16 @@ core_formula <- function(name, a = 0, b = 0) {
 #' @noRd
 new_score <- function(name, code, target, rule, observed = "real", predicted = "real",
                       degree = NA_real_, signed = FALSE, bregman = FALSE) {
-  formula <- if (is.numeric(rule)) rule
+  formula <- if (is.list(rule)) rule
   properties <- list(
     name = name, code = code, target = target, formula = formula,
     fun = if (is.function(rule)) rule, domain = list(observed = observed, predicted = predicted),
     degree = degree, signed = signed, bregman = bregman
   )
   # mean_score() hands `quick` straight to the core, which needs no help to judge such input.
-  quick <- if (is_main_target(target) || target$name == "beta_median") formula
+  quick <- if (length(target$parts) == 1L && (can(target, "scalar") || !can(target, "event"))) {
+    formula
+  }
   structure(
     call_score, properties = properties, quick = quick, class = c("calibscore_score", "function")
   )
@@ -58,7 +52,8 @@ score_each_row <- function(score, observed, predicted) {
 
 #' @export
 `$.calibscore_score` <- function(x, name) {
-  attr(x, "properties")[[name]]
+  value <- attr(x, "properties")[[name]]
+  switch(name, target = upgrade_target(value), formula = upgrade_formula(value), value)
 }
 
 #' @export
@@ -106,35 +101,6 @@ check_score <- function(x, arg = rlang::caller_arg(x)) {
   x
 }
 
-#' The built-in scores to offer for a backtest, its default first
-#' @param bt A backtest.
-#' @noRd
-offered_scores <- function(bt) {
-  target <- bt$target
-  if (is_mean_target(target)) {
-    means <- list(score_squared_error(), score_poisson(), score_tweedie(1.5), score_gamma())
-    chances <- list(score_log_loss(), score_brier())
-    return(if (target$name == "probability") chances else c(means, if (is_binary(bt)) chances))
-  }
-  level <- target$level
-  switch(target$functional,
-    expectile = list(score_expectile(level)),
-    quantile = c(score_pinball(level), if (level == 0.5) score_absolute_error()),
-    mode = if (all(bt$classes$margin)) list(score_hinge()) else list(score_zero_one()),
-    beta_median = Filter(
-      function(score) same_target(score$target, target),
-      list(score_percentage_error(), score_relative_error())
-    ),
-    interval = list(score_interval(level)),
-    mean_sd = list(score_mean_sd()),
-    quantile_es = list(score_quantile_es(level, target$variant)),
-    distribution = c(
-      if (target$variant %in% c("sample", crps_families)) score_crps(target$variant),
-      if (target$variant != "sample") score_log_density(target$variant)
-    )
-  ) |> as_score_list()
-}
-
 #' One score or several as a list
 #' @param x A score, or a list.
 #' @noRd
@@ -148,7 +114,7 @@ as_score_list <- function(x) {
 #' @noRd
 resolve_scores <- function(bt, score) {
   if (is.null(score)) {
-    score <- utils::head(offered_scores(bt), 1L)
+    score <- utils::head(offer_scores(bt$target, bt), 1L)
     if (length(score) == 0L) {
       abort_user(c(
         "No built-in score is consistent for the {bt$target$label}.",
@@ -173,7 +139,7 @@ resolve_scores <- function(bt, score) {
 #' @noRd
 check_consistent <- function(bt, score) {
   if (!same_target(score$target, bt$target)) {
-    codes <- vapply(offered_scores(bt), function(offer) offer$code, "")
+    codes <- vapply(offer_scores(bt$target, bt), function(offer) offer$code, "")
     abort_user(c(
       "{score$name} is not consistent for the {bt$target$label}.",
       x = "It rewards predictions of the {score$target$label}, so it could pick the wrong model.",

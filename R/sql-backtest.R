@@ -1,5 +1,6 @@
-# A lazy backtest has the fields of one in memory, but `y`, `z`, `w` and `cluster` are SQL, and
-# `lazy` is its source. That also has the columns' `templates`; `where`, the conditions for a row to
+# A lazy backtest has the fields of one in memory, but `y`, `z`, `w` and the ids of clusters are
+# SQL, and `lazy` is its source.
+# That also has the columns' `templates`; `where`, the conditions for a row to
 # be kept; the SQL of the `keys` of groups and folds; and `survey`, what the first scan found.
 
 #' Make a backtest of a lazy table
@@ -22,18 +23,21 @@ lazy_backtest <- function(data, request, label) {
   binary <- !is.null(request$event) || is.logical(y$template)
 
   bt <- list(
-    version = format_version, lazy = db,
+    version = format_version, lazy = db, dependence = independent_rows(),
     target = request$target %||% if (binary) target_probability() else target_mean(),
     labels = list(observed = y$label, weights = w$label),
-    sources = column_sources(db$templates, models, by)
+    sources = column_sources(db$templates, models, by),
+    outcome_columns = setdiff(y$inputs, w$inputs)
   )
   if (!is.null(w)) bt <- add_lazy_weights(bt, w, request$na_rm)
   bt$y <- lazy_outcome(bt, y, request$event)
   bt$z <- stats::setNames(lapply(columns_at(models), sql_numbers, db = bt$lazy), names(models))
   bt$labels$event <- if (!is.null(request$event)) as.character(request$event)
   ids <- lazy_dependence_columns(db, request$dependence)
-  bt <- read_lazy_rows(bt, columns_at(by), ids[names(ids) != "id"], request$na_rm)
-  if (!is.null(request$dependence)) bt <- add_lazy_dependence(bt, request$dependence, ids)
+  # Where the units are rows, the columns part each group further, and so are keys too.
+  keys <- if (request$dependence$unit == "row") ids
+  bt <- read_lazy_rows(bt, columns_at(by), keys, request$na_rm)
+  if (length(ids) > 0L) bt <- add_lazy_dependence(bt, request$dependence, ids)
   bt$lazy$run <- NULL
   structure(bt, class = "calibscore_backtest")
 }
@@ -43,15 +47,18 @@ lazy_backtest <- function(data, request, label) {
 #' @param request List, as for `lazy_backtest()`.
 #' @noRd
 check_pushdown <- function(db, request) {
-  if (!is.null(request$target) && !is_main_target(request$target)) {
+  if (!is.null(request$target) && !can(request$target, "sql")) {
     refuse_lazy(db, paste0(
       "The scores of the ", request$target$label, " exist in memory only. A database takes a ",
       "mean, probability, median, quantile or expectile."
     ))
   }
-  if (identical(request$dependence$kind, "serial")) {
-    refuse_lazy(db, "Serial dependence needs a whole series in order, and so in one partition.")
+  if (!can(request$dependence, "sql")) {
+    refuse_lazy(db, paste(
+      describe_errors(request$dependence), "need a whole series in order, and so in one partition."
+    ))
   }
+  if (is.character(request$na_rm)) refuse_lazy(db, "Models can have their own rows in memory only.")
 }
 
 #' Check the weights, and leave out the rows of weight 0
@@ -84,7 +91,7 @@ binary_size <- function(size) {
 lazy_outcome <- function(bt, column, event) {
   db <- bt$lazy
   if (is.null(event)) {
-    if (is_text(column$template) && is_mean_target(bt$target)) {
+    if (is_text(column$template) && can(bt$target, "event")) {
       abort_no_event(sql_sample(db, column$sql), column$label, has_event = TRUE)
     }
     return(sql_numbers(db, column))
@@ -117,7 +124,7 @@ restore_type <- function(x, template) {
 
 #' The columns of a dependence, by the names of its arguments
 #' @param db A source.
-#' @param dependence A dependence, or `NULL`.
+#' @param dependence A dependence.
 #' @noRd
 lazy_dependence_columns <- function(db, dependence) {
   columns <- Map(sql_read_column, list(db), dependence$columns, names(dependence$columns))
@@ -162,21 +169,5 @@ add_lazy_dependence <- function(bt, dependence, columns) {
     count <- sql_aggregate(db, rows, NULL, c(n = sql_count("x IS NULL")))$n
     if (count > 0) abort_missing_ids(column$label, list(count = count, first = NA))
   }
-  labels <- lapply(columns, `[[`, "label")
-  bt$dependence <- list(kind = dependence$kind, label = describe_dependence(dependence, labels))
-  if (dependence$kind == "cluster") {
-    bt$cluster <- columns$id$sql
-    check_clusters(bt, sql_unit_totals(bt)$units)
-    return(bt)
-  }
-  survey <- db$survey
-  ids <- stats::setNames(survey$values[db$by + seq_along(columns)], names(columns))
-  ids <- vctrs::data_frame(group = db$group, ids)
-  bt$lazy$fold <- sorted_ids(ids)
-  folds <- vctrs::vec_slice(ids, match(seq_len(max(bt$lazy$fold)), bt$lazy$fold))
-  bt$dependence <- c(
-    bt$dependence, count_folds(bt, folds$group, folds$repetition),
-    list(parent = folds$group, offsets = c(0, cumsum(sum_by(survey$sums$n, bt$lazy$fold))))
-  )
-  bt
+  prepare_sql(dependence, with_dependence(bt, dependence, columns), columns)
 }

@@ -7,18 +7,7 @@
 #' @param failed As for `sql_fetch()`.
 #' @noRd
 sql_templates <- function(db, sql, failed = NULL) {
-  # An aggregate or a window is an error in a WHERE, as it should be here.
-  rows <- sql_fill("FROM {db$from} WHERE ({sql}) IS NOT NULL")
-  query <- if (db$name == "SQLite") {
-    # Its types belong to values, not to columns.
-    paste("SELECT", sql_list(numbered(sql_fill("(SELECT {sql} {rows} LIMIT 1)"), "x")))
-  } else {
-    # One row of NULLs, as some drivers give no types to a result without rows.
-    sql_fill(
-      "SELECT r.* FROM (SELECT 1 AS one) AS o LEFT JOIN",
-      "(SELECT {sql_list(numbered(sql, 'x'))} {rows[[1L]]} LIMIT 0) AS r ON 1 = 1"
-    )
-  }
+  query <- sql_typed_row(db, sql)
   unname(lapply(sql_fetch(db, query, failed = failed), function(x) vctrs::vec_slice(x, 0L)))
 }
 
@@ -98,15 +87,12 @@ sql_expression <- function(db, code, label) {
 sql_double <- function(db, column) {
   x <- column$sql
   template <- column$template
-  if (is.logical(template) && db$name != "SQLite") {
-    # Spark and DuckDB cast a boolean to a double, but PostgreSQL does not.
-    x <- sql_fill("CAST({x} AS INTEGER)")
-  }
+  if (is.logical(template)) x <- sprintf(db$logical, x)
   if (inherits(template, "Date")) x <- sprintf(db$days, x)
   if (inherits(template, "POSIXct")) x <- sprintf(db$seconds, x)
   x <- sql_fill("CAST({x} AS {db$double})")
-  # SQLite has no NaN. In the others it equals itself, and lies above all numbers.
-  if (db$name == "SQLite") x else sql_fill("NULLIF({x}, CAST('NaN' AS {db$double}))")
+  # In SQL a NaN equals itself, and lies above all numbers.
+  if (db$has_nan) sql_fill("NULLIF({x}, CAST('NaN' AS {db$double}))") else x
 }
 
 #' A column that must hold numbers, as from `sql_double()`
@@ -120,14 +106,14 @@ sql_numbers <- function(db, column) {
   sql_double(db, column)
 }
 
-#' Stop if SQLite holds text in a column of numbers, which it would silently read as a number
+#' Stop if the engine holds text in a column of numbers, which it would silently read as a number
 #' @param db A source.
 #' @param column A column.
 #' @noRd
 check_stored_numbers <- function(db, column) {
-  for (name in if (db$name == "SQLite") column$inputs) {
+  for (name in if (!is.null(db$holds_text)) column$inputs) {
     x <- sql_name(db, name)
-    text <- if (!is_text(db$templates[[name]])) sql_sample(db, x, sql_fill("TYPEOF({x}) = 'text'"))
+    text <- if (!is_text(db$templates[[name]])) sql_sample(db, x, sprintf(db$holds_text, x))
     if (length(text) > 0L) abort_text(ifelse(nzchar(trimws(text)), text, "(blank)"), name)
   }
 }

@@ -1,4 +1,5 @@
-# All that differs between engines. The rest of the SQL is written once, in their common subset.
+# All that differs between engines is in their dialects, each in a file sql-engine-*.R. The rest of
+# the SQL is written once, in their common subset, and never asks which engine it is for.
 
 #' The dialect of a connection's engine
 #' @param con A DBI connection.
@@ -8,47 +9,56 @@
 #' * `ln`: the natural logarithm;
 #' * `fence`: a clause that keeps a subquery's columns from being computed anew at each use;
 #' * `salt`: a random whole number from 0 to 63;
-#' * `days`, `seconds`: templates for a date and a time as numbers since 1970;
-#' * `strict`: whether a product that underflows may be an error.
+#' * `logical`, `days`, `seconds`: templates for a logical as a number, and for a date and a time as
+#'   numbers since 1970;
+#' * `strict`: whether a product that underflows may be an error;
+#' * `has_nan`: whether a double can be NaN;
+#' * `holds_text`: a template for the condition that a column of numbers holds text, if it can;
+#' * `digits_hint`: advice for a server that rounds the doubles it sends;
+#' * the functions `number`, `string`, `values`, `key`, `locate` and `typed_row`, each of the source
+#'   and the arguments of its namesake below, such as `sql_number()`.
 #' @noRd
 sql_dialect <- function(con) {
-  epoch <- "CAST(EXTRACT(EPOCH FROM %s) AS DOUBLE PRECISION)"
-  standard <- list(
-    name = sql_engine(con), double = "DOUBLE PRECISION", text = "VARCHAR", ln = "LN", fence = "",
-    salt = "FLOOR(RANDOM() * 64)", days = paste(epoch, "/ 86400"), seconds = epoch, strict = TRUE
-  )
-  utils::modifyList(standard, switch(standard$name,
-    PostgreSQL = list(fence = " OFFSET 0"),
-    SQLite = list(
-      double = "REAL", ln = sqlite_logarithm(con), fence = " LIMIT -1 OFFSET 0",
-      salt = "(RANDOM() & 63)", days = "%s", seconds = "%s", strict = FALSE
-    ),
-    DuckDB = list(strict = FALSE),
-    Spark = list(
-      double = "DOUBLE", text = "STRING", days = "UNIX_DATE(%s)", seconds = "UNIX_MICROS(%s) / 1e6",
-      strict = FALSE
-    ),
-    list()
-  ))
+  UseMethod("sql_dialect")
 }
 
-#' The name of a connection's engine
-#' @param con A DBI connection.
+#' SQL that the dialect writes
+#' @param db A source.
+#' @param x For `sql_number()` and `sql_string()`, a vector without `NA`. Else SQL.
+#' @param table Named list of integer, double or character vectors, with one row or more.
+#' @param edges Numeric vector, ascending.
+#' @name sql-dialect
 #' @noRd
-sql_engine <- function(con) {
-  classes <- c(
-    RedshiftConnection = "standard", PqConnection = "PostgreSQL", PostgreSQL = "PostgreSQL",
-    PostgreSQLConnection = "PostgreSQL", SQLiteConnection = "SQLite", duckdb_connection = "DuckDB",
-    spark_connection = "Spark", `Spark SQL` = "Spark"
-  )
-  c(unname(classes[inherits(con, names(classes), which = TRUE) > 0L]), "standard")[[1L]]
+NULL
+
+# Literals that give exactly the same doubles.
+sql_number <- function(db, x) {
+  db$number(db, x)
 }
 
-#' SQLite's natural logarithm: its own `LN` if it was built with that, else RSQLite's `LOG`
-#' @param con A connection to SQLite.
-#' @noRd
-sqlite_logarithm <- function(con) {
-  tryCatch(names(DBI::dbGetQuery(con, "SELECT LN(1) AS LN")), error = function(cause) "LOG")
+sql_string <- function(db, x) {
+  db$string(db, x)
+}
+
+# A small table for a FROM or a JOIN, where its name is `r`.
+sql_values <- function(db, table) {
+  db$values(db, table)
+}
+
+# Values of any type as text that tells them apart and is never NULL, for joins.
+sql_key <- function(db, x) {
+  db$key(db, x)
+}
+
+# The bin of a number that is not NULL: 1 more than the number of edges below it.
+sql_locate <- function(db, x, edges) {
+  if (length(edges) == 0L) "1" else db$locate(db, x, edges)
+}
+
+# A statement whose result has the types of some SQL's values. It filters by the first, since an
+# aggregate or a window is an error in a WHERE, as it should be here.
+sql_typed_row <- function(db, x) {
+  db$typed_row(db, x, sql_fill("FROM {db$from} WHERE ({x}) IS NOT NULL"))
 }
 
 #' Stop unless the engine computes, quotes and returns values as the dialect expects
@@ -66,8 +76,7 @@ check_dialect <- function(db) {
   got <- sql_fetch(db, query, failed = function(cause) refuse_lazy(db, reason, cause))
   exact <- identical(c(got$x, got$total), c(number, number)) && identical(got$label, text)
   if (!exact || abs(got$logarithm * 2^52 - 1) > 1e-9) {
-    hint <- if (db$name == "PostgreSQL") "`SET extra_float_digits = 3` makes it send all digits."
-    refuse_lazy(db, paste(c(reason, hint), collapse = " "))
+    refuse_lazy(db, paste(c(reason, db$digits_hint), collapse = " "))
   }
 }
 
@@ -77,48 +86,6 @@ check_dialect <- function(db) {
 #' @noRd
 sql_fill <- function(..., envir = parent.frame()) {
   as.character(glue::glue(paste(...), .envir = envir, .trim = FALSE))
-}
-
-#' Values of any type as text that tells them apart and is never `NULL`, for joins
-#' @param db A source.
-#' @param x Character vector of SQL.
-#' @noRd
-sql_key <- function(db, x) {
-  if (db$name == "SQLite") {
-    return(sql_fill("QUOTE({x})"))
-  }
-  sql_fill("COALESCE('=' || CAST({x} AS {db$text}), 'NULL')")
-}
-
-#' The bin of a number that is not `NULL`: 1 more than the number of edges below it
-#' @param db A source.
-#' @param x String of SQL.
-#' @param edges Numeric vector, ascending.
-#' @noRd
-sql_locate <- function(db, x, edges) {
-  if (length(edges) == 0L) {
-    return("1")
-  }
-  if (db$name == "PostgreSQL") {
-    # Its buckets are closed on the left, so the axis is mirrored.
-    mirrored <- paste0("'{", paste(format_number(-rev(edges), 17L), collapse = ","), "}'")
-    return(sql_fill(
-      "({length(edges) + 1L} - WIDTH_BUCKET(-{x}, CAST({mirrored} AS {db$double}[])))"
-    ))
-  }
-  # A search tree, with eight branches to a node because parsers limit the depth.
-  nodes <- as.character(seq_len(length(edges) + 1L))
-  tests <- sql_fill("WHEN {x} <= {sql_number(db, edges)} THEN")
-  while (length(nodes) > 1L) {
-    parent <- (seq_along(nodes) - 1L) %/% 8L
-    first <- !duplicated(parent)
-    last <- !duplicated(parent, fromLast = TRUE)
-    branches <- paste(ifelse(first, "CASE", ""), ifelse(last, "ELSE", tests), nodes)
-    branches[last] <- ifelse(first[last], nodes[last], paste(branches[last], "END"))
-    nodes <- vapply(split(branches, parent), paste, "", collapse = "", USE.NAMES = FALSE)
-    tests <- tests[last]
-  }
-  nodes
 }
 
 #' A number, or 0 where it is so small that a product with it could fail by underflow

@@ -6,7 +6,7 @@
 #' statements are sent, so a read-only connection is enough. See `vignette("databases")`.
 #'
 #' @section What runs there:
-#' The five main [targets] with their built-in scores, weights, `by`, [dep_cluster()] and
+#' The five scalar [targets] with their built-in scores, weights, `by`, [dep_cluster()] and
 #' [dep_folds()].
 #'
 #' * For all five: [rank_models()], [dm_test()], [murphy_curve()] on a grid, [gini_table()],

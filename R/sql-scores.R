@@ -1,4 +1,4 @@
-# The built-in scores of the main targets as SQL. An infinite score is NULL, since SQLite has no
+# The built-in scores of the scalar targets as SQL. An infinite score is NULL, since SQLite has no
 # NaN for the difference of two and a sum would pass over it.
 
 #' A score of the column `y` and a prediction
@@ -10,23 +10,25 @@ sql_score <- function(db, score, z) {
   if (!is.null(score$fun)) {
     refuse_lazy(db, paste(score$name, "calls an R function, which the database can't run."))
   }
-  formula <- score$formula
-  a <- sql_number(db, formula[[2L]])
-  b <- sql_number(db, formula[[3L]])
-  side <- sql_side(db, z, 1 - formula[[2L]], formula[[2L]])
-  square <- sql_power(db, paste(z, "- y"))
+  parameters <- c(score$formula$parameters, 0, 0)
+  first <- parameters[[1L]]
+  a <- sql_number(db, first)
+  b <- sql_number(db, parameters[[2L]])
+  side <- sql_side(db, z, 1 - first, first)
   between <- sql_fill("(y <= {b} AND {z} > {b}) OR ({z} <= {b} AND y > {b})")
-  switch(names(formula_ids)[formula_ids == formula[[1L]]],
+  square <- sql_power(db, paste(z, "- y"))
+  switch(score$formula$id,
     squared_error = ,
     brier = square,
-    tweedie = if (formula[[2L]] == 0) square else sql_tweedie(db, 2 - formula[[2L]], z),
-    homogeneous = sql_homogeneous(db, formula[[2L]], z),
+    tweedie = if (first == 0) square else sql_tweedie(db, 2 - first, z),
+    homogeneous = sql_homogeneous(db, first, z),
     log_loss = sql_log_loss(db, z),
     misclassification = sql_fill("CASE WHEN {z} > {a} THEN (1 - y) * {a} ELSE y * (1 - {a}) END"),
     pinball = sql_fill("{b} * {side} * ABS({z} - y)"),
     expectile = sql_fill("{side} * {square}"),
     elementary_quantile = sql_fill("CASE WHEN {between} THEN {side} ELSE 0 END"),
-    elementary_expectile = sql_fill("CASE WHEN {between} THEN {side} * ABS({b} - y) ELSE 0 END")
+    elementary_expectile = sql_fill("CASE WHEN {between} THEN {side} * ABS({b} - y) ELSE 0 END"),
+    refuse_lazy(db, paste(score$name, "is not available in SQL."))
   )
 }
 
@@ -157,4 +159,22 @@ sql_log_loss <- function(db, z) {
     "WHEN y = 0 THEN {z} * {sql_polynomial(db, 1 / 1:4, z)}",
     "ELSE {sql_half_deviance(db, 1, 'y', z)} + {others} END"
   )
+}
+
+#' The query for the rows as one cell, with the measures as `v1`, `v2` and so on
+#' @param bt A lazy backtest.
+#' @param measures List of values of `measure()`.
+#' @noRd
+sql_measures <- function(bt, measures) {
+  db <- bt$lazy
+  query <- sql_rows(bt, c(numbered(unlist(bt$z), "z"), cell = "1"))
+  constants <- numbered(lapply(measures, `[[`, "constants"), "c")
+  z <- ifelse(lengths(constants) > 0L, names(constants), NA)
+  z[is.na(z)] <- paste0("z", unlist(lapply(measures, `[[`, "model")))
+  if (any(lengths(constants) > 0L)) {
+    known <- c(list(g = seq_len(group_count(bt))), Filter(length, constants))
+    query <- sql_select(db, sql_join(db, query, known, "g"))
+  }
+  scores <- unlist(Map(function(measure, z) sql_score(db, measure$score, z), measures, z))
+  sql_select(db, query, numbered(scores, "v"), c("g", "cell", "w", names(c(unit = bt$dependence$ids))))
 }

@@ -125,7 +125,7 @@ surveyed_outcome <- function(bt) {
 #' @noRd
 sql_rows <- function(bt, columns = NULL) {
   db <- bt$lazy
-  columns <- c(y = bt$y, w = sql_weight(bt), unit = bt$cluster, columns)
+  columns <- c(y = bt$y, w = sql_weight(bt), unit = bt$dependence$ids, columns)
   if (group_count(bt) == 1L) {
     return(sql_select(db, NULL, c(g = "1", columns), NULL, db$where))
   }
@@ -144,7 +144,7 @@ sql_stacked_rows <- function(bt, values, columns = NULL) {
   db <- bt$lazy
   values <- numbered(unlist(values), "z")
   rows <- sql_join(db, sql_rows(bt, c(values, columns)), list(part = seq_along(values)))
-  keep <- c("g", "y", "w", "part", names(c(unit = bt$cluster, columns)))
+  keep <- c("g", "y", "w", "part", names(c(unit = bt$dependence$ids, columns)))
   sql_select(db, rows, c(z = sql_pick(names(values))), keep)
 }
 
@@ -154,7 +154,7 @@ sql_stacked_rows <- function(bt, values, columns = NULL) {
 sql_unit_totals <- function(bt) {
   db <- bt$lazy
   query <- sql_rows(bt)
-  if (!is.null(bt$cluster)) query <- sql_group(query, c("g", "unit"), c(w = "SUM(w)"))
+  if (!is.null(bt$dependence$ids)) query <- sql_group(query, c("g", "unit"), c(w = "SUM(w)"))
   sql_aggregate(db, query, "g", c(
     units = "COUNT(*)", weight = "SUM(w)", squares = sql_fill("SUM({sql_power(db, 'w')})"),
     fourths = sql_fill("SUM({sql_power(db, 'w', 4L)})")

@@ -28,36 +28,17 @@
 suggest_scores <- function(bt, ...) {
   check_empty_dots(...)
   bt <- check_backtest(bt)
-  scores <- candidate_scores(bt)
+  need_shared_rows(bt, "Judging scores")
+  scores <- offer_scores(bt$target, bt, "judge")
+  if (length(scores) == 0L) resolve_scores(bt, NULL)
   table <- stack_models(seq_along(scores), function(s) judge_score(bt, scores[[s]]))
-  sharpest <- which(!is.na(table$cv) & ranks_within(signif(table$cv, 10L), table$group) == 1L)
+  sharpest <- which(!is.na(table$cv) & ranks_within(table$cv, table$group, 1e-9) == 1L)
   rivals <- sum_by(!is.na(table$cv), table$group)[table$group] > 1
   sharpest <- sharpest[rivals[sharpest]]
   table$reason[sharpest] <- paste(table$reason[sharpest], "No other score here needs fewer.")
   new_result(
-    bt, "suggestions", table["group"], table[c("scoring", "usable", "reason", "degree", "cv")]
+    bt, "suggestions", "Suggested scores", table["group"], table[c("scoring", "usable", "reason", "degree", "cv")]
   )
-}
-
-#' The scores that `suggest_scores()` judges
-#' @param bt A backtest.
-#' @noRd
-candidate_scores <- function(bt) {
-  target <- bt$target
-  scores <- if (target$name == "mode") list(score_zero_one(), score_hinge()) else offered_scores(bt)
-  if (length(scores) == 0L) resolve_scores(bt, NULL)
-  if (is_mean_target(target) && target$name != "probability") {
-    scores <- append(scores, list(score_tweedie(3)), 4L)
-  }
-  if (is_quantile_target(target)) {
-    logarithmic <- new_score(
-      with_number("Piecewise linear score (level %s) with g = log", target$level), "", target,
-      score_piecewise_linear(target$level, log)$fun, "positive", "positive",
-      degree = 0
-    )
-    scores <- c(scores, logarithmic)
-  }
-  scores
 }
 
 #' One score's rows of `suggest_scores()`, one for each group
@@ -99,7 +80,7 @@ judge_score <- function(bt, score) {
 #' @param means Matrix of mean scores, with a row for each model and a column for each group.
 #' @noRd
 leading_cv <- function(bt, score, means) {
-  best <- apply(means, 2L, function(column) sort(order(column)[1:2]))
+  best <- apply(means, 2L, function(column) sort(order(ranks_within(column))[1:2]))
   pairs <- vctrs::vec_group_loc(t(best))
   n <- diff(bt$offsets)
   cv <- double(ncol(means))

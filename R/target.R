@@ -1,80 +1,23 @@
-#' Targets: what the models predict
-#'
-#' A target is the property of the outcome's distribution that the predictions aim at. It decides
-#' which scores are fair, and which identification function \eqn{V} measures bias. With \eqn{y}
-#' observed, \eqn{z} predicted and the level \eqn{\alpha}:
-#'
-#' | Target | \eqn{V(z, y)} | Default score |
-#' |---|---|---|
-#' | mean | \eqn{z - y} | [score_squared_error()] |
-#' | probability | \eqn{z - y} | [score_log_loss()] |
-#' | median, quantile | \eqn{1\{z \ge y\} - \alpha} | [score_pinball()] |
-#' | expectile | \eqn{2 \vert 1\{z \ge y\} - \alpha \vert (z - y)} | [score_expectile()] |
-#'
-#' A probability is a mean whose outcomes and predictions lie from 0 to 1; outcomes may be shares,
-#' with the number of trials as weights. The median is the quantile at 1/2, and the mean the
-#' expectile at 1/2. Targets that are the same in this way share their scores. The other targets
-#' take any real numbers.
-#'
-#' @param level Number strictly between 0 and 1. Levels within 1e-12 of each other are the same.
-#' @return A target, for [backtest()], [score_elementary()] and [score_custom()].
-#' @seealso [target_mode()] for the further targets, which can be ranked and tested.
-#' @examples
-#' target_quantile(0.9)
-#'
-#' demand <- data.frame(sold = c(3, 8, 5, 12, 7), stocked = c(6, 9, 9, 10, 11))
-#' rank_models(backtest(demand, sold, stocked, target_quantile(0.9)))
-#' @name targets
-NULL
-
-#' @rdname targets
-#' @export
-target_mean <- function() {
-  new_target("mean", "mean", functional = "expectile", level = 0.5)
-}
-
-#' @rdname targets
-#' @export
-target_probability <- function() {
-  new_target("probability", "probability", functional = "expectile", level = 0.5)
-}
-
-#' @rdname targets
-#' @export
-target_median <- function() {
-  new_target("median", "median", functional = "quantile", level = 0.5)
-}
-
-#' @rdname targets
-#' @export
-target_quantile <- function(level) {
-  level <- check_level(level)
-  new_target("quantile", paste0(format_number(level), "-quantile"), level = level)
-}
-
-#' @rdname targets
-#' @export
-target_expectile <- function(level) {
-  level <- check_level(level)
-  new_target("expectile", paste0(format_number(level), "-expectile"), level = level)
-}
+# A target is plain data, with a class for its family. Each family has one file, with its methods
+# for the generics below. Verbs ask what a target can do, and never which one it is.
 
 #' Make a target
 #' @param name String: its constructor, less `target_`.
 #' @param label String: its name in a sentence, after "the".
+#' @param family Character vector: its classes, less `calibscore_target_`.
 #' @param functional String: targets with the same one and the same parameters are the same.
 #' @param level Numeric vector: its numeric parameters.
-#' @param variant String: its other parameter, such as a tail or a family.
+#' @param variant String: its other parameter, such as a tail or a distribution.
 #' @param parts Character vector: the numbers that a model gives for a row, or `NULL` if that
 #'   varies.
 #' @noRd
-new_target <- function(name, label, functional = name, level = double(), variant = "",
-                       parts = "prediction") {
+new_target <- function(name, label, family = name, functional = name, level = double(),
+                       variant = "", parts = "prediction") {
   target <- list(
     name = name, label = label, functional = functional, level = level, variant = variant,
     parts = parts
   )
-  structure(target, class = "calibscore_target")
+  structure(target, class = c(paste0("calibscore_target_", family), "calibscore_target"))
 }
 
 #' @export
@@ -86,29 +29,6 @@ format.calibscore_target <- function(x, ...) {
 print.calibscore_target <- function(x, ...) {
   cat("<target> ", format(x), "\n", sep = "")
   invisible(x)
-}
-
-#' Questions about targets
-#' @param target,other Targets.
-#' @name target-questions
-#' @noRd
-NULL
-
-same_target <- function(target, other) {
-  target$functional == other$functional && target$variant == other$variant &&
-    all(abs(target$level - other$level) <= 1e-12)
-}
-
-is_main_target <- function(target) {
-  target$functional %in% c("quantile", "expectile")
-}
-
-is_quantile_target <- function(target) {
-  target$functional == "quantile"
-}
-
-is_mean_target <- function(target) {
-  target$functional == "expectile" && target$level == 0.5
 }
 
 #' Stop unless an argument is a target
@@ -123,30 +43,194 @@ check_target <- function(x, arg = rlang::caller_arg(x)) {
       i = if (is.function(x)) "Call the constructor: add {.code ()}."
     ))
   }
-  x
+  upgrade_target(x)
 }
 
-#' Stop unless a target is one of the five main ones
-#' @param target A target.
-#' @param need String: what the caller needs, such as "an identification function".
+#' Whether two targets share their scores
+#' @param target,other Targets.
 #' @noRd
-need_main_target <- function(target, need) {
-  if (!is_main_target(target)) {
+same_target <- function(target, other) {
+  target$functional == other$functional && target$variant == other$variant &&
+    length(target$level) == length(other$level) && all(abs(target$level - other$level) <= 1e-12)
+}
+
+#' The outcome `y` and the predictions `z` as numbers, and any further fields of the backtest
+#' @param target A target.
+#' @param columns,event,has_event As for `read_rows()`.
+#' @param kept Integer vector of rows, or `NULL` for all.
+#' @noRd
+read_values <- function(target, columns, event, kept, has_event) {
+  UseMethod("read_values")
+}
+
+#' @export
+read_values.calibscore_target <- function(target, columns, event, kept, has_event) {
+  label <- columns$labels$observed
+  y <- unwrap_column(columns$y)
+  if (!is.null(event)) {
+    y <- code_event(as_feature(y, label), event, label, kept)
+  } else if (is_text(y) && can(target, "event")) {
+    abort_no_event(y, label, has_event)
+  }
+  z <- Map(as_numbers, columns$z, names(columns$z), wide = TRUE)
+  Map(check_shape, list(target), z, names(z))
+  list(y = as_numbers(y, label), z = z)
+}
+
+#' Stop unless a model's predictions have the columns that its target needs
+#' @param target A target.
+#' @param z Numeric vector or matrix.
+#' @param label String: the model's name.
+#' @noRd
+check_shape <- function(target, z, label) {
+  UseMethod("check_shape")
+}
+
+#' @export
+check_shape.calibscore_target <- function(target, z, label) {
+  needed <- if (is.null(target$parts)) max(NCOL(z), 1L) else length(target$parts)
+  if (NCOL(z) != needed) {
     abort_user(c(
-      "This has no meaning for the {target$label}.",
-      x = "It needs {need}, as for a mean, probability, median, quantile or expectile.",
-      i = "{.fn rank_models} and {.fn dm_test} work for every target.",
-      i = if (target$name == "interval") "{.fn bias_table} gives an interval's coverage."
+      "A model for the {target$label} gives {count_of(needed, 'number')} a row.",
+      x = "{.var {label}} has {count_of(NCOL(z), 'column')}.",
+      i = if (needed == 2L) {
+        "Make it a matrix column of {target$parts}: {.code data$model <- cbind(first, second)}."
+      } else {
+        "One column is one model. For intervals, samples and the like, name the {.arg target}."
+      }
     ))
   }
 }
 
-#' Stop unless a target is a mean or a probability
-#' @param target A target.
-#' @param reason String: a sentence that says why.
+#' The names of the numbers that a model gives for a row
+#' @inheritParams check_shape
 #' @noRd
-need_mean_target <- function(target, reason) {
-  if (!is_mean_target(target)) {
-    abort_user(c("This has no meaning for the {target$label}.", x = "{reason}"))
-  }
+prediction_parts <- function(target, z) {
+  UseMethod("prediction_parts")
+}
+
+#' @export
+prediction_parts.calibscore_target <- function(target, z) {
+  target$parts
+}
+
+#' The values that a target allows, as for `domain_fault()`, with any `hint` for others
+#' @param target A target.
+#' @noRd
+target_domain <- function(target) {
+  UseMethod("target_domain")
+}
+
+#' @export
+target_domain.calibscore_target <- function(target) {
+  list(observed = "real", predicted = "real")
+}
+
+#' Stop or warn if the parts of a prediction do not fit together
+#' @param target A target.
+#' @param bt A backtest in the making, whose values lie in the target's domain.
+#' @param warn Flag: warn of what can still be scored?
+#' @noRd
+check_parts <- function(target, bt, warn) {
+  UseMethod("check_parts")
+}
+
+#' @export
+check_parts.calibscore_target <- function(target, bt, warn) {
+  invisible()
+}
+
+#' A list of the built-in scores for a backtest, with its default first
+#' @param target A target.
+#' @param bt A backtest.
+#' @param purpose String: `"default"`; `"judge"` for `suggest_scores()`; or `"rescue"` for those to
+#'   try, in this order, when the data have left another score's domain.
+#' @noRd
+offer_scores <- function(target, bt, purpose = "default") {
+  UseMethod("offer_scores")
+}
+
+#' Stop if the models give something else than a score needs, although it lies in its domain
+#' @param target A target.
+#' @param bt A backtest.
+#' @param score A score.
+#' @noRd
+check_scorable <- function(target, bt, score) {
+  UseMethod("check_scorable")
+}
+
+#' @export
+check_scorable.calibscore_target <- function(target, bt, score) {
+  invisible()
+}
+
+#' The names of a target's components: its scalar identification functions
+#'
+#' A single component that results need not name is `""`.
+#' @param target A target.
+#' @noRd
+component_names <- function(target) {
+  UseMethod("component_names")
+}
+
+#' @export
+component_names.calibscore_target <- function(target) {
+  character()
+}
+
+#' One component, as a backtest of a scalar target with the same rows; see `as_scalar()`
+#' @param target A target.
+#' @param bt A backtest: of one model, unless the target has the ability `"curves"`.
+#' @param name String from `component_names()`.
+#' @noRd
+component <- function(target, bt, name) {
+  UseMethod("component")
+}
+
+#' The result of `calibration_test()`, which is joint over a target's components
+#' @param target A target.
+#' @param bt A backtest.
+#' @param terms A one-sided formula.
+#' @noRd
+test_components <- function(target, bt, terms) {
+  UseMethod("test_components")
+}
+
+#' @export
+test_components.calibscore_target <- function(target, bt, terms) {
+  need_components(target)
+  by_component(bt, function(bt) test_jointly(bt, terms))
+}
+
+#' The result of `decompose_score()`
+#' @param target A target with the ability `"curves"`.
+#' @param bt A backtest in which no model lacks a row.
+#' @param scores Named list of scores.
+#' @noRd
+decompose_target <- function(target, bt, scores) {
+  UseMethod("decompose_target")
+}
+
+#' What plots, reports and messages say of a target
+#' @param target A target.
+#' @param outcome String: the outcome's name.
+#' @return A list with any of `bias` (what V measures), `too_high` (what a positive bias means),
+#'   `value` (what `observed` and `predicted` are), `bias_is_gap` (a flag: is the bias their
+#'   difference?) and `rescue` (advice for data that no score takes).
+#' @noRd
+target_words <- function(target, outcome) {
+  UseMethod("target_words")
+}
+
+#' @export
+target_words.calibscore_target <- function(target, outcome) {
+  list()
+}
+
+#' The direction and size of a bias, as a clause
+#' @param target A target with components.
+#' @param cell Data frame: one row of a bias table.
+#' @noRd
+describe_cell <- function(target, cell) {
+  UseMethod("describe_cell")
 }

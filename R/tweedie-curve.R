@@ -22,15 +22,17 @@ tweedie_curve <- function(bt, power = NULL, ...) {
   need_mean_target(bt$target, "Tweedie deviances are consistent for the mean alone.")
   power <- if (is.null(power)) default_powers(bt) else check_numbers(power)
   scores <- resolve_scores(bt, lapply(power, score_tweedie))
-  keys <- cross(group = group_count(bt), model = length(bt$z), power = length(power))
-  score <- reduce_rows(bt, "means", model_measures(bt, scores))$mean
-  level <- reduce_rows(bt, "functionals", NULL, "observed", NULL)$value[keys$group]
-  warn_undefined(level <= 0, "The scaled score", "It needs a positive mean outcome.")
-  power <- power[keys$power]
-  columns <- list(
-    power = power, score = score, scaled = replace(score * level^(power - 2), level <= 0, NA)
-  )
-  new_result(bt, "tweedie", keys, columns)
+  by_own_rows(bt, function(bt) {
+    keys <- cross(group = group_count(bt), model = length(bt$z), power = length(power))
+    score <- reduce_rows(bt, "means", model_measures(bt, scores))$mean
+    level <- reduce_rows(bt, "functionals", NULL, "observed", NULL)$value[keys$group]
+    warn_undefined(level <= 0, "The scaled score", "It needs a positive mean outcome.")
+    power <- power[keys$power]
+    columns <- list(
+      power = power, score = score, scaled = replace(score * level^(power - 2), level <= 0, NA)
+    )
+    new_result(bt, "tweedie", "Tweedie curve", keys, columns)
+  })
 }
 
 #' The powers of a grid whose domains hold a backtest's values

@@ -7,7 +7,7 @@
 autocalibration_test(bt, ...)
 }
 \arguments{
-\item{bt}{A \code{\link[=backtest]{backtest()}} for one of the five main \link{targets}.}
+\item{bt}{A \code{\link[=backtest]{backtest()}} for a scalar \link[=targets]{target}.}
 
 \item{...}{Must be empty.}
 }

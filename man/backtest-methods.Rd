@@ -11,7 +11,7 @@
 \method{residuals}{calibscore_backtest}(object, ...)
 }
 \arguments{
-\item{object}{A \code{\link[=backtest]{backtest()}}; for \code{residuals()}, of one of the five main targets.}
+\item{object}{A \code{\link[=backtest]{backtest()}}; for \code{residuals()}, of a scalar target.}
 
 \item{...}{Must be empty.}
 }

@@ -14,7 +14,9 @@ backtest(
   by = NULL,
   dependence = NULL,
   event = NULL,
-  na_rm = FALSE
+  na_rm = FALSE,
+  inference = "robust",
+  label = NULL
 )
 }
 \arguments{
@@ -42,8 +44,15 @@ groups are added to them.}
 \item{event}{The value of a two-class outcome whose probability the models predict. Needed for a
 factor or text, as the order of levels is never guessed.}
 
-\item{na_rm}{Flag: drop rows with a missing outcome, prediction or weight, for all models, and
-say how many?}
+\item{na_rm}{\code{FALSE}: a missing outcome, prediction or weight is an error. \code{TRUE}: such rows are
+dropped for all models, with a message. \code{"pairwise"}: a missing prediction takes the row from
+that model alone. Each model then uses its own rows, and each pair of models the rows that both
+have.}
+
+\item{inference}{String: the \link[=inference]{method} behind p-values and intervals. \code{"robust"} allows
+for skewed outcomes and rare events; \code{"classical"} gives the paper's t-tests.}
+
+\item{label}{String: the outcome's name in plots and reports, or \code{NULL} for that of \code{observed}.}
 }
 \value{
 A backtest, with the \link[=backtest-methods]{methods} \code{print()}, \code{summary()}, \code{residuals()},
@@ -60,7 +69,7 @@ the same results as plain doubles. The data never changes, and columns of double
 so after changing a data.table in place, make the backtest anew.
 \itemize{
 \item A row of weight 0 is left out, whatever else it holds.
-\item A missing outcome, prediction or weight is an error, unless \code{na_rm = TRUE}.
+\item A missing outcome, prediction or weight is an error, unless \code{na_rm} allows it.
 \item Infinite values, negative weights and numbers held as text are errors.
 \item A probability's outcomes and predictions must lie from 0 to 1.
 \item A \code{by} column can't share its name with a column of a result; rename it in \code{by}.

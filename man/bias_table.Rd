@@ -15,7 +15,7 @@ bias_table(
 )
 }
 \arguments{
-\item{bt}{A \code{\link[=backtest]{backtest()}} for one of the five main \link{targets}, or for an interval.}
+\item{bt}{A \code{\link[=backtest]{backtest()}} for a scalar \link[=targets]{target}, or for an interval.}
 
 \item{feature}{Columns of the data, in \link[tidyselect:language]{tidyselect}; \code{.prediction} is each
 model's own prediction. \code{NULL} gives one row overall.}

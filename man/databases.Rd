@@ -11,7 +11,7 @@ statements are sent, so a read-only connection is enough. See \code{vignette("da
 }
 \section{What runs there}{
 
-The five main \link{targets} with their built-in scores, weights, \code{by}, \code{\link[=dep_cluster]{dep_cluster()}} and
+The five scalar \link{targets} with their built-in scores, weights, \code{by}, \code{\link[=dep_cluster]{dep_cluster()}} and
 \code{\link[=dep_folds]{dep_folds()}}.
 \itemize{
 \item For all five: \code{\link[=rank_models]{rank_models()}}, \code{\link[=dm_test]{dm_test()}}, \code{\link[=murphy_curve]{murphy_curve()}} on a grid, \code{\link[=gini_table]{gini_table()}},

@@ -7,7 +7,7 @@
 decompose_score(bt, score = NULL, ...)
 }
 \arguments{
-\item{bt}{A \code{\link[=backtest]{backtest()}} for one of the five main \link{targets}.}
+\item{bt}{A \code{\link[=backtest]{backtest()}} for a scalar \link[=targets]{target}.}
 
 \item{score}{A \link[=scores-mean]{score} that is consistent for the target, or a list of such, whose
 names replace their own. \code{NULL} is the target's default. The data must lie in its domain.}

@@ -10,7 +10,7 @@ lorenz_curve(bt, ...)
 gini_table(bt, ...)
 }
 \arguments{
-\item{bt}{A \code{\link[=backtest]{backtest()}} for one of the five main \link{targets}, with no negative outcome.}
+\item{bt}{A \code{\link[=backtest]{backtest()}} for a scalar \link[=targets]{target}, with no negative outcome.}
 
 \item{...}{Must be empty.}
 }

@@ -64,7 +64,7 @@ scores or features. A model keeps its colour when others are left out.
    \code{\link[=decision_table]{decision_table()}} \tab the rates at one threshold, or their curves over several \cr
    \code{\link[=suggest_scores]{suggest_scores()}} \tab each score's coefficient of variation \cr
    \code{summary()} \tab each model's bias and mean score \cr
-   \code{\link[=backtest]{backtest()}} \tab its reliability curve for the five main \link{targets}, and else its ranking \cr
+   \code{\link[=backtest]{backtest()}} \tab its reliability curve for a scalar \link[=targets]{target}, and else its ranking \cr
    \code{\link[=recalibrate]{recalibrate()}} \tab the isotonic correction, or the factors or shifts \cr
 }
 

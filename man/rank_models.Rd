@@ -15,7 +15,7 @@ names replace their own. \code{NULL} is the target's default. The data must lie 
 \item{...}{Must be empty: the arguments that follow are passed by name.}
 
 \item{reference}{String: the model against which skill is measured. \code{NULL} is the best constant
-prediction in the group for the five main targets, and gives no skill for the others.}
+prediction in the group for a scalar target, and gives no skill for the others.}
 
 \item{conf_level}{Number between 0 and 1: the level of \code{lower} and \code{upper}.}
 }
@@ -25,8 +25,16 @@ A \link[=calibscore-package]{result} with a row for each group, model and score:
 \item \code{scoring}: the score's name.
 \item \code{score}, \code{se}, \code{lower}, \code{upper}: the mean score, its \link[=dependence]{standard error} and interval.
 \item \code{skill}: \code{NA} for a score that can be negative.
-\item \code{rank}: 1 is best; equal scores share the better rank.
+\item \code{rank}: 1 is best; scores that are equal but for rounding share the better rank.
+\item \code{n}: the model's rows.
+\item \code{relative}: the geometric mean, over all models and itself, of the ratio of its mean score to
+the other's on the rows that both have. \code{NA} for a score that can be negative.
 }
+
+Where models have different rows, the one with the easiest would have the lowest \code{score}. So
+\code{rank} then follows \code{relative} or, where that is \code{NA}, the mean difference from the others on
+shared rows. \code{skill} against a \code{reference} uses the shared rows too. A model has no row in a group
+for which it predicts nothing, and no rank where it shares no row with another.
 }
 \description{
 Gives each model's weighted mean score \eqn{\bar S = \sum w S(y, z) / \sum w}, and its skill

@@ -36,9 +36,13 @@ mean_score(c(1, 4, 9), c(4, 4, 4), root)
 Other scores: 
 \code{\link{score_elementary}()},
 \code{\link{scores-distribution}},
-\code{\link{scores-further}},
 \code{\link{scores-mean}},
 \code{\link{scores-probability}},
-\code{\link{scores-quantile}}
+\code{\link{scores-quantile}},
+\code{\link{target_beta_median}()},
+\code{\link{target_interval}()},
+\code{\link{target_mean_sd}()},
+\code{\link{target_mode}()},
+\code{\link{target_quantile_es}()}
 }
 \concept{scores}

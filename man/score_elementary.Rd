@@ -9,7 +9,7 @@ score_elementary(theta, target = target_mean())
 \arguments{
 \item{theta}{Number: the threshold \eqn{\theta}.}
 
-\item{target}{One of the five main \link{targets}.}
+\item{target}{One of a scalar \link[=targets]{target}.}
 }
 \value{
 A score, for the verbs and \code{\link[=mean_score]{mean_score()}}. It is also a function of \code{observed} and
@@ -39,9 +39,13 @@ Royal Statistical Society B} 78, 505–562.
 Other scores: 
 \code{\link{score_custom}()},
 \code{\link{scores-distribution}},
-\code{\link{scores-further}},
 \code{\link{scores-mean}},
 \code{\link{scores-probability}},
-\code{\link{scores-quantile}}
+\code{\link{scores-quantile}},
+\code{\link{target_beta_median}()},
+\code{\link{target_interval}()},
+\code{\link{target_mean_sd}()},
+\code{\link{target_mode}()},
+\code{\link{target_quantile_es}()}
 }
 \concept{scores}

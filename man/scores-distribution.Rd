@@ -47,9 +47,13 @@ score_log_density("norm")(observed = c(0, 2), predicted = cbind(mean = c(0, 0), 
 Other scores: 
 \code{\link{score_custom}()},
 \code{\link{score_elementary}()},
-\code{\link{scores-further}},
 \code{\link{scores-mean}},
 \code{\link{scores-probability}},
-\code{\link{scores-quantile}}
+\code{\link{scores-quantile}},
+\code{\link{target_beta_median}()},
+\code{\link{target_interval}()},
+\code{\link{target_mean_sd}()},
+\code{\link{target_mode}()},
+\code{\link{target_quantile_es}()}
 }
 \concept{scores}

@@ -51,8 +51,12 @@ Other scores:
 \code{\link{score_custom}()},
 \code{\link{score_elementary}()},
 \code{\link{scores-distribution}},
-\code{\link{scores-further}},
 \code{\link{scores-mean}},
-\code{\link{scores-probability}}
+\code{\link{scores-probability}},
+\code{\link{target_beta_median}()},
+\code{\link{target_interval}()},
+\code{\link{target_mean_sd}()},
+\code{\link{target_mode}()},
+\code{\link{target_quantile_es}()}
 }
 \concept{scores}

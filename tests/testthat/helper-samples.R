@@ -1,4 +1,4 @@
-main_targets <- function() {
+scalar_targets <- function() {
   list(
     target_mean(), target_probability(), target_median(), target_quantile(0.7),
     target_expectile(0.2)

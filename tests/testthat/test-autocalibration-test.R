@@ -12,7 +12,7 @@ test_that("the statistic is the largest cumulative sum over the largest error", 
 })
 
 test_that("for a constant prediction it is the test of overall bias", {
-  for (target in main_targets()[c(1, 5)]) {
+  for (target in scalar_targets()[c(1, 5)]) {
     bt <- backtest(transform(sample_rows(target), a = 1), y, a, target, weights = w)
     expect_equal(
       quietly(autocalibration_test(bt))$p_value, quietly(bias_table(bt))$p_value, tolerance = 1e-6

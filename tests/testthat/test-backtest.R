@@ -68,11 +68,26 @@ test_that("a by column can't take the name of any result's column", {
   results <- c(
     results[!names(results) %in% c("fit", "shift")], list(suggest_scores(bt), residual_curve(bt))
   )
-  expect_setequal(unlist(lapply(results, names)), result_columns)
+  expect_identical(setdiff(result_columns, unlist(lapply(results, names))), character())
+})
+
+test_that("a column that came with a later release gives way to a group of its name", {
+  rows <- data.frame(y = 1:4, z = 2, relative = c("a", "b"))
+  ranking <- rank_models(backtest(rows, y, z, by = relative))
+  expect_identical(ranking$relative, c("a", "b"))
+  expect_identical(ranking$relative_, c(1, 1))
+})
+
+test_that("a label names the outcome for readers, and errors name its column", {
+  rows <- data.frame(y = c(0, 2), z = 2)
+  bt <- backtest(rows, y, z, label = "claim cost")
+  expect_output(print(rank_models(bt)), "mean of claim cost")
+  expect_match(autoplot(lorenz_curve(bt))$labels$y, "claim cost")
+  expect_refusal(rank_models(bt, score_gamma()), "`y` is 0")
 })
 
 test_that("residuals are V, with a row for each input row", {
-  for (target in main_targets()) {
+  for (target in scalar_targets()) {
     rows <- sample_rows(target)
     rows$w[2] <- 0
     expected <- cbind(

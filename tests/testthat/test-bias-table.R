@@ -1,5 +1,5 @@
 test_that("each bin holds the weighted figures of its rows", {
-  for (target in main_targets()) {
+  for (target in scalar_targets()) {
     rows <- sample_rows(target)
     table <- quietly(bias_table(backtest(rows, y, a, target, weights = w), x, bins = 4))
     bins <- split(rows, cut(rows$x, quantile(rows$x, 0:4 / 4), include.lowest = TRUE))

@@ -3,7 +3,7 @@ indicators <- function(x) {
 }
 
 test_that("moments are the means of phi V, for every level and interaction", {
-  for (target in main_targets()[c(1, 5)]) {
+  for (target in scalar_targets()[c(1, 5)]) {
     rows <- sample_rows(target)
     moments <- quietly(
       calibration_moments(backtest(rows, y, a, target, weights = w), ~ f * x + f:g + .prediction)
@@ -51,7 +51,7 @@ test_that("the Wald statistic is the plain one, with each kind of dependence", {
   cases <- list(
     list(NULL, 1:300, 0), list(dep_cluster(id), rows$id, 0), list(dep_serial(5), 1:300, 5)
   )
-  for (target in main_targets()[c(1, 5)]) {
+  for (target in scalar_targets()[c(1, 5)]) {
     products <- model.matrix(~ f + x + a, rows) * ref_identify(target, rows$y, rows$a)
     m <- apply(products, 2, ref_mean, rows$w)
     for (case in cases) {

@@ -1,7 +1,7 @@
 # Properties that hold for any data, on seeded samples of every main target.
 
 test_that("the order of the rows does not matter", {
-  for (target in main_targets()) {
+  for (target in scalar_targets()) {
     rows <- sample_rows(target)
     shuffled <- rows[withr::with_seed(2, sample(nrow(rows))), ]
     expect_equal(
@@ -18,7 +18,7 @@ test_that("integer weights equal repeated rows in every point estimate", {
     "difference_se"
   )
   estimates <- function(results) lapply(results, function(x) x[setdiff(names(x), inferential)])
-  for (target in main_targets()) {
+  for (target in scalar_targets()) {
     rows <- sample_rows(target, seed = 3)
     rows$w <- rep_len(c(0L, 1L, 3L, 2L, 1L), nrow(rows))
     repeated <- rows[rep(seq_len(nrow(rows)), rows$w), ]
@@ -33,7 +33,7 @@ test_that("integer weights equal repeated rows in every point estimate", {
 test_that("scaling all weights changes no mean, error or test", {
   totals <- c("weight", "block_weight", "tp", "fp", "fn", "tn")
   means <- function(results) lapply(results, function(x) x[setdiff(names(x), totals)])
-  for (target in main_targets()[c(1, 2, 4)]) {
+  for (target in scalar_targets()[c(1, 2, 4)]) {
     rows <- sample_rows(target, seed = 4)
     expected <- means(all_results(sample_backtest(rows, target)))
     for (factor in c(1e-200, 7, 1e200)) {
@@ -44,7 +44,7 @@ test_that("scaling all weights changes no mean, error or test", {
 })
 
 test_that("a group's results are those of its rows alone", {
-  for (target in main_targets()[c(2, 4, 5)]) {
+  for (target in scalar_targets()[c(2, 4, 5)]) {
     rows <- sample_rows(target, seed = 5)
     grouped <- all_results(sample_backtest(rows, target, by = g))
     within <- lapply(grouped, function(x) vctrs::vec_slice(x[-1], x$g == "b"))
@@ -53,7 +53,7 @@ test_that("a group's results are those of its rows alone", {
 })
 
 test_that("every kernel path gives the same results", {
-  for (target in main_targets()[c(1, 2, 4)]) {
+  for (target in scalar_targets()[c(1, 2, 4)]) {
     bt <- sample_backtest(sample_rows(target, n = 1100), target)
     expected <- all_results(bt)
     for_each_kernel(function() expect_equal(all_results(bt), expected, tolerance = 1e-11))
@@ -62,7 +62,7 @@ test_that("every kernel path gives the same results", {
 
 test_that("the parts of a score are not negative, and add up", {
   for (seed in 1:10) {
-    for (target in main_targets()) {
+    for (target in scalar_targets()) {
       bt <- sample_backtest(sample_rows(target, n = 3 * seed, seed = seed), target)
       parts <- decompose_score(bt)
       expect_gte(min(parts$mcb, parts$dsc), 0)
@@ -73,7 +73,7 @@ test_that("the parts of a score are not negative, and add up", {
 
 test_that("the area under a Murphy curve is a fixed multiple of the score", {
   multiples <- c(mean = 1 / 4, median = 1, quantile = 1, expectile = 1 / 2)
-  for (target in main_targets()[-2]) {
+  for (target in scalar_targets()[-2]) {
     rows <- sample_rows(target, seed = 6)
     bt <- backtest(rows, y, a, target, weights = w)
     knots <- murphy_curve(bt, "all")$theta

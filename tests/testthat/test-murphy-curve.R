@@ -6,7 +6,7 @@ curve_by_definition <- function(target, rows, model, thetas) {
 }
 
 test_that("curves equal their definition on any grid and at every knot", {
-  for (target in main_targets()) {
+  for (target in scalar_targets()) {
     rows <- sample_rows(target, n = 60)
     rows$y <- round(rows$y, 1)
     bt <- sample_backtest(rows, target)
@@ -47,7 +47,7 @@ test_that("the default grid has a width for any predictions", {
 })
 
 test_that("dominance takes the extremes over all theta, with one-sided limits", {
-  for (target in main_targets()) {
+  for (target in scalar_targets()) {
     rows <- sample_rows(target, n = 30, seed = 3)
     knots <- unlist(rows[c("y", "a", "b")])
     thetas <- c(knots, knots - 1e-10)

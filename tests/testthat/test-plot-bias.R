@@ -1,5 +1,5 @@
 test_that("points, intervals and bars are the table's, for every target", {
-  for (target in main_targets()) {
+  for (target in scalar_targets()) {
     table <- quietly(bias_table(sample_backtest(sample_rows(target), target), x, bins = 4))
     drawing <- autoplot(table, scale = "linear")
     expect_equal(drawn(drawing, "Point")$y, table$bias)

@@ -1,6 +1,6 @@
 test_that("every kind of result draws: in groups, reordered, and cut to one row", {
   results <- each_kind(event_backtest(by = "g"))
-  expect_setequal(names(results), names(result_titles))
+  expect_setequal(names(results), names(titles_of_format_1))
   for (kind in names(results)) {
     result <- results[[kind]]
     drawing <- autoplot(unserialize(serialize(result[rev(seq_len(nrow(result))), ], NULL)))

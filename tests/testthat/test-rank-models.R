@@ -1,5 +1,5 @@
 test_that("scores, errors and skill are the weighted ones for every target", {
-  for (target in main_targets()) {
+  for (target in scalar_targets()) {
     rows <- sample_rows(target)
     ranking <- quietly(rank_models(sample_backtest(rows, target)))
     values <- lapply(rows[c("a", "b")], ref_score, target = target, y = rows$y)

@@ -17,7 +17,7 @@ test_that("interpolation holds between adjacent and very distant knots", {
 })
 
 test_that("each method calibrates each group, for every target", {
-  for (target in main_targets()) {
+  for (target in scalar_targets()) {
     rows <- sample_rows(target, n = 50)
     bt <- backtest(rows, y, c(renamed = b), target, weights = w, by = c(part = g))
     own <- rows$g == "b"

@@ -1,6 +1,6 @@
 test_that("fits and decompositions follow the max-min formula", {
   for (seed in 1:4) {
-    for (target in main_targets()) {
+    for (target in scalar_targets()) {
       rows <- sample_rows(target, n = 8 * seed, seed = seed)
       if (seed > 2) rows[c("y", "w")] <- list(round(rows$y), ceiling(rows$w))
       bt <- backtest(rows, y, b, target, weights = w)
@@ -19,7 +19,7 @@ test_that("fits and decompositions follow the max-min formula", {
 })
 
 test_that("large fits are optimal: each block is at its target, and no split would improve it", {
-  for (target in main_targets()[c(1, 4, 5)]) {
+  for (target in scalar_targets()[c(1, 4, 5)]) {
     rows <- sample_rows(target, n = 150000)
     rows$z <- rows$x
     rows <- rows[order(rows$z), ]
@@ -77,7 +77,7 @@ test_that("a nearly perfect model's miscalibration keeps its digits", {
 })
 
 test_that("a band follows the seed, and leaves the fit as it is", {
-  for (target in main_targets()) {
+  for (target in scalar_targets()) {
     rows <- sample_rows(target)
     bt <- sample_backtest(rows, target, by = g)
     bare <- reliability_curve(bt)

@@ -28,10 +28,10 @@ test_that("every target gets a report, which says why a section is absent", {
   )
   for (bt in further) {
     page <- read_report(bt, features = x)
-    expect_match(texts_at(page, "//section[@id='decomposition']/p"), "has no meaning for the")
+    expect_match(texts_at(page, "//section[@id='decomposition']/p"), "not available for the")
     expect_gte(length(texts_at(page, "//section[@id='ranking']//img")), 1)
   }
-  for (target in main_targets()[3:5]) {
+  for (target in scalar_targets()[3:5]) {
     page <- read_report(sample_backtest(sample_rows(), target))
     expect_length(texts_at(page, "//p[@class='absent']"), 0)
   }
@@ -40,7 +40,7 @@ test_that("every target gets a report, which says why a section is absent", {
 test_that("dependence is honoured and named, or the check is absent", {
   rows <- transform(sample_rows(), id = rep(1:50, 4), fold = 1:5)
   page <- read_report(sample_backtest(rows, dependence = dep_cluster(id)))
-  expect_match(texts_at(page, "//section[@id='methods']"), "cluster-robust")
+  expect_match(texts_at(page, "//section[@id='methods']"), "Cluster-robust")
   expect_match(texts_at(page, "//section[@id='reliability']//@alt"), "confidence band")
   page <- read_report(sample_backtest(rows, dependence = dep_folds(fold)))
   expect_identical(

@@ -1,5 +1,5 @@
 test_that("merged points keep the rows' weight and means, and stay few", {
-  for (target in main_targets()[c(1, 4)]) {
+  for (target in scalar_targets()[c(1, 4)]) {
     rows <- sample_rows(target, n = 200000)
     points <- residual_curve(backtest(rows, y, a, target, weights = w), x)
     expect_lt(nrow(points), 20000)

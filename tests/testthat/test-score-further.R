@@ -156,6 +156,6 @@ test_that("a verb that has no meaning for a target says why", {
     reliability_curve, residual_curve, murphy_curve, murphy_dominance, tweedie_curve, roc_points,
     auc_table, decision_table, lorenz_curve, gini_table, recalibrate, residuals
   )
-  for (verb in verbs) expect_refusal(verb(bt), "no meaning for the mean and standard deviation")
+  for (verb in verbs) expect_refusal(verb(bt), "not available for the mean and standard deviation")
   expect_equal(summary(bt)$score, mean_score(1:3, cbind(1:3, 1), score_mean_sd()))
 })

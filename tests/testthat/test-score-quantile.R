@@ -13,7 +13,7 @@ test_that("quantile and expectile scores follow their formulas", {
 
 test_that("elementary scores include the lower end and exclude the upper", {
   pairs <- expand.grid(y = 1:3, z = 1:3)
-  for (target in main_targets()) {
+  for (target in scalar_targets()) {
     for (theta in c(0, 1, 1.5, 2, 3)) {
       expect_equal(
         score_elementary(theta, target)(pairs$y, pairs$z),
@@ -21,7 +21,7 @@ test_that("elementary scores include the lower end and exclude the upper", {
       )
     }
   }
-  expect_refusal(score_elementary(1, target_mode()), "no meaning for the mode")
+  expect_refusal(score_elementary(1, target_mode()), "not available for the mode")
 })
 
 test_that("misclassification acts only above the cost", {

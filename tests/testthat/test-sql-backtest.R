@@ -87,7 +87,7 @@ test_each_engine("what can't be pushed down is refused, with the way out", funct
   expect_lazy_refusal(calibration_test(bt, ~ I(age - mean(age))), "row by row")
   expect_lazy_refusal(backtest(table, cost, smooth, weights = rep(1, 100)), "a value in R")
   expect_lazy_refusal(backtest(table, cost, smooth, target_mode()), "in memory only")
-  expect_lazy_refusal(backtest(table, cost, smooth, dependence = dep_serial(2)), "Serial")
+  expect_lazy_refusal(backtest(table, cost, smooth, dependence = dep_serial(2)), "whole series")
   median <- backtest(table, cost, smooth, target_median())
   for (verb in list(decompose_score, reliability_curve, recalibrate)) {
     expect_lazy_refusal(verb(median), "fit of the median")

@@ -21,7 +21,7 @@ test_each_engine("calibration checks of means agree with memory", function(con) 
     expect_agreement(pair, bias_table)
     expect_agreement(pair, bias_table, c(age, region, fold, .prediction), bins = 4)
     expect_agreement(pair, calibration_moments, ~ .prediction + region * age)
-    if (calibscore:::dependence_kind(pair$lazy) != "folds") {
+    if (calibscore:::can(pair$lazy$dependence, "sandwich")) {
       expect_agreement(pair, calibration_test)
       expect_agreement(pair, calibration_test, ~ .prediction + region + set:age + factor(fold))
     }
@@ -40,7 +40,7 @@ test_each_engine("classifiers agree with memory", function(con) {
     expect_agreement(pair, bias_table, .prediction)
     expect_agreement(pair, calibration_moments, ~ .prediction + region)
     expect_agreement(pair, function(bt) coef(recalibrate(bt, pool_edges = TRUE)))
-    if (calibscore:::dependence_kind(pair$lazy) != "folds") {
+    if (calibscore:::can(pair$lazy$dependence, "sandwich")) {
       expect_agreement(pair, calibration_test, ~ .prediction + region)
     }
   }

@@ -1,5 +1,4 @@
-# stored/format-N.rds holds what a release with that format saved: `make_stored()` at the time. The
-# files never change. A new format adds one.
+# stored/format-1.rds holds `make_stored()` as format 1 saved it. See also helper-stored.R.
 
 make_stored <- function() {
   rows <- sample_rows(n = 60)
@@ -26,23 +25,79 @@ make_stored <- function() {
   )
 }
 
-test_that("what each format saved still opens, computes and plots", {
-  files <- test_path("stored", paste0("format-", seq_len(format_version), ".rds"))
-  for (stored in lapply(files, readRDS)) {
-    expect_equal(
-      lapply(quietly(lapply(stored$backtests, rank_models)), plain), lapply(stored$rankings, plain)
-    )
-    expect_equal(lapply(stored$fits, predict, stored$rows), stored$predictions)
-    expect_equal(stored$score(4, 1), 4)
-    expect_equal(
-      plain(quietly(bias_table(stored$backtests$clusters, c(f, x), bins = 3)))$bias,
-      stored$results[[3]]$bias
-    )
-    for (object in c(stored$backtests, stored$results, stored$fits)) {
+# The columns that a stored result has, from a new one.
+expect_as_stored <- function(new, stored, label) {
+  if (inherits(stored, "calibscore_recalibration")) {
+    return(expect_equal(coef(new), coef(stored), label = label))
+  }
+  expect_identical(names(new)[seq_along(stored)], names(stored), label = label)
+  expect_equal(plain(new)[names(stored)], plain(stored), tolerance = 1e-10, label = label)
+}
+
+for (file in dir(test_path("stored"), "^[a-z_0]+[.]rds$", recursive = TRUE)) {
+  test_that(paste(file, "opens, and gives the results that it gave"), {
+    case <- readRDS(test_path("stored", file))
+    if (case$target$variant == "norm") skip_if_not_installed("scoringRules")
+    expect_output(print(case$backtest), " of ")
+    expect_gt(length(case$results), 3)
+    # Once from the stored backtest, and once from its stored target and dependence.
+    for (bt in list(case$backtest, stored_backtest(case))) {
+      results <- stored_results(bt, case$scores)
+      for (call in names(case$results)) {
+        expect_as_stored(results[[call]], case$results[[call]], call)
+      }
+    }
+    fits <- case$results[names(case$predictions)]
+    expect_equal(quietly(lapply(fits, predict, stored_rows())), case$predictions)
+  })
+}
+
+test_that("stored results and fits print and plot", {
+  for (name in c("probability", "interval", "quantile")) {
+    case <- readRDS(test_path("stored", "1", paste0(name, ".rds")))
+    for (object in case$results) {
       expect_output(print(object), " of ")
-      expect_s3_class(ggplot2::ggplot_build(quietly(autoplot(object)))$plot, "ggplot")
+      expect_s3_class(autoplot(object), "ggplot")
     }
   }
+})
+
+test_that("stored scores are still functions, and still serve mean_score()", {
+  cases <- stored_cases()
+  rows <- stored_rows()
+  for (name in c("mean", "quantile", "interval", "quantile_es", "sample", "beta_median")) {
+    stored <- readRDS(test_path("stored", "1", paste0(name, ".rds")))
+    z <- rows[[stored$predicted[[1L]]]]
+    for (s in seq_along(stored$scores)) {
+      values <- cases[[name]]$scores[[s]](rows$y, z)
+      expect_identical(stored$scores[[s]](rows$y, z), values)
+      expect_equal(mean_score(rows$y, z, stored$scores[[s]]), mean(values))
+    }
+  }
+})
+
+test_that("the first stored file still computes and plots", {
+  stored <- readRDS(test_path("stored", "format-1.rds"))
+  Map(expect_as_stored, quietly(lapply(stored$backtests, rank_models)), stored$rankings, "ranking")
+  expect_equal(lapply(stored$fits, predict, stored$rows), stored$predictions)
+  expect_equal(stored$score(4, 1), 4)
+  for (object in c(stored$backtests, stored$results, stored$fits)) {
+    expect_output(print(object), " of ")
+    expect_s3_class(ggplot2::ggplot_build(quietly(autoplot(object)))$plot, "ggplot")
+  }
+})
+
+test_that("an unknown kind of dependence or target is an error, in R and in the core", {
+  case <- readRDS(test_path("stored", "1", "clusters.rds"))
+  stored <- case$backtest
+  stored$dependence$kind <- "spatial"
+  expect_refusal(rank_models(stored), "unknown kind .spatial")
+  bt <- stored_backtest(case)
+  bt$dependence$unit <- "region"
+  expect_error(rank_models(bt), "Unknown unit of dependence: region")
+  case$target$name <- "entropy"
+  expect_refusal(stored_backtest(case), "unknown kind .entropy")
+  expect_error(core_score_rows(bt[c("y", "offsets")], core_formula("none"), bt$y), "No formula")
 })
 
 test_that("what is saved is plain data", {

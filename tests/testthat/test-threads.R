@@ -4,7 +4,7 @@ many_rows <- function(target) {
 }
 
 test_that("results are identical on any number of threads", {
-  for (target in main_targets()) {
+  for (target in scalar_targets()) {
     bt <- sample_backtest(many_rows(target), target)
     on_threads <- function(threads) {
       withr::local_options(calibscore.threads = threads)

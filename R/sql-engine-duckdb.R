@@ -1,0 +1,4 @@
+#' @export
+sql_dialect.duckdb_connection <- function(con) {
+  new_dialect("DuckDB", strict = FALSE)
+}

@@ -1,0 +1,101 @@
+#' Whole distributions
+#'
+#' A model gives the distribution of each outcome, as a matrix column: either draws from it, or the
+#' parameters of one of R's families. Such models can be compared with [rank_models()] and
+#' [dm_test()]. The default score is [score_crps()], where the family has one.
+#'
+#' @param family String: `"sample"` for a matrix with a column for each draw, or the name of a
+#'   distribution in R: `"beta"`, `"binom"`, `"cauchy"`, `"chisq"`, `"exp"`, `"gamma"`, `"geom"`,
+#'   `"lnorm"`, `"logis"`, `"nbinom"`, `"norm"`, `"pois"`, `"t"`, `"unif"` or `"weibull"`. The
+#'   matrix's columns are then its parameters, named as the arguments of R's density function. A
+#'   family with one parameter takes a plain vector too.
+#' @return A target, for [backtest()] and [score_custom()].
+#' @family targets
+#' @examples
+#' set.seed(1)
+#' days <- data.frame(y = rnorm(200))
+#' days$wide <- matrix(rnorm(200 * 50, sd = 3), 200)
+#' days$right <- matrix(rnorm(200 * 50), 200)
+#' rank_models(backtest(days, y, c(wide, right), target_distribution()))
+#' @export
+target_distribution <- function(family = "sample") {
+  family <- check_choice(family, c("sample", names(families)))
+  label <- paste0("distribution (", family, ")")
+  new_target("distribution", label, variant = family, parts = NULL)
+}
+
+# For each family of distributions, the sets of parameters that define it.
+families <- list(
+  beta = list(c("shape1", "shape2")),
+  binom = list(c("size", "prob")),
+  cauchy = list(c("location", "scale")),
+  chisq = list("df"),
+  exp = list("rate"),
+  gamma = list(c("shape", "rate"), c("shape", "scale")),
+  geom = list("prob"),
+  lnorm = list(c("meanlog", "sdlog")),
+  logis = list(c("location", "scale")),
+  nbinom = list(c("size", "mu"), c("size", "prob")),
+  norm = list(c("mean", "sd")),
+  pois = list("lambda"),
+  t = list("df"),
+  unif = list(c("min", "max")),
+  weibull = list(c("shape", "scale"))
+)
+
+discrete_families <- c("binom", "geom", "nbinom", "pois")
+
+#' The domain of a family's parameter
+#' @param parameter String: its name.
+#' @noRd
+parameter_domain <- function(parameter) {
+  switch(parameter,
+    shape = , shape1 = , shape2 = , scale = , rate = , df = "positive",
+    sd = , sdlog = , lambda = , mu = , size = "non_negative",
+    prob = "unit",
+    "real"
+  )
+}
+
+#' @export
+prediction_parts.calibscore_target_distribution <- function(target, z) {
+  if (target$variant == "sample") {
+    return(rep("draw", NCOL(z)))
+  }
+  colnames(z) %||% families[[target$variant]][[1L]]
+}
+
+#' @export
+check_shape.calibscore_target_distribution <- function(target, z, label) {
+  family <- target$variant
+  if (family == "sample") {
+    return(NextMethod())
+  }
+  sets <- families[[family]]
+  given <- colnames(z)
+  fits <- function(set) NCOL(z) == length(set) && setequal(given %||% set[[1L]], set)
+  if (!any(vapply(sets, fits, TRUE))) {
+    each <- vapply(sets, function(set) paste0("`", set, "`", collapse = " and "), "")
+    wanted <- paste(each, collapse = ", or ")
+    abort_user(c(
+      "The family {.val {family}} needs a matrix with the columns {wanted}.",
+      x = if (is.null(given)) "{.var {label}} has no column names.",
+      x = if (!is.null(given)) "{.var {label}} has {.var {given}}."
+    ))
+  }
+}
+
+#' @export
+target_domain.calibscore_target_distribution <- function(target) {
+  parameters <- function(z) vapply(prediction_parts(target, z), parameter_domain, "")
+  list(observed = "real", predicted = parameters)
+}
+
+#' @export
+offer_scores.calibscore_target_distribution <- function(target, bt, purpose = "default") {
+  family <- target$variant
+  c(
+    list(), if (family %in% c("sample", crps_families)) score_crps(family),
+    if (family != "sample") score_log_density(family)
+  )
+}

@@ -1,0 +1,71 @@
+#' A quantile with its expected shortfall
+#'
+#' The expected shortfall (ES) is the mean of the outcome beyond a quantile, such as the value at
+#' risk. It has no consistent score on its own, but the pair has. A model gives two numbers a row,
+#' as a matrix column: the quantile, then the ES. Such models can be compared with [rank_models()]
+#' and [dm_test()].
+#'
+#' The score is that of Fissler and Ziegel, in the form of Patton, Ziegel and Chen (2019). For the
+#' quantile \eqn{q} at level \eqn{\alpha} in the lower tail, and the shortfall \eqn{e < 0}, it is
+#' \deqn{-\frac{\max(q - y, 0)}{\alpha e} + \frac{q}{e} + \log(-e) - 1}{
+#' -max(q - y, 0) / (alpha e) + q / e + log(-e) - 1}
+#' In the upper tail, for \eqn{e > 0}, it is the same for \eqn{-y}, \eqn{-q}, \eqn{-e} and
+#' \eqn{1 - \alpha}. It can be negative, and its differences have degree 0.
+#'
+#' @param level Number strictly between 0 and 1: the quantile's own level, such as 0.025 in the
+#'   lower tail or 0.975 in the upper.
+#' @param tail String: `"lower"` or `"upper"`, by default the one on whose side `level` lies.
+#' @return A target for [backtest()], or a [score][scores-mean] that is consistent for it.
+#' @family targets
+#' @family scores
+#' @references Patton, A. J., Ziegel, J. F. and Chen, R. (2019). Dynamic semiparametric models for
+#'   expected shortfall (and Value-at-Risk). *Journal of Econometrics* 211, 388–413.
+#' @examples
+#' score_quantile_es(0.025, "lower")(observed = -3, predicted = cbind(-2, -2.4))
+#' @export
+target_quantile_es <- function(level, tail = if (level < 0.5) "lower" else "upper") {
+  level <- check_level(level)
+  tail <- check_choice(tail, c("lower", "upper"))
+  new_target(
+    "quantile_es", paste0(format_number(level), "-quantile and ", tail, " expected shortfall"),
+    level = level, variant = tail, parts = c("quantile", "expected shortfall")
+  )
+}
+
+#' @rdname target_quantile_es
+#' @export
+score_quantile_es <- function(level, tail = if (level < 0.5) "lower" else "upper") {
+  level <- check_level(level)
+  target <- target_quantile_es(level, tail)
+  upper <- tail == "upper"
+  new_score(
+    with_number("Quantile and ES score (level %s)", level),
+    with_number(paste0("score_quantile_es(%s, \"", tail, "\")"), level),
+    target, core_formula("quantile_es", level, if (upper) 1 else -1),
+    predicted = c("real", if (upper) "positive" else "negative"), degree = 0, signed = TRUE
+  )
+}
+
+#' @export
+check_parts.calibscore_target_quantile_es <- function(target, bt, warn) {
+  for (model in if (warn) names(bt$z)) {
+    found <- find_crossed(bt, model, if (target$variant == "upper") 1L else 2L)
+    if (found$count > 0) {
+      warn_user(c(
+        "The expected shortfall of {.var {model}} is less extreme than its quantile \\
+        {in_rows(found)}.",
+        i = "The columns are read by position: quantile, then expected shortfall."
+      ), "edge")
+    }
+  }
+}
+
+#' @export
+offer_scores.calibscore_target_quantile_es <- function(target, bt, purpose = "default") {
+  list(score_quantile_es(target$level, target$variant))
+}
+
+#' @export
+target_words.calibscore_target_quantile_es <- function(target, outcome) {
+  list(rescue = "Shift the data, or mirror it and take the other tail.")
+}
