@@ -74,3 +74,10 @@ check_lag <- function(bt, lag) {
     ))
   }
 }
+
+#' A backtest whose lag is long enough for robust inference
+#' @param bt A backtest.
+#' @noRd
+with_long_lag <- function(bt) {
+  bt
+}

@@ -6,25 +6,6 @@ rule_ids <- c(
   missing = 1L, outside = 2L, not_binary = 4L, above_other = 5L, equal_other = 6L, infinite = 7L
 )
 
-#' The steps by name; each is a function of the backtest and further arguments
-#' @noRd
-memory_steps <- function() {
-  list(
-    extent = memory_extent, find = memory_find,
-    means = memory_means, summarise = memory_summarise, squared_gap = memory_squared_gap,
-    features = memory_features, feature = memory_feature, distinct = memory_distinct,
-    brackets = memory_brackets, level_weights = memory_level_weights,
-    bins = memory_bins, row_values = memory_row_values, functionals = memory_functionals,
-    threshold_bins = memory_threshold_bins, residuals = memory_residuals,
-    residual_cells = memory_residual_cells,
-    terms = memory_terms, moments = memory_moments, wald = memory_wald, cusum = memory_cusum,
-    blocks = memory_blocks, discrimination = memory_discrimination, band = memory_band,
-    murphy_grid = memory_murphy_grid, murphy_knots = memory_murphy_knots,
-    murphy_extremes = memory_murphy_extremes,
-    auc = memory_auc, gini = memory_gini, rank_curve = memory_rank_curve
-  )
-}
-
 #' Call the core
 #' @param call A call of one of its functions.
 #' @param table Flag: is a list that it returns a table?

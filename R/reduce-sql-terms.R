@@ -111,7 +111,7 @@ sql_term_rows <- function(bt, terms) {
   )
 }
 
-sql_term_moments <- function(bt, design, model) {
+sql_moments <- function(bt, design, model) {
   for_model(bt, list("moments", design$each), model, {
     terms <- list_terms(design)
     sets <- vctrs::vec_split(terms, terms$factors)$val

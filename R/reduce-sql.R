@@ -1,38 +1,29 @@
 # The reducing steps for a table in a database. Each takes the arguments and gives the columns of
-# its namesake in `memory_steps()`.
+# its twin in memory.
 
-#' The steps by name, or for a step that SQL can't take, the reason
+#' Why SQL can't take a step
+#' @param step String.
 #' @noRd
-sql_steps <- function() {
+why_not_in_sql <- function(step) {
   each_value <- "has a point for each distinct value, so it would fetch the rows."
-  list(
-    extent = sql_extent, find = sql_find,
-    means = sql_means, summarise = sql_summarise, squared_gap = sql_squared_gap,
-    features = sql_features, feature = sql_feature, distinct = sql_distinct,
-    brackets = sql_brackets, level_weights = sql_level_weights,
-    bins = sql_bins, threshold_bins = sql_threshold_bins, functionals = sql_functionals,
-    residual_cells = sql_residual_cells,
-    terms = sql_terms, moments = sql_term_moments, wald = sql_wald,
-    blocks = sql_blocks, discrimination = sql_discrimination, murphy_grid = sql_murphy_grid,
-    auc = sql_auc, gini = sql_gini,
-    row_values = "It needs a value for each row.",
+  switch(step,
     residuals = "It gives a value for each row, so it would fetch the rows.",
     cusum = "This test exists in memory only. `bias_table(bt, .prediction)` tests bin by bin.",
     band = "A band resamples the rows.",
     murphy_knots = paste("A curve with all its knots", each_value),
     murphy_extremes = "Dominance is checked at every value. `murphy_curve()` takes a grid.",
-    rank_curve = paste("This curve", each_value, "`auc_table()` and `gini_table()` give its area.")
+    rank_curve = paste("This curve", each_value, "`auc_table()` and `gini_table()` give its area."),
+    "It needs the rows themselves, and not only their sums."
   )
 }
 
 #' Run one reducing step in the database
 #' @param bt A lazy backtest.
-#' @param step String: a name in `sql_steps()`.
+#' @param step String: its name.
 #' @param ... The step's arguments.
 #' @noRd
 reduce_in_sql <- function(bt, step, ...) {
-  run <- sql_steps()[[step]]
-  if (is.character(run)) refuse_lazy(bt$lazy, run)
+  run <- find_step("sql_", step) %||% refuse_lazy(bt$lazy, why_not_in_sql(step))
   # Without a class, the backtest is still being made.
   if (is.object(bt)) check_unchanged(bt)
   run(bt, ...)

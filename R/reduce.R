@@ -4,11 +4,19 @@
 
 #' Run one reducing step on a backtest's engine
 #' @param bt A backtest.
-#' @param step String: a name in `memory_steps()`, where each step is described.
+#' @param step String: the step `NAME` is the function `memory_NAME()`, which describes it, or its
+#'   twin `sql_NAME()`.
 #' @param ... The step's arguments.
 #' @noRd
 reduce_rows <- function(bt, step, ...) {
-  if (is.null(bt$lazy)) memory_steps()[[step]](bt, ...) else reduce_in_sql(bt, step, ...)
+  if (is.null(bt$lazy)) find_step("memory_", step)(bt, ...) else reduce_in_sql(bt, step, ...)
+}
+
+#' An engine's function for a step, or `NULL`
+#' @param engine,step Strings: the two parts of its name.
+#' @noRd
+find_step <- function(engine, step) {
+  topenv()[[paste0(engine, step)]]
 }
 
 #' What a step can average: a score of one model, or of a constant for each group
