@@ -50,6 +50,19 @@ serial_rows <- function(rho) {
   }
 }
 
+# Ten rows share each time in 200 rows, and 50 in 5,000. Half of the noise's variance is a shock
+# that is common to them, and follows an AR(1) series.
+panel_rows <- function(rho) {
+  function(n, runs) {
+    rows <- independent_rows(n, runs)
+    times <- min(n / 10, 100)
+    rows$time <- rep(seq_len(times), each = n / times)
+    shock <- serial_rows(rho)(times, runs)$noise
+    rows$noise <- (rows$noise + rep(shock, each = n / times)) / sqrt(2)
+    rows
+  }
+}
+
 classes <- function(x) pmin(pmax(round(x), -2), 2)
 growing <- function(x) exp(x / 2)
 draw_event <- function(value, rows) as.double(pnorm(rows$noise) < value)
@@ -95,11 +108,47 @@ lognormal_design <- function(label, sdlog, ...) {
   new_design(label, growing, draw_lognormal(sdlog), score_gamma(), ...)
 }
 
-serial_design <- function(rho) {
+serial_design <- function(label, rho, dependence = function(n) dep_serial(ceiling(sqrt(n) / 2))) {
+  lognormal_design(label, 0.5, rows = serial_rows(rho), dependence = dependence)
+}
+
+panel_design <- function(label, rho) {
   lognormal_design(
-    paste("AR(1),", rho), 0.5,
-    rows = serial_rows(rho), dependence = function(n) dep_serial(ceiling(sqrt(n) / 2))
+    label, 0.5,
+    rows = panel_rows(rho), dependence = function(n) dep_serial(time = "time")
   )
+}
+
+# Poisson claims over an exposure, each of size 1 or, with `sdlog`, lognormal with mean 1.
+policy_design <- function(label, rate, sdlog, score) {
+  outcome <- function(value, rows) {
+    policy <- rep(seq_along(value), rpois(length(value), rows$weight * value))
+    sizes <- rlnorm(length(policy), -sdlog^2 / 2, sdlog)
+    replace(0 * value, unique(policy), rowsum(sizes, policy)) / rows$weight
+  }
+  exposure <- function(count) runif(count, 0.05, 1)
+  new_design(label, function(x) rate * growing(x), outcome, score, weights = exposure)
+}
+
+#' The Workers' Compensation costs' own ratios to a quasi-Poisson GLM, centred and redrawn within
+#' twentieths of its predictions. The data are loaded on first use.
+compensation_design <- function() {
+  delayedAssign("fit", {
+    claims <- workers_comp()
+    terms <- UltimateIncurredClaimCost ~ LogInitial + LogWeeklyPay + Age + Gender + MaritalStatus +
+      PartTimeFullTime + HoursPerWeek + LogDelay
+    z <- unname(fitted(glm(terms, quasipoisson, claims)))
+    ratio <- (claims$UltimateIncurredClaimCost / z)[order(z)]
+    part <- ceiling(20 * seq_along(z) / length(z))
+    list(z = sort(z), ratio = ratio / ave(ratio, part), part = part)
+  })
+  outcome <- function(value, rows) {
+    part <- fit$part[pmax(findInterval(value, fit$z), 1L)]
+    sizes <- tabulate(fit$part)
+    value * fit$ratio[(cumsum(sizes) - sizes)[part] + ceiling(runif(length(part)) * sizes[part])]
+  }
+  value <- function(x) fit$z[pmax(ceiling(pnorm(x) * length(fit$z)), 1)]
+  new_design("Workers' Compensation", value, outcome, score_gamma())
 }
 
 #' Predictions that are off by `by` on the design's scale
@@ -214,6 +263,9 @@ designs <- list(
   sparse = count_design("Sparse counts", 0.1, 0),
   lognormal = lognormal_design("Lognormal, 1", 1),
   extreme = lognormal_design("Lognormal, 2", 2),
+  compensation = compensation_design(),
+  frequency = policy_design("Claim frequency", 0.07, 0, score_poisson()),
+  premium = policy_design("Pure premium", 0.1, 1.5, score_tweedie(1.5)),
   quantile = quantile_design(0.9),
   tail = quantile_design(0.995),
   expectile = new_design(
@@ -224,8 +276,11 @@ designs <- list(
     "Clusters", 0.5,
     rows = clustered_rows, dependence = function(n) dep_cluster("id")
   ),
-  serial = serial_design(0.5),
-  persistent = serial_design(0.9),
+  serial = serial_design("AR(1), 0.5", 0.5),
+  persistent = serial_design("AR(1), 0.9", 0.9),
+  automatic = serial_design("AR(1), 0.9, no lag", 0.9, function(n) dep_serial()),
+  panel = panel_design("Panel", 0),
+  lasting = panel_design("Panel, AR(1) 0.7", 0.7),
   folds = list(
     label = "Cross-validation", score = score_squared_error(), target = target_mean(),
     dependence = function(n) dep_folds("fold", "repetition"), simulate = simulate_folds,
