@@ -1,5 +1,5 @@
 # Fits three churn models to modeldata::wa_churn, then compares them and checks their calibration.
-# Installs what it lacks, and calibscore itself for this run only.
+# Installs what it lacks, and calibscore itself, into .tools-library in the checkout.
 #
 #   Rscript tools/demo.R [FOLDER]
 #
@@ -9,15 +9,19 @@ script <- sub("^--file=", "", grep("^--file=", commandArgs(), value = TRUE)[[1L]
 root <- dirname(dirname(normalizePath(gsub("~+~", " ", script, fixed = TRUE))))
 folder <- c(commandArgs(trailingOnly = TRUE), "calibscore-demo")[[1L]]
 source(file.path(root, "tools", "dependencies.R"))
-install_missing(c(declared_packages(root), "modeldata", "rpart"))
+own_library <- use_own_library(root)
+install_missing(c(declared_packages(root), "rpart"))
+wa_churn <- package_data("modeldata", "wa_churn", own_library)
 install_checkout(root)
 
+# Nothing here runs often enough to repay its compilation to byte code.
+invisible(compiler::enableJIT(0L))
 library(calibscore)
 options(width = 110L, warn = 1L)
 set.seed(1)
 
 # total_charges is left out: it is missing for new customers, and follows from tenure and price.
-churn <- subset(modeldata::wa_churn, select = -total_charges)
+churn <- subset(wa_churn, select = -total_charges)
 held_out <- sample(nrow(churn), round(nrow(churn) / 3))
 train <- transform(churn[-held_out, ], churn = churn == "Yes")
 test <- churn[held_out, ]

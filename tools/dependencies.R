@@ -2,13 +2,29 @@
 #
 # Nothing here loads a package that it might replace, so call it before library().
 
-#' The entries of some fields of DESCRIPTION, such as `"cli (>= 3.4.0)"`
+# The version of R that counts as current. .ci/run tests on it too.
+current_r <- "4.5"
+
+#' The entries of comma-separated lists, such as `"cli (>= 3.4.0)"`
+#' @param lists Character vector: fields of a DESCRIPTION. One that is `NA` has no entries.
+split_entries <- function(lists) {
+  entries <- trimws(unlist(strsplit(as.character(lists[!is.na(lists)]), ",", fixed = TRUE)))
+  unique(gsub("\\s+", " ", entries[nzchar(entries)]))
+}
+
+#' The entries of some fields of DESCRIPTION
 #' @param root String: the package's folder.
-#' @param fields Character vector: the fields' names. One that is absent has no entries.
+#' @param fields Character vector: the fields' names.
 declared_packages <- function(root, fields = c("Depends", "Imports", "LinkingTo")) {
-  values <- read.dcf(file.path(root, "DESCRIPTION"), fields = fields)
-  entries <- trimws(unlist(strsplit(as.character(values[!is.na(values)]), ",", fixed = TRUE)))
-  unique(entries[nzchar(entries)])
+  split_entries(read.dcf(file.path(root, "DESCRIPTION"), fields = fields))
+}
+
+#' The entries of Suggests; on an older R, without those that `Config/Needs/current-r` names
+#' @param root String: the package's folder.
+suggested_packages <- function(root) {
+  entries <- declared_packages(root, "Suggests")
+  current_only <- entry_names(declared_packages(root, "Config/Needs/current-r"))
+  entries[getRversion() >= current_r | !entry_names(entries) %in% current_only]
 }
 
 #' The package names of entries
@@ -42,31 +58,30 @@ configured_repos <- function() {
   replace(repos, repos == "@CRAN@", utils::getCRANmirrors(local.only = TRUE)$URL[[1L]])
 }
 
-#' Put a library first, for this process and those that it starts
-#' @param path String: a folder, which is created if need be.
-use_library <- function(path) {
+#' Put the scripts' own library first, for this process and those that it starts
+#'
+#' It keeps quick, unoptimised builds out of the user's libraries, which are only read.
+#' @param root String: the package's folder.
+#' @return The library's path, invisibly.
+use_own_library <- function(root) {
+  folder <- Sys.getenv("CALIBSCORE_LIBRARY")
+  if (!nzchar(folder)) folder <- file.path(root, ".tools-library")
+  path <- file.path(folder, paste0(R.version$platform, "-", getRversion()[, 1:2]))
   dir.create(path, showWarnings = FALSE, recursive = TRUE)
   if (file.access(path, 2L) != 0L) {
-    stop("Cannot write to ", path, ". Set R_LIBS_USER to a writable folder.", call. = FALSE)
+    stop("Cannot write to ", path, ". Set CALIBSCORE_LIBRARY to a writable folder.", call. = FALSE)
   }
   .libPaths(c(path, .libPaths()))
   Sys.setenv(R_LIBS = paste(.libPaths(), collapse = .Platform$path.sep))
-  invisible(path)
+  invisible(.libPaths()[[1L]])
 }
 
-#' The library to install into: the first if it is writable, else the user's own
-#'
-#' A later library would not do, as an old version in an earlier one would hide the new.
-writable_library <- function() {
-  first <- .libPaths()[[1L]]
-  if (file.access(first, 2L) == 0L) {
-    return(first)
-  }
-  own <- strsplit(Sys.getenv("R_LIBS_USER"), .Platform$path.sep, fixed = TRUE)[[1L]]
-  if (length(own) == 0L || own[[1L]] == "NULL") {
-    stop("Cannot write to ", first, ". Set R_LIBS_USER to a writable folder.", call. = FALSE)
-  }
-  use_library(path.expand(own[[1L]]))
+#' Make the paths of the data absolute, as tests and vignettes run in other working directories
+resolve_data_paths <- function() {
+  paths <- Filter(nzchar, Sys.getenv(c("CALIBSCORE_DATA", "CALIBSCORE_PRINTED")))
+  paths[] <- normalizePath(paths, mustWork = FALSE)
+  if (length(paths) > 0L) do.call(Sys.setenv, as.list(paths))
+  invisible()
 }
 
 #' How many compilers to run at once
@@ -74,33 +89,138 @@ build_jobs <- function() {
   getOption("Ncpus", min(8L, max(1L, parallel::detectCores(), na.rm = TRUE)))
 }
 
-#' Install the packages that are missing or too old
+#' The user's own settings for compilers, as lines of a Makevars file
+user_makevars <- function() {
+  unlist(lapply(tools::makevars_user(), readLines, warn = FALSE))
+}
+
+#' Evaluate code that compiles, in parallel and with flags that override R's and the user's
+#' @param flags String: the flags.
+#' @param code Expression.
+with_flags <- function(flags, code) {
+  languages <- c("C", "CXX", "CXX11", "CXX14", "CXX17", "CXX20")
+  makevars <- tempfile("Makevars-")
+  writeLines(c(user_makevars(), paste0(languages, "FLAGS += ", flags)), makevars)
+  previous <- Sys.getenv(c("R_MAKEVARS_USER", "MAKEFLAGS"), NA)
+  on.exit({
+    Sys.unsetenv(names(previous))
+    if (!all(is.na(previous))) do.call(Sys.setenv, as.list(previous[!is.na(previous)]))
+  })
+  Sys.setenv(R_MAKEVARS_USER = makevars)
+  if (!nzchar(Sys.getenv("MAKEFLAGS"))) Sys.setenv(MAKEFLAGS = paste0("-j", build_jobs()))
+  code
+}
+
+#' What must be installed to satisfy entries, their dependencies included
 #' @param entries Character vector of names, each with an optional version in brackets.
-#' @param required Flag: stop if one cannot be installed? Otherwise it is reported.
-#' @return The entries that are still not satisfied, invisibly.
-install_missing <- function(entries, required = TRUE) {
-  wanted <- unsatisfied(entries)
+#' @param index Matrix from `available.packages()`. Packages that it lacks are left out.
+#' @return A list, named by package, of the names of the packages that each one needs.
+plan_installation <- function(entries, index) {
+  plan <- list()
+  while (length(entries) > 0L) {
+    lacking <- setdiff(intersect(entry_names(unsatisfied(entries)), rownames(index)), names(plan))
+    needs <- sapply(lacking, simplify = FALSE, function(name) {
+      split_entries(index[name, c("Depends", "Imports", "LinkingTo")])
+    })
+    plan <- c(plan, lapply(needs, entry_names))
+    entries <- unique(unlist(needs))
+  }
+  plan
+}
+
+#' Build packages from source into the first library, with a line for each that succeeds
+#'
+#' `install.packages()` runs make too, but prints every log, and gives each package one core.
+#' @param plan List from `plan_installation()`.
+#' @param index Matrix from `available.packages()`.
+#' @param quick Flag: leave out optimisation, byte code and help pages?
+build_packages <- function(plan, index, quick) {
+  scratch <- tempfile("sources-")
+  dir.create(scratch)
+  previous <- setwd(scratch)
+  on.exit(setwd(previous))
+  files <- utils::download.packages(
+    names(plan), ".", index, configured_repos(), type = "source", quiet = TRUE
+  )
+  packages <- files[, 1L]
+  if (length(packages) == 0L) {
+    return()
+  }
+
+  options <- if (quick) "--no-docs --no-byte-compile --no-staged-install" else ""
+  # Only RcppEigen's headers are used, and its own code is slow to compile.
+  options <- paste(options, ifelse(quick & packages == "RcppEigen", "--no-libs --no-test-load", ""))
+  install <- paste(
+    shQuote(file.path(R.home("bin"), "R")), "CMD INSTALL", options,
+    shQuote(paste0("--library=", .libPaths()[[1L]])), files[, 2L]
+  )
+  # The plus sign lets a package's own make use the cores that the others leave idle.
+  rules <- sprintf(
+    "%s: %s\n\t+@%s >$@.log 2>&1 || { cat $@.log; exit 1; }\n\t@echo '  %s %s'", packages,
+    vapply(plan[packages], function(needs) paste(intersect(needs, packages), collapse = " "), ""),
+    gsub("$", "$$", install, fixed = TRUE), packages, index[packages, "Version"]
+  )
+  writeLines(c(paste(c("all:", packages), collapse = " "), rules), "Makefile")
+  # Otherwise fs, which testthat needs, asks for a system library that few machines have.
+  if (!nzchar(Sys.getenv("USE_BUNDLED_LIBUV"))) Sys.setenv(USE_BUNDLED_LIBUV = "1")
+  with_flags(if (quick) "-O0 -g0" else "-g0", system(paste(Sys.getenv("MAKE", "make"), "-k 1>&2")))
+}
+
+#' Install the packages that are missing or too old into the first library
+#' @param entries Character vector of names, each with an optional version in brackets.
+#' @param optional Character vector of more entries, for which a failure is only reported.
+#' @param quick Flag: build fast, at the cost of slower code?
+#' @return The optional entries that are still not satisfied, invisibly.
+install_missing <- function(entries, optional = character(), quick = TRUE) {
+  wanted <- unsatisfied(c(entries, optional))
   is_r <- entry_names(wanted) == "R"
   if (any(is_r)) stop(wanted[is_r], " is needed, but this is R ", getRversion(), ".", call. = FALSE)
   if (length(wanted) > 0L) {
-    message("Installing ", toString(wanted), ".")
     # Warnings give the cause of a failure, so they must come before the verdict.
     previous <- options(warn = 1L, timeout = max(300, getOption("timeout")))
     on.exit(options(previous))
-    utils::install.packages(
-      unique(entry_names(wanted)),
-      lib = writable_library(), repos = configured_repos(), Ncpus = build_jobs()
-    )
+    index <- utils::available.packages(repos = configured_repos())
+    plan <- plan_installation(wanted, index)
+    if (length(plan) > 0L) {
+      message("Installing ", length(plan), " package(s) into ", .libPaths()[[1L]], ".")
+      if (.Platform$pkgType == "source") {
+        build_packages(plan, index, quick)
+      } else {
+        # Windows and macOS get them ready built.
+        utils::install.packages(names(plan), .libPaths()[[1L]], configured_repos(), quiet = TRUE)
+      }
+    }
   }
   left <- unsatisfied(wanted)
   if (length(left) > 0L) {
     problem <- paste0(
-      "Could not install ", toString(left), ". The output above gives the cause, such as a ",
-      "missing system library or no connection."
+      "Could not install ", toString(left), ". Any output above gives the cause, such as a ",
+      "missing system library or no connection. Without any, there is no version for this R."
     )
-    if (required) stop(problem, call. = FALSE) else message(problem)
+    if (any(left %in% entries)) stop(problem, call. = FALSE) else message(problem)
   }
   invisible(left)
+}
+
+#' A package's data set, without installing the package and all that it needs
+#' @param package,name Strings: the package, and a data set that its sources hold as `NAME.rda`.
+#' @param folder String: where the file is kept for later runs.
+package_data <- function(package, name, folder) {
+  if (is_satisfied(package)) {
+    return(getExportedValue(package, name))
+  }
+  file <- file.path(folder, paste0(name, ".rda"))
+  if (!file.exists(file)) {
+    message("Fetching ", package, "::", name, ".")
+    fetched <- utils::download.packages(
+      package, tempdir(), repos = configured_repos(), type = "source", quiet = TRUE
+    )
+    if (nrow(fetched) == 0L) stop("Could not download ", package, ".", call. = FALSE)
+    member <- file.path(package, "data", basename(file))
+    utils::untar(fetched[[1L, 2L]], member, exdir = tempdir())
+    stopifnot(file.copy(file.path(tempdir(), member), file))
+  }
+  get(load(file))
 }
 
 #' Run `R CMD`, and show its output only if it fails
@@ -115,24 +235,30 @@ r_cmd <- function(...) {
   }
 }
 
-#' Install the package and what it needs, itself into a library that is then put first
+#' Install the package into the first library, unless it was built there from the same sources
 #'
-#' It is built from a tarball, so that no stale or unoptimised object file in `src/` is linked.
+#' It is built from a copy, so that no stale or unoptimised object file in `src/` is linked.
 #' @param root String: the package's folder.
-#' @param lib String: the library, by default one that ends with this process.
-install_checkout <- function(root, lib = tempfile("library-")) {
-  root <- normalizePath(root)
-  install_missing(declared_packages(root))
-  use_library(lib)
-  lib <- normalizePath(lib)
-  if (!nzchar(Sys.getenv("MAKEFLAGS"))) Sys.setenv(MAKEFLAGS = paste0("-j", build_jobs()))
-
-  message("Compiling the package.")
-  scratch <- tempfile("build-")
-  dir.create(scratch)
-  previous <- setwd(scratch)
+install_checkout <- function(root) {
+  previous <- setwd(root)
   on.exit(setwd(previous))
-  r_cmd("build", "--no-build-vignettes", "--no-manual", root)
-  r_cmd("INSTALL", paste0("--library=", lib), dir(pattern = "[.]tar[.]gz$"))
-  invisible(lib)
+  files <- dir(c("R", "src", "inst", "data"), recursive = TRUE, full.names = TRUE)
+  files <- c("DESCRIPTION", "NAMESPACE", files[!grepl("[.](o|so|dll)$", files)])
+  linked <- find.package(entry_names(declared_packages(".", "LinkingTo")))
+  inputs <- c(files, file.path(linked, "DESCRIPTION"))
+  fingerprint <- c(paste(tools::md5sum(inputs), inputs), user_makevars())
+  lib <- .libPaths()[[1L]]
+  stamp <- file.path(lib, "calibscore", "fingerprint")
+  if (file.exists(stamp) && identical(readLines(stamp), fingerprint)) {
+    return(invisible())
+  }
+
+  message("Compiling calibscore.")
+  copies <- file.path(tempfile("calibscore-"), files)
+  for (folder in unique(dirname(copies))) dir.create(folder, FALSE, recursive = TRUE)
+  stopifnot(file.copy(files, copies))
+  with_flags("-g0", r_cmd(
+    "INSTALL", "--no-docs", "--no-byte-compile", paste0("--library=", lib), dirname(copies[[1L]])
+  ))
+  writeLines(fingerprint, stamp)
 }

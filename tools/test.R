@@ -1,24 +1,36 @@
 # Runs the tests against a fresh installation of the package, after installing what they need.
 #
-#   Rscript tools/test.R [PATTERN]
+#   Rscript tools/test.R [--all] [PATTERN]
 #
+# It installs what Config/Needs/tests in DESCRIPTION names, and tests that need more skip. --all
+# installs the rest of Suggests too: the peers that results are compared with, and more engines.
 # PATTERN, a regular expression, picks test files by name. The last line of output counts the
-# expectations that passed and failed, and the skips.
+# expectations that passed and failed, and the skips. The tests of the studies skip unless
+# CALIBSCORE_DATA and CALIBSCORE_PRINTED name their data.
 
 script <- sub("^--file=", "", grep("^--file=", commandArgs(), value = TRUE)[[1L]])
 root <- dirname(dirname(normalizePath(gsub("~+~", " ", script, fixed = TRUE))))
 source(file.path(root, "tools", "dependencies.R"))
 
-suggested <- declared_packages(root, "Suggests")
-install_missing(c(declared_packages(root), suggested[entry_names(suggested) == "testthat"]))
-absent <- install_missing(suggested, required = FALSE)
+arguments <- commandArgs(trailingOnly = TRUE)
+pattern <- setdiff(arguments, "--all")
+if (any(startsWith(pattern, "--"))) {
+  stop("Usage: Rscript tools/test.R [--all] [PATTERN]", call. = FALSE)
+}
+
+suggested <- suggested_packages(root)
+among_suggested <- function(names) suggested[entry_names(suggested) %in% names]
+own <- among_suggested(declared_packages(root, "Config/Needs/tests"))
+use_own_library(root)
+install_missing(
+  c(declared_packages(root), among_suggested(c("testthat", "withr"))),
+  optional = if ("--all" %in% arguments) suggested else own
+)
 install_checkout(root)
 
-shared_data <- file.path(dirname(root), "shared", "data", "openml")
-if (!nzchar(Sys.getenv("CALIBSCORE_DATA")) && dir.exists(shared_data)) {
-  Sys.setenv(CALIBSCORE_DATA = shared_data)
-}
+resolve_data_paths()
 if (!nzchar(Sys.getenv("NOT_CRAN"))) Sys.setenv(NOT_CRAN = "true")
+if (!nzchar(Sys.getenv("TESTTHAT_PARALLEL"))) Sys.setenv(TESTTHAT_PARALLEL = "true")
 
 # The results that test_dir() returns leave out whatever happens outside test_that(), such as the
 # skip of a whole file. A reporter sees it all.
@@ -37,7 +49,6 @@ progress <- testthat::ProgressReporter$new(
   show_praise = FALSE, max_failures = Inf, update_interval = if (isatty(stdout())) 0.1 else Inf
 )
 
-pattern <- commandArgs(trailingOnly = TRUE)
 testthat::test_dir(
   file.path(root, "tests", "testthat"),
   filter = if (length(pattern) > 0L) paste(pattern, collapse = "|"),
@@ -45,6 +56,7 @@ testthat::test_dir(
   package = "calibscore", load_package = "installed", stop_on_failure = FALSE
 )
 
+absent <- entry_names(unsatisfied(declared_packages(root, "Suggests")))
 if (length(absent) > 0L) writeLines(paste("Not installed, so their tests skip:", toString(absent)))
 writeLines(toString(paste(counts, names(counts))))
 quit(status = as.integer(counts[["failed"]] > 0L || counts[["passed"]] == 0L))
