@@ -4,14 +4,14 @@
 #   Rscript tools/replication.R [--installed] [PRINTED]
 #
 # PRINTED is a CSV file of those figures, with the columns study, model, set, quantity and printed.
-# It defaults to CALIBSCORE_PRINTED, and then to ../shared/paper/tables.csv beside the checkout.
+# It defaults to CALIBSCORE_PRINTED. The data come from CALIBSCORE_DATA, or from OpenML.
 # --installed uses the installed calibscore instead of compiling the checkout.
 
 script <- sub("^--file=", "", grep("^--file=", commandArgs(), value = TRUE)[[1L]])
 source(file.path(dirname(gsub("~+~", " ", script, fixed = TRUE)), "studies.R"), chdir = TRUE)
 
 if (length(arguments) > 1L) stop("Give at most one file of printed figures.", call. = FALSE)
-printed <- read_printed(c(arguments, printed_path(root))[[1L]])
+printed <- read_printed(c(arguments, printed_path())[[1L]])
 prepare_studies()
 
 both <- do.call(rbind, lapply(names(study_sources), function(study) {

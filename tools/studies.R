@@ -6,13 +6,16 @@ source(file.path(root, "tools", "studies", "replication.R"))
 
 arguments <- setdiff(commandArgs(trailingOnly = TRUE), "--installed")
 
-#' Install what the studies need, and use the data beside the checkout if there are any
+#' Install what the studies need, fully optimised, as they fit large models
 prepare_studies <- function() {
-  install_missing(declared_packages(root, "Config/Needs/vignettes"))
-  if (!"--installed" %in% commandArgs()) install_checkout(root)
-  beside <- file.path(dirname(root), "shared", "data", "openml")
-  folder <- Sys.getenv("CALIBSCORE_DATA")
-  if (!nzchar(folder) && dir.exists(beside)) folder <- beside
-  # The vignettes run in another working directory.
-  if (nzchar(folder)) Sys.setenv(CALIBSCORE_DATA = normalizePath(folder, mustWork = FALSE))
+  resolve_data_paths()
+  use_own_library(root)
+  install_missing(declared_packages(root, "Config/Needs/vignettes"), quick = FALSE)
+  if ("--installed" %in% commandArgs()) {
+    # A build of the checkout in the scripts' own library would hide the user's.
+    loadNamespace("calibscore", lib.loc = .libPaths()[-1L])
+  } else {
+    install_missing(declared_packages(root))
+    install_checkout(root)
+  }
 }

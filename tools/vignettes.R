@@ -4,8 +4,8 @@
 #   Rscript tools/vignettes.R [--installed] [NAME...]
 #
 # Without a name it runs them all. --installed uses the installed calibscore instead of compiling
-# the checkout. The data come from CALIBSCORE_DATA, from ../shared/data/openml beside the checkout,
-# or from OpenML. The paper's two studies also need its printed figures: see replication.R.
+# the checkout. The data come from CALIBSCORE_DATA, or from OpenML. The paper's two studies also
+# need its printed figures, in the file that CALIBSCORE_PRINTED names: see replication.R.
 
 script <- sub("^--file=", "", grep("^--file=", commandArgs(), value = TRUE)[[1L]])
 source(file.path(dirname(gsub("~+~", " ", script, fixed = TRUE)), "studies.R"), chdir = TRUE)
@@ -54,7 +54,7 @@ chosen <- if (length(arguments) > 0L) arguments else known
 if (!all(chosen %in% known)) {
   stop("Unknown: ", toString(setdiff(chosen, known)), ". Choose from ", toString(known), ".")
 }
-if (any(paste0(chosen, ".Rmd") %in% study_sources)) printed <- read_printed(printed_path(root))
+if (any(paste0(chosen, ".Rmd") %in% study_sources)) printed <- read_printed(printed_path())
 prepare_studies()
 
 options(width = 90L, cli.num_colors = 1L)

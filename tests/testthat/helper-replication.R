@@ -17,7 +17,7 @@ replication_code <- function() {
 replicate_study <- function(study, id, packages) {
   skip_without_data(id)
   code <- replication_code()
-  path <- code$printed_path(code$root)
+  path <- code$printed_path()
   testthat::skip_if_not(file.exists(path), code$printed_absent(path))
   for (package in packages) testthat::skip_if_not_installed(package)
   withr::local_preserve_seed()

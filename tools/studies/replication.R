@@ -3,19 +3,17 @@
 
 study_sources <- c(workers_comp = "workers-compensation.Rmd", churn = "churn.Rmd")
 
-#' Where the printed figures are expected
-#' @param root String: the package's folder.
-printed_path <- function(root) {
-  beside <- file.path(dirname(normalizePath(root)), "shared", "paper", "tables.csv")
-  path <- Sys.getenv("CALIBSCORE_PRINTED")
-  if (nzchar(path)) path else beside
+#' Where the printed figures are expected, or `""`
+printed_path <- function() {
+  Sys.getenv("CALIBSCORE_PRINTED")
 }
 
 #' Why there is nothing to compare with
 #' @param path String: a file that does not exist.
 printed_absent <- function(path) {
   paste0(
-    "The paper's printed figures are not at ", path, ". Set CALIBSCORE_PRINTED to a CSV file ",
+    "The paper's printed figures are ", if (nzchar(path)) paste("not at", path) else "needed",
+    ". Set CALIBSCORE_PRINTED to a CSV file ",
     "with the columns study, model, set, quantity and printed."
   )
 }
