@@ -71,6 +71,9 @@ use_own_library <- function(root) {
   if (file.access(path, 2L) != 0L) {
     stop("Cannot write to ", path, ". Set CALIBSCORE_LIBRARY to a writable folder.", call. = FALSE)
   }
+  # A run that was killed leaves a lock, and half a package that would pass for installed.
+  locks <- dir(path, "^00LOCK-.")
+  unlink(file.path(path, c(locks, sub("00LOCK-", "", locks, fixed = TRUE))), recursive = TRUE)
   .libPaths(c(path, .libPaths()))
   Sys.setenv(R_LIBS = paste(.libPaths(), collapse = .Platform$path.sep))
   invisible(.libPaths()[[1L]])
