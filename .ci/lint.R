@@ -5,7 +5,7 @@ library(testthat)
 helpers <- dir("tests/testthat", "^helper.*[.]R$", full.names = TRUE)
 simulations <- dir("inst/bench", "^inference-.*[.]R$", full.names = TRUE)
 known <- new.env(parent = asNamespace("calibscore"))
-for (file in c(helpers, simulations, "tools/dependencies.R")) sys.source(file, known)
+for (file in c(helpers, simulations, ".ci/packages.R")) sys.source(file, known)
 attach(known, warn.conflicts = FALSE)
 
 # lint_dir() passes over hidden folders.

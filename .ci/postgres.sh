@@ -32,6 +32,12 @@ start_postgres() {
   return 1
 }
 
+# Makes one more database, and prints its URI.
+add_database() {
+  psql --quiet --no-psqlrc --command="CREATE DATABASE $1" "$CALIBSCORE_TEST_POSTGRES" &&
+    echo "${CALIBSCORE_TEST_POSTGRES%/*}/$1"
+}
+
 # Stops the server and deletes its files, if there is one.
 stop_postgres() {
   [[ -n $postgres_folder ]] || return 0
