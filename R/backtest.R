@@ -11,7 +11,11 @@
 #' * A row of weight 0 is left out, whatever else it holds.
 #' * A missing outcome, prediction or weight is an error, unless `na_rm` allows it.
 #' * Infinite values, negative weights and numbers held as text are errors.
-#' * A probability's outcomes and predictions must lie from 0 to 1.
+#' * Censored times, such as `Surv()` makes, are an error. So is any class that is not known to hold
+#'   plain numbers; convert it with [as.numeric()].
+#' * Time series must have the same times, and numbers of the units package the same unit.
+#' * A probability's outcomes and predictions must lie from 0 to 1. A column that is named after the
+#'   other class than the event, such as `.pred_good` for `event = "bad"`, gets a warning.
 #' * A `by` column can't share its name with a column of a result; rename it in `by`.
 #'
 #' Weights say how much a row counts in a mean, \eqn{\sum w x / \sum w}, as exposure does. They are
@@ -33,9 +37,9 @@
 #' @param event The value of a two-class outcome whose probability the models predict. Needed for a
 #'   factor or text, as the order of levels is never guessed.
 #' @param na_rm `FALSE`: a missing outcome, prediction or weight is an error. `TRUE`: such rows are
-#'   dropped for all models, with a message. `"pairwise"`: a missing prediction takes the row from
-#'   that model alone. Each model then uses its own rows, and each pair of models the rows that both
-#'   have.
+#'   dropped for all models, with a message that also names any group left without rows.
+#'   `"pairwise"`: a missing prediction takes the row from that model alone. Each model then uses its
+#'   own rows, and each pair of models the rows that both have.
 #' @param inference String: the [method][inference] behind p-values and intervals. `"robust"` allows
 #'   for skewed outcomes and rare events; `"classical"` gives the paper's t-tests.
 #' @param label String: the outcome's name in plots and reports, or `NULL` for that of `observed`.
@@ -73,6 +77,7 @@ backtest <- function(data, observed, predicted, target = NULL, ..., weights = NU
   }
   bt$inference <- inference
   bt$labels$outcome <- label
+  advise_on_input(bt, request)
   bt
 }
 
@@ -116,9 +121,10 @@ memory_backtest <- function(data, request) {
   )
   target <- request$target %||% if (binary) target_probability() else target_mean()
   bt <- read_rows(given, target, request$event, request$na_rm)
-  bt$labels$event <- if (!is.null(request$event)) as.character(request$event)
+  bt$labels$event <- if (!is.null(request$event)) as_utf8_text(as.character(request$event))
   bt$sources <- column_sources(columns, models, by)
   bt$data <- columns
+  bt$series <- shared_series(columns[by], bt$series)
   bt$outcome_columns <- setdiff(y$inputs, w$inputs)
   bt <- arrange_rows(bt, stats::setNames(columns[by], names(by)), request$dependence)
   structure(bt, class = "calibscore_backtest")
@@ -182,7 +188,11 @@ match_reference <- function(bt, reference) {
 #' @noRd
 model_pairs <- function(bt, reference) {
   count <- length(bt$z)
-  if (count < 2L) abort_user("A comparison needs two models or more, but the backtest has one.")
+  if (count < 2L) {
+    abort_user(
+      c("A comparison needs two models or more, but the backtest has one.", i = long_table_hint)
+    )
+  }
   pairs <- cross(model = count, reference = count)
   wanted <- if (is.null(reference)) {
     pairs$reference < pairs$model

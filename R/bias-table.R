@@ -21,7 +21,8 @@
 #' @inheritParams rank_models
 #' @param bt A [backtest()] for a scalar [target][targets], or for an interval.
 #' @param feature Columns of the data, in [tidyselect][tidyselect::language]; `.prediction` is each
-#'   model's own prediction. `NULL` gives one row overall.
+#'   model's own prediction. `NULL` gives one row overall. An expression such as `log(age)` or
+#'   `xgb / glm` is computed, also within `c()`; `-age` and `!age` leave a column out.
 #' @param bins Whole number: the most bins for a numeric feature.
 #' @param breaks Vector of edges to use for the numeric features instead, or a list of such vectors
 #'   named by feature. Values beyond the outer edges get bins of their own.
@@ -107,7 +108,7 @@ check_breaks <- function(breaks, features) {
 
 #' How to bin a feature: its `template`, and a `shared` binning or else a function for each `own`
 #' @param bt A backtest.
-#' @param feature Named integer from `select_features()`.
+#' @param feature Named list: one of `select_features()`.
 #' @param rule List of `bins` and `max_levels`.
 #' @param breaks Vector, list or `NULL`, as for `bias_table()`.
 #' @noRd
@@ -121,8 +122,8 @@ binner <- function(bt, feature, rule, breaks) {
   if (is.logical(values$template)) edges <- NULL
   bin <- function(bt, values) bin_feature(bt, values, rule$bins, edges, rule$max_levels)
   list(
-    template = values$template, shared = if (feature != 0L) bin(bt, values),
-    own = function(bt, model) bin(bt, get_feature(bt, 0L, model))
+    template = values$template, shared = if (!varies_by_model(feature[[1L]])) bin(bt, values),
+    own = function(bt, model) bin(bt, get_feature(bt, feature[[1L]], model))
   )
 }
 

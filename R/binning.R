@@ -2,48 +2,6 @@
 # as in src/core/binning.h; the number of `bins`, the last being for missing values; and for each
 # bin a `label` and, for numbers, the ends `from` and `to`.
 
-#' The features that a tidyselect argument picks
-#' @param bt A backtest.
-#' @param quo A quosure.
-#' @param arg String: the argument's name.
-#' @return Named integer vector of positions; 0 is `.prediction`.
-#' @noRd
-select_features <- function(bt, quo, arg = "feature") {
-  columns <- reduce_rows(bt, "features")
-  names(columns)[names(columns) == ".prediction"] <- ".prediction (column)"
-  # The placeholder is of a type that no predicate such as is.numeric() picks.
-  picked <- select_columns(quo, c(columns, list(.prediction = raw())), arg)
-  if (length(picked) == 0L && !rlang::quo_is_null(quo) && !is.null(try_value(quo))) {
-    abort_user("{.arg {arg}} selects no column.")
-  }
-  replace(picked, picked > length(columns), 0L)
-}
-
-#' The value of a quosure outside the data, or `NA` if it has none
-#' @param quo A quosure.
-#' @noRd
-try_value <- function(quo) {
-  tryCatch(rlang::eval_tidy(quo), error = function(cause) NA)
-}
-
-#' A feature ready for binning
-#' @param bt A backtest.
-#' @param position Integer from `select_features()`.
-#' @param model Integer: the model whose predictions position 0 stands for.
-#' @noRd
-get_feature <- function(bt, position, model) {
-  if (position > 0L) {
-    return(reduce_rows(bt, "feature", position))
-  }
-  if (!can(bt$target, "curves")) {
-    abort_user(c(
-      "{.code .prediction} is not one number for the {bt$target$label}.",
-      i = "Add what you want to bin by, such as the width, as a column of the data."
-    ))
-  }
-  list(x = bt$z[[model]], template = double())
-}
-
 #' Bin a feature
 #' @param bt A backtest.
 #' @param feature List from `get_feature()`.
@@ -56,7 +14,7 @@ bin_feature <- function(bt, feature, bins, breaks, max_levels) {
   } else if (is.null(breaks)) {
     bin_numbers(bt, feature, if (is.logical(feature$template)) 2L else bins)
   } else {
-    bin_at_breaks(feature, breaks)
+    bin_at_breaks(bt, feature, breaks)
   }
   count <- length(binning$label)
   ends <- lapply(
@@ -94,25 +52,27 @@ bin_levels <- function(bt, feature, max_levels) {
 bin_numbers <- function(bt, feature, bins) {
   values <- reduce_rows(bt, "distinct", feature$x, bins)
   if (length(values) <= bins) {
-    label <- format_values(values, feature$template, exact = TRUE)
+    label <- format_values(values, feature$template)
     return(list(edges = utils::head(values, -1L), label = label, from = values, to = values))
   }
-  ends <- unique(quantiles_of(bt, feature$x, seq(0, 1, length.out = bins + 1L)))
+  around <- bracket_quantiles(bt, feature$x, seq(0, 1, length.out = bins + 1L))
+  around <- vctrs::vec_slice(around, !duplicated(around$at))
+  ends <- around$at
   list(
     edges = ends[-c(1L, length(ends))],
-    label = interval_labels(format_values(ends, feature$template)),
+    label = interval_labels(format_quantiles(bt, feature, around)),
     from = ends[-length(ends)], to = ends[-1L]
   )
 }
 
 #' Bins between the user's breaks, and one on each side for the values beyond them
+#' @param bt A backtest.
 #' @param feature List with a `template`.
 #' @param breaks Vector of numbers, dates or times.
 #' @noRd
-bin_at_breaks <- function(feature, breaks) {
-  check_break_values(breaks, feature$template)
-  ends <- sort(unique(as.double(breaks)))
-  text <- format_values(ends, feature$template, exact = TRUE)
+bin_at_breaks <- function(bt, feature, breaks) {
+  ends <- sort(unique(break_values(breaks, feature$template)))
+  text <- format_breaks(bt, feature, ends)
   last <- length(ends)
   edges <- ends
   # The lowest break belongs to the bin above it, so that bin starts at the next double down.
@@ -127,16 +87,32 @@ bin_at_breaks <- function(feature, breaks) {
   )
 }
 
-#' Stop unless breaks are of the same kind as their feature
+#' Breaks as numbers in their feature's unit; stops unless they are of its kind
 #' @param breaks The argument's value.
 #' @param template Vector of the feature's class.
 #' @noRd
-check_break_values <- function(breaks, template) {
+break_values <- function(breaks, template) {
   kind <- function(x) c(intersect(class(x), c("Date", "POSIXct")), "numeric")[[1L]]
+  breaks <- plain_numbers(if (inherits(breaks, "POSIXlt")) as.POSIXct(breaks) else breaks)
+  check_stored_value(breaks, "breaks")
   usable <- is.numeric(unclass(breaks)) && !is.factor(breaks) && length(breaks) > 0L
   if (!usable || anyNA(breaks) || kind(breaks) != kind(template)) {
     abort_argument(breaks, "breaks", paste0("a <", kind(template), "> vector without NA"))
   }
+  check_same_unit(list(feature = template, breaks = breaks))
+  values <- as.double(unclass(breaks))
+  if (inherits(breaks, "Date")) values <- floor(values)
+  unit <- seconds_per_unit(breaks)
+  if (is.null(unit) || identical(unit, seconds_per_unit(template))) {
+    return(values)
+  }
+  if (is.null(seconds_per_unit(template))) {
+    abort_user(c(
+      "{.arg breaks} are durations, but the feature has no unit of time.",
+      i = "Give them in the feature's unit, as with {.code as.numeric(breaks, units = \"days\")}."
+    ))
+  }
+  values * unit / seconds_per_unit(template)
 }
 
 #' The unweighted quantiles of a column over all rows kept, as `quantile()` gives them
@@ -145,48 +121,19 @@ check_break_values <- function(breaks, template) {
 #' @param probabilities Numeric vector, ascending.
 #' @noRd
 quantiles_of <- function(bt, x, probabilities) {
+  bracket_quantiles(bt, x, probabilities)$at
+}
+
+#' The same as `at`, with the values `below` and `above` each, and its `fraction` of the way
+#' @param bt,x,probabilities As for `quantiles_of()`.
+#' @noRd
+bracket_quantiles <- function(bt, x, probabilities) {
   around <- reduce_rows(bt, "brackets", x, probabilities)
   between <- (1 - around$fraction) * around$below + around$fraction * around$above
-  cummax(
+  around$at <- cummax(
     ifelse(
       around$fraction == 0 | around$above == around$below | is.nan(between), around$below, between
     )
   )
-}
-
-#' Labels of right-closed intervals, the first of which includes its lower end
-#' @param ends Character vector.
-#' @noRd
-interval_labels <- function(ends) {
-  inner <- seq_len(length(ends) - 1L)
-  sprintf("%s%s, %s]", ifelse(inner == 1L, "[", "("), ends[inner], ends[inner + 1L])
-}
-
-#' Distinct values as distinct text that is as short as can be
-#' @param x Numeric vector.
-#' @param template Vector whose class says what the numbers are.
-#' @param exact Flag: show all their digits?
-#' @noRd
-format_values <- function(x, template, exact = FALSE) {
-  if (is.logical(template)) {
-    return(as.character(x == 1))
-  }
-  finite <- is.finite(x)
-  text <- as.character(x)
-  if (inherits(template, c("Date", "POSIXct"))) {
-    times <- .POSIXct(x[finite], attr(template, "tzone"))
-    if (inherits(template, "Date")) times <- .Date(floor(x[finite]))
-    text[finite] <- format(times)
-    if (anyDuplicated(text) && inherits(template, "POSIXct")) {
-      text[finite] <- format(times, "%Y-%m-%d %H:%M:%OS6")
-    }
-    return(text)
-  }
-  plain <- finite & (x == 0 | (abs(x) >= 1e-4 & abs(x) < 1e15))
-  for (digits in if (exact) c(15L, 17L) else 3:17) {
-    text[finite] <- format_number(x[finite], digits)
-    text[plain] <- trimws(formatC(x[plain] + 0, digits = digits, format = "fg", decimal.mark = "."))
-    if (!anyDuplicated(text)) break
-  }
-  text
+  around
 }

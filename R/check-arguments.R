@@ -5,7 +5,8 @@ describe <- function(x) {
   if (is.null(x)) {
     "NULL"
   } else if (is.atomic(x) && length(x) == 1L && !is.object(x)) {
-    if (is.character(x)) encodeString(x, quote = "\"") else format(x, digits = 15L)
+    digits <- if (is.double(x) && is.finite(x)) exact_digits(x) else 15L
+    if (is.character(x)) encodeString(x, quote = "\"") else format(x, digits = digits)
   } else if (is.atomic(x) && !is.object(x) && is.null(dim(x))) {
     paste("a", class(x), "vector of length", length(x))
   } else {

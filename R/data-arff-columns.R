@@ -21,8 +21,8 @@ arff_columns <- function(lines, path) {
 #' @param text String: a line of the header.
 #' @param line Integer: its number, for messages.
 #' @param path String: the file, for messages.
-#' @return A list of `name`, `type`, and `levels` for a nominal column or `pattern` and `format` for
-#'   a date.
+#' @return A list of `name`, `type`, and `levels` from `arff_levels()` for a nominal column or
+#'   `pattern` and `format` for a date.
 #' @noRd
 arff_column <- function(text, line, path) {
   pattern <- paste0("(?i)^@attribute\\s+(", arff_quoted, "|[^\\s{'\"]++)\\s*(.+)$")
@@ -35,7 +35,7 @@ arff_column <- function(text, line, path) {
   keyword <- tolower(sub("\\s.*", "", type))
   if (startsWith(type, "{")) {
     list(name = name, type = "nominal", levels = arff_levels(type, line, path))
-  } else if (keyword %in% c("numeric", "real", "integer")) {
+  } else if (keyword %in% c("numeric", "real", "integer", "binary")) {
     list(name = name, type = "numeric")
   } else if (keyword == "string") {
     list(name = name, type = "string")
@@ -58,16 +58,22 @@ unquote_arff <- function(text) {
 }
 
 #' The levels of a nominal column, in their declared order
+#'
+#' A space may part two levels or lie within one, so this gives a list of both readings, less any
+#' that is malformed.
 #' @param type String: the list in braces.
 #' @param line Integer: its line, for messages.
 #' @param path String: the file, for messages.
 #' @noRd
 arff_levels <- function(type, line, path) {
-  listed <- tidy_arff_separators(trimws(substr(type, 2L, nchar(type) - 1L)))
-  if (!endsWith(type, "}") || (nzchar(listed) && !is_arff_list(listed))) {
+  listed <- sub(",$", "", tidy_arff_separators(trimws(substr(type, 2L, nchar(type) - 1L))))
+  readings <- unique(c(listed, part_at_spaces(listed)))
+  readings <- readings[!nzchar(readings) | is_arff_list(readings)]
+  if (!endsWith(type, "}") || length(readings) == 0L) {
     abort_arff(path, line, "Its list of levels has an empty entry, or an unclosed quote or brace.")
   }
-  unique(unquote_arff(regmatches(listed, gregexpr(arff_value, listed, perl = TRUE))[[1L]]))
+  entries <- regmatches(readings, gregexpr(arff_value, readings, perl = TRUE))
+  lapply(entries, function(levels) unique(unquote_arff(levels)))
 }
 
 #' Translate a date pattern of ARFF, which is Java's, for `strptime()`
@@ -102,9 +108,11 @@ date_format <- function(pattern, line, path) {
 #' @param path String: the file, for messages.
 #' @noRd
 convert_arff_column <- function(values, column, lines, path) {
+  # Weka holds a missing number as NaN.
+  if (column$type == "numeric") values[values %in% c("NaN", "nan")] <- NA
   converted <- switch(column$type,
     string = values,
-    nominal = factor(values, levels = column$levels),
+    nominal = as_nominal(values, column$levels),
     numeric = parse_numbers(values),
     date = parse_times(values, column$format)
   )
@@ -120,6 +128,15 @@ convert_arff_column <- function(values, column, lines, path) {
     ))
   }
   if (column$type == "date" && !grepl("%[HMSOz]", column$format)) as.Date(converted) else converted
+}
+
+#' Values as a factor, with the first reading of the levels that holds most of them
+#' @param values Character vector.
+#' @param readings List from `arff_levels()`.
+#' @noRd
+as_nominal <- function(values, readings) {
+  factors <- lapply(readings, function(levels) factor(values, levels = levels))
+  factors[[which.min(vapply(factors, function(x) sum(is.na(x)), 0))]]
 }
 
 #' Decimal numbers from text, with `NA` for anything else

@@ -19,7 +19,7 @@ read_arff <- function(path) {
   rows <- lines[-seq_len(start), ]
   if (nrow(rows) == 0L) abort_user("{.file {path}} has no rows after {.code @data}.")
 
-  rows$text <- tidy_arff_separators(rows$text)
+  rows$text <- fit_arff_rows(tidy_arff_separators(rows$text), length(columns))
   check_arff_rows(rows, length(columns), path)
   values <- split_arff_rows(rows$text, length(columns))
   data <- lapply(seq_along(columns), function(j) {
@@ -73,6 +73,38 @@ tidy_arff_separators <- function(text) {
   gsub_unquoted("[ \t]*[,\t][ \t]*", ",", text)
 }
 
+#' Turn spaces between values into commas
+#' @param text Character vector with plain commas as separators.
+#' @noRd
+part_at_spaces <- function(text) {
+  gsub_unquoted(" +", ",", text)
+}
+
+#' The number of values in each row
+#' @param text Character vector with plain commas as separators.
+#' @noRd
+count_arff_values <- function(text) {
+  outline <- gsub(arff_quoted, "q", text, perl = TRUE)
+  nchar(outline, "bytes") - nchar(gsub(",", "", outline, fixed = TRUE), "bytes") + 1L
+}
+
+#' Drop a last comma, and part values at spaces, in the rows that then have the right length
+#'
+#' Weka does both in every row. Many files hold unquoted text with spaces, so commas come first.
+#' @param text Character vector with plain commas as separators.
+#' @param width Integer: the number of columns.
+#' @noRd
+fit_arff_rows <- function(text, width) {
+  odd <- which(endsWith(text, ",") | grepl(" ", text, fixed = TRUE))
+  for (mend in list(identity, part_at_spaces)) {
+    mended <- mend(sub(",$", "", text[odd]))
+    fits <- count_arff_values(mended) == width
+    text[odd[fits]] <- mended[fits]
+    odd <- odd[!fits]
+  }
+  text
+}
+
 #' Whether text is a list of values, each quoted or free of special characters
 #' @param text Character vector with plain commas as separators.
 #' @noRd
@@ -86,8 +118,7 @@ is_arff_list <- function(text) {
 #' @param path String: the file, for messages.
 #' @noRd
 check_arff_rows <- function(rows, width, path) {
-  outline <- gsub(arff_quoted, "q", rows$text, perl = TRUE)
-  found <- nchar(outline, "bytes") - nchar(gsub(",", "", outline, fixed = TRUE), "bytes") + 1L
+  found <- count_arff_values(rows$text)
   sound <- is_arff_list(rows$text)
   control <- grepl("[\001-\004]", rows$text, perl = TRUE)
   at <- match(TRUE, !sound | control | found != width)
@@ -99,7 +130,7 @@ check_arff_rows <- function(rows, width, path) {
   } else if (sound[[at]]) {
     "It has {count_of(found[[at]], 'value')}, but the header declares {count_of(width, 'column')}."
   } else {
-    arff_row_fault(outline[[at]])
+    arff_row_fault(gsub(arff_quoted, "q", rows$text[[at]], perl = TRUE))
   }
   abort_arff(path, rows$number[[at]], problem)
 }
@@ -168,7 +199,7 @@ unescape_arff <- function(text) {
   if (!any(escaped)) {
     return(text)
   }
-  pattern <- r"-(\\(?:[\\'"%ntr]|(?!000)[0-3][0-7]{2}|u(?!0000|[dD][89a-fA-F])[0-9a-fA-F]{4}))-"
+  pattern <- r"-(\\(?:[\\'"%ntrbf]|(?!000)[0-3][0-7]{2}|u(?!0000|[dD][89a-fA-F])[0-9a-fA-F]{4}))-"
   found <- gregexpr(pattern, text[escaped], perl = TRUE)
   regmatches(text[escaped], found) <- lapply(regmatches(text[escaped], found), function(escapes) {
     vapply(substring(escapes, 2L), arff_escape_value, "")
@@ -181,7 +212,7 @@ unescape_arff <- function(text) {
 #' @noRd
 arff_escape_value <- function(code) {
   if (nchar(code) == 1L) {
-    chartr("ntr", "\n\t\r", code)
+    chartr("ntrbf", "\n\t\r\b\f", code)
   } else if (startsWith(code, "u")) {
     intToUtf8(strtoi(substring(code, 2L), 16L))
   } else {

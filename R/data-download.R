@@ -147,15 +147,28 @@ description_fault <- function(path) {
   }
 }
 
-#' Refuse a format that cannot be read, and warn of a withdrawn data set
+#' Refuse a format that cannot be read, and pass on OpenML's remarks
 #' @param about List: the data set's description.
 #' @param id Integer: its id.
 #' @noRd
 check_description <- function(about, id) {
-  if (identical(tolower(about[["format"]]), "sparse_arff")) {
+  field <- function(name) trimws(paste(unlist(about[[name]]), collapse = " "))
+  format <- field("format")
+  if (tolower(format) == "sparse_arff") {
     abort_user("Data set {id} is stored as sparse ARFF, which is not supported.")
   }
-  if (identical(about[["status"]], "deactivated")) {
-    warn_user("OpenML has deactivated data set {id}: look for a later version.", "data")
+  if (!tolower(format) %in% c("arff", "")) {
+    abort_user(c(
+      "Data set {id} is stored as {.val {format}}, and only ARFF can be read.",
+      i = "Get its file from {.url https://www.openml.org/d/{id}}, for another reader."
+    ))
   }
+  status <- field("status")
+  remarks <- c(
+    x = if (!tolower(status) %in% c("active", "")) "Its status is {.val {status}}.",
+    x = if (nzchar(field("error"))) "It has the error {.val {field('error')}}.",
+    x = if (nzchar(field("warning"))) "It has the warning {.val {field('warning')}}.",
+    i = if (status == "deactivated") "Look for a later version."
+  )
+  if (length(remarks) > 0L) warn_user(c("OpenML has remarks on data set {id}.", remarks), "data")
 }

@@ -13,7 +13,8 @@
 #'    computer.
 #' 3. OpenML's public API. A download enters the cache only when it is complete and has the MD5
 #'    checksum that OpenML states. It needs the packages curl and jsonlite, and honours the
-#'    environment variable `https_proxy`.
+#'    environment variable `https_proxy`. If OpenML marks the data set as not active, or notes an
+#'    error or a warning on it, the download gives a warning that quotes this.
 #'
 #' The option `calibscore.openml_url` sets the server's base address, by default
 #' `"https://www.openml.org"`. As ids differ between servers, any other server has its own folder
@@ -22,12 +23,15 @@
 #' @section How a file is read:
 #' | ARFF type | Column |
 #' |---|---|
-#' | `numeric`, `real`, `integer` | double |
+#' | `numeric`, `real`, `integer`, `binary` | double |
 #' | `string` | character |
 #' | nominal | factor, with the levels in their declared order |
 #' | `date` | `Date`, or `POSIXct` in UTC if the pattern has a time of day |
 #'
-#' An unquoted `?` is `NA`. All columns are kept, also those that OpenML marks as row identifiers
+#' Values and levels are parted by commas or tabs, or by spaces where they fit only then. A last
+#' comma is ignored. An unquoted `?` is `NA`, and so is `NaN` for a number.
+#'
+#' All columns are kept, also those that OpenML marks as row identifiers
 #' or to be ignored. Text is read as UTF-8, as UTF-16 if it has that byte-order mark, and otherwise
 #' as Latin-1 (Windows-1252).
 #'

@@ -35,8 +35,10 @@ code_event <- function(y, event, label, kept) {
     abort_argument(event, "event", "one value of the outcome")
   }
   event <- as_feature(event, "event")
+  values <- classes_of(y, kept)
+  event <- as_class_of(event, if (is.factor(y)) levels(y) else values)
   if (is_text(y) || is_text(event)) event <- as.character(event)
-  check_event(event, classes_of(y, kept), levels(y), label)
+  check_event(event, values, levels(y), label)
   if (is.factor(y)) (levels(y) == event)[y] else y == event
 }
 
@@ -107,17 +109,19 @@ code_classes <- function(columns, event, kept) {
   if (is.null(event) && !is_text(y) && !any(vapply(z, is_text, TRUE))) {
     return(list(y = y, z = z, classes = classes))
   }
+  Map(check_class_types, predicted[!margin], list(seen), names(z)[!margin])
   labels <- sort(
-    unique(unlist(lapply(c(list(seen), predicted[!margin]), class_labels))), method = "radix"
+    unique(unlist(lapply(c(list(seen), predicted[!margin]), labels_among, seen))), method = "radix"
   )
   if (!is.null(event)) {
     code_event(y, event, columns$labels$observed, kept)
-    event <- class_labels(event)
+    event <- labels_among(as_feature(event, "event"), seen)
     labels <- unique(c(c(setdiff(class_labels(seen), event), NA)[[1L]], event, labels))
   }
   code <- function(x) {
     distinct <- vctrs::vec_unique(x)
-    (match(class_labels(distinct), labels, incomparables = NA) - 1L)[vctrs::vec_match(x, distinct)]
+    codes <- match(labels_among(distinct, seen), labels, incomparables = NA) - 1L
+    codes[vctrs::vec_match(x, distinct)]
   }
   z[!margin] <- lapply(z[!margin], code)
   classes$coded <- !margin
@@ -132,12 +136,69 @@ class_labels <- function(x) {
   if (is.numeric(x)) replace(format_number(x, 15L), is.na(x), NA) else as.character(x)
 }
 
+#' The positions of values among classes: by their labels, or else by the numbers that they spell
+#'
+#' So `TRUE`, `"TRUE"`, `1` and `"1"` are one class, and so are `100000` and `"1e+05"`.
+#' @param x,classes Atomic vectors.
+#' @noRd
+match_classes <- function(x, classes) {
+  # Between texts only R's own spellings count, as "01" and "1" can be different codes.
+  strict <- is_text(x) && is_text(classes)
+  at <- match(class_labels(x), class_labels(classes), incomparables = NA)
+  by_number <- match(class_numbers(x, strict), class_numbers(classes, strict), incomparables = NA)
+  ifelse(is.na(at), by_number, at)
+}
+
+#' The numbers that classes spell, or `NA`
+#' @param x Atomic vector.
+#' @param strict Flag: take only the spellings that R writes?
+#' @noRd
+class_numbers <- function(x, strict = FALSE) {
+  text <- class_labels(x)
+  numbers <- suppressWarnings(as.double(text))
+  if (strict) numbers[which(text != as.character(numbers) & text != class_labels(numbers))] <- NA
+  truth <- match(if (strict) text else toupper(text), c("FALSE", "TRUE")) - 1
+  ifelse(is.na(truth), numbers, truth)
+}
+
+#' The labels of values, spelled as the outcome spells those that are its classes
+#' @param x,classes Atomic vectors.
+#' @noRd
+labels_among <- function(x, classes) {
+  at <- match_classes(x, classes)
+  replace(class_labels(x), !is.na(at), class_labels(classes)[at[!is.na(at)]])
+}
+
+#' A value as the class that it matches, or else as it is
+#' @param x,classes Atomic vectors; `x` has one element.
+#' @noRd
+as_class_of <- function(x, classes) {
+  at <- match_classes(x, classes)
+  if (is.na(at)) x else classes[at]
+}
+
+#' Stop if a model's classes are words and the outcome's are not, or the reverse
+#' @param values,seen Vectors: the model's distinct values, and the outcome's.
+#' @param label String: the model's name.
+#' @noRd
+check_class_types <- function(values, seen, label) {
+  words <- if (is_text(values)) values else seen
+  mixed <- is_text(values) != is_text(seen) && length(values) > 0L && length(seen) > 0L
+  if (mixed && all(is.na(class_numbers(words))) && all(is.na(match_classes(values, seen)))) {
+    abort_user(c(
+      "The classes of {.var {label}} can't be matched with those of the outcome.",
+      x = "It has {.val {values}}, and the outcome has {.val {seen}}.",
+      i = "Give both the same labels."
+    ))
+  }
+}
+
 #' Whether a model's values are margins rather than classes
 #' @param values,seen Vectors: the model's distinct values, and the outcome's.
 #' @param has_event Flag: is an event named?
 #' @noRd
 is_margin <- function(values, seen, has_event) {
-  if (!is.numeric(values) || all(class_labels(values) %in% class_labels(seen))) {
+  if (!is.numeric(values) || !anyNA(match_classes(values, seen))) {
     return(FALSE)
   }
   has_event || any(values != round(values)) || (is.character(seen) && !looks_numeric(seen))

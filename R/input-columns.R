@@ -24,16 +24,18 @@ read_column <- function(quo, data, arg) {
 compute_column <- function(quo, data, arg) {
   code <- rlang::quo_get_expr(quo)
   label <- column_label(quo)
-  check_unambiguous(data, all.vars(code))
-  mask <- data[unique(names(data)[names(data) %in% all.vars(code) | ".data" %in% all.vars(code)])]
-  value <- rethrow(
-    rlang::eval_tidy(quo, lapply(mask, plain_numbers)), "Can't compute {.arg {arg}}."
+  inputs <- used_names(code)
+  check_unambiguous(data, inputs)
+  read <- c(inputs, all.vars(code))
+  mask <- data[unique(names(data)[names(data) %in% read | ".data" %in% read])]
+  value <- with_columns(
+    rlang::eval_tidy(quo, lapply(mask, plain_numbers)), quo, data, arg, "Can't compute {.arg {arg}}."
   )
   if (is.function(value)) abort_no_column(label, data, arg)
   if (rlang::is_string(value) && (value %in% names(data) || !is.call(code))) {
     return(named_column(unname(value), data, arg))
   }
-  list(value = value, label = if (!is.null(value)) label, inputs = all.vars(code))
+  list(value = value, label = if (!is.null(value)) label, inputs = inputs)
 }
 
 #' The column that a string names, as `read_column()` gives it
@@ -52,17 +54,6 @@ named_column <- function(name, data, arg) {
 column_label <- function(quo) {
   code <- rlang::quo_get_expr(quo)
   if (is.symbol(code)) rlang::as_string(code) else rlang::as_label(quo)
-}
-
-#' Stop because the data has no such column
-#' @param name,arg Strings: the column's and the argument's names.
-#' @param data Named list of columns.
-#' @noRd
-abort_no_column <- function(name, data, arg) {
-  abort_user(c(
-    "{.arg {arg}} names the column {.var {name}}, which the data does not have.",
-    i = "It has {.var {names(data)}}."
-  ))
 }
 
 #' Stop if one of some names belongs to several columns
@@ -91,12 +82,17 @@ select_columns <- function(quo, data, arg) {
   if (!anyNA(picked) && !anyDuplicated(picked) && !anyDuplicated(names(data))) {
     return(stats::setNames(picked, names(data)[picked]))
   }
-  picked <- rethrow(
+  # tidyselect would read `a / b` and `a - b` as `a` without `b`.
+  replace_computed(quo, NULL, names(data), function(part) {
+    check_names_exist(part, data, arg)
+    abort_user(c(
+      "{.arg {arg}} picks columns of the data, and can't compute {.code {column_label(part)}}.",
+      i = "To use computed values, add them as a column first."
+    ))
+  })
+  picked <- with_columns(
     tidyselect::eval_select(quo, vctrs::new_data_frame(data, n = 0L), error_call = NULL),
-    c(
-      "Can't select the columns for {.arg {arg}}.",
-      i = "It picks columns of the data; to use computed values, add them as a column first."
-    )
+    quo, data, arg, "Can't select the columns for {.arg {arg}}."
   )
   check_unambiguous(data, names(data)[picked])
   picked
@@ -136,7 +132,8 @@ check_group_names <- function(by, taken, sources = by) {
     )))
     abort_user(c(
       "The {.arg by} column {.var {by[[clash]]}} has the name of a column of the results.",
-      i = "Rename it in {.arg by}: {.code by = {fix}}."
+      i = "Rename it in {.arg by}: {.code by = {fix}}.",
+      i = if (by[[clash]] %in% model_id_names) long_table_hint
     ))
   }
 }

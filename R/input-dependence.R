@@ -13,6 +13,7 @@ read_dependence <- function(bt, dependence, kept) {
   lapply(
     columns, function(column) {
       check_rows(column$value, bt$n, column$label)
+      shared_series(stats::setNames(list(column$value), column$label), bt$series)
       x <- take_rows(as_key(column$value, column$label), kept)
       missing <- which(is.na(x))
       if (length(missing) > 0L) {

@@ -70,3 +70,33 @@ in_group <- function(bt, group) {
   values <- vapply(vctrs::vec_slice(bt$groups, group), format, "")
   paste0(" in the group ", paste(names(values), "=", values, collapse = ", "))
 }
+
+#' The positions of keys among others, which may hold the same values in related types
+#' @param keys,table Data frames with the same columns, from `as_key()`.
+#' @noRd
+match_keys <- function(keys, table) {
+  long <- vapply(keys, inherits, TRUE, "integer64") | vapply(table, inherits, TRUE, "integer64")
+  comparable <- function(columns) vctrs::new_data_frame(Map(comparable_key, columns, long))
+  vctrs::vec_match(comparable(keys), comparable(table))
+}
+
+#' A key in the plainest type of its kind
+#' @param x Vector from `as_key()`.
+#' @param long Flag: is it compared with 64-bit integers?
+#' @noRd
+comparable_key <- function(x, long) {
+  unit <- seconds_per_unit(x)
+  if (is.factor(x) || inherits(x, "integer64")) {
+    as.character(x)
+  } else if (long && is.numeric(x)) {
+    replace(format_number(x, 17L), is.na(x), NA)
+  } else if (!is.null(unit)) {
+    .difftime(as.double(unclass(x)) * unit, "secs")
+  } else if (inherits(x, "Date")) {
+    .Date(as.double(x))
+  } else if (all(oldClass(x) %in% setdiff(plain_classes, "units"))) {
+    as.vector(unclass(x))
+  } else {
+    x
+  }
+}

@@ -10,6 +10,11 @@
 read_rows <- function(columns, target, event, na_rm, has_event = TRUE) {
   labels <- columns$labels
   n <- NROW(columns$y)
+  compared <- c(stats::setNames(list(columns$y), labels$observed), columns$z)
+  series <- shared_series(c(compared, if (!is.null(columns$w)) {
+    stats::setNames(list(columns$w), labels$weights)
+  }))
+  check_same_unit(compared)
   Map(check_rows, columns$z, n, names(columns$z))
   if (!is.null(columns$w)) check_rows(columns$w, n, labels$weights)
   check_any_rows(n)
@@ -18,6 +23,7 @@ read_rows <- function(columns, target, event, na_rm, has_event = TRUE) {
     groups = vctrs::new_data_frame(n = 1L), dropped = c(weightless = 0, missing = 0),
     dependence = independent_rows()
   )
+  bt$series <- series
   if (!is.null(columns$w)) bt <- add_weights(bt, as_numbers(columns$w, labels$weights), na_rm)
   values <- read_values(target, columns, event, bt$index, has_event)
   bt[names(values)] <- values
@@ -60,7 +66,8 @@ check_weights <- function(bt, na_rm) {
     found <- find_rows(bt, "outside", bt$w, low = 0)
     abort_user(c(
       "Weights must not be negative.",
-      x = "{.var {label}} is negative {in_rows(found, value = TRUE)}."
+      x = "{.var {label}} is negative {in_rows(found, value = TRUE)}.",
+      i = rounding_hint("non_negative", range)
     ))
   }
   if (range$max == 0) {

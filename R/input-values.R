@@ -21,8 +21,10 @@ plain_numbers <- function(x) {
 without_labels <- function(x) {
   codes <- attr(x, "na_values", exact = TRUE)
   span <- attr(x, "na_range", exact = TRUE)
-  times <- intersect(class(x), c("Date", "POSIXct", "POSIXt", "difftime"))
-  oldClass(x) <- if (length(times) > 0L) times
+  meant <- intersect(
+    class(x), c("Date", "POSIXct", "POSIXt", "difftime", "Surv", "Period", "Interval")
+  )
+  oldClass(x) <- if (length(meant) > 0L) meant
   if (!is.null(codes)) x[x %in% codes] <- NA
   if (!is.null(span)) x[which(x >= span[[1L]] & x <= span[[2L]])] <- NA
   x
@@ -36,7 +38,8 @@ unwrap_column <- function(x) {
     return(unwrap_column(x[[1L]]))
   }
   x <- plain_numbers(x)
-  if (is.array(x) && length(x) == NROW(x)) dim(x) <- NULL
+  if (inherits(x, series_classes)) x <- without_times(x)
+  if (is.array(x) && all(dim(x)[-1L] == 1L)) dim(x) <- NULL
   x
 }
 
@@ -60,12 +63,14 @@ as_numbers <- function(x, label, wide = FALSE) {
 #' @noRd
 check_numeric <- function(x, label, wide) {
   if (is_text(x)) abort_text(x, label)
+  check_stored_value(x, label)
   if (!(is.numeric(x) || is.logical(x)) || length(dim(x)) > 2L) {
     abort_user(c(
       "{.var {label}} must hold numbers, not {describe(x)}.",
       i = if (inherits(x, "difftime")) "Choose a unit with {.code as.numeric(x, units = \"days\")}."
     ))
   }
+  check_known_class(x, label)
   if (!wide && is.matrix(x)) {
     abort_user("{.var {label}} must have one number a row, but has {count_of(ncol(x), 'column')}.")
   }
@@ -75,7 +80,8 @@ check_numeric <- function(x, label, wide) {
 #' @param x Character vector or factor.
 #' @noRd
 text_sample <- function(x) {
-  values <- trimws(if (is.factor(x)) levels(x) else unique(utils::head(x[!is.na(x)], 1e4L)))
+  values <- if (is.factor(x)) levels(x) else unique(utils::head(x[!is.na(x)], 1e4L))
+  values <- trimws(as_utf8_text(as.vector(values)))
   values[!is.na(values) & nzchar(values)]
 }
 
@@ -95,12 +101,16 @@ looks_numeric <- function(x) {
 abort_text <- function(x, label) {
   values <- text_sample(x)
   shown <- utils::head(values, 3L)
+  strays <- values[is.na(suppressWarnings(as.double(values)))]
+  intervals <- grepl("^[[(].+,.+[])]$", values)
+  if (length(strays) > 0L && (is.ordered(x) || all(intervals))) abort_bands(x, shown, label)
   if (!looks_numeric(x)) {
     abort_user(c(
       "{.var {label}} must hold numbers, not text such as {.val {shown}}.",
       i = "To compare predicted classes, use {.code target = target_mode()}."
     ))
   }
+  words <- utils::head(strays[!grepl("[0-9]", strays)], 3L)
   has <- function(mark) any(grepl(mark, values, fixed = TRUE, useBytes = TRUE))
   fix <- if (has("%")) {
     "as.numeric(sub(\"%\", \"\", x)) / 100"
@@ -111,8 +121,24 @@ abort_text <- function(x, label) {
   }
   abort_user(c(
     "{.var {label}} holds numbers as text, such as {.val {shown}}.",
+    x = if (length(words) > 0L) "It also holds {.val {words}}, which would become NA.",
     i = "Convert it with {.code {fix[[1L]]}}.",
     i = if (length(fix) > 1L) "If the commas mark thousands, use {.code {fix[[2L]]}}."
+  ))
+}
+
+#' Stop because a column that must hold numbers holds ordered bands
+#' @param x Character vector or factor.
+#' @param shown Character vector: some of its values.
+#' @param label String: its name.
+#' @noRd
+abort_bands <- function(x, shown, label) {
+  abort_user(c(
+    "{.var {label}} must hold numbers, not bands such as {.val {shown}}.",
+    i = if (!is.factor(x)) "Make it a factor whose levels ascend.",
+    i = "{.fn auc_table}, {.fn roc_points}, {.fn gini_table} and {.fn lorenz_curve} use only the \\
+    order of predictions: for these, convert it with {.fn as.integer}, and use {.fn target_mean}.",
+    i = "Scores and calibration checks need the number that each band stands for."
   ))
 }
 
@@ -122,6 +148,7 @@ abort_text <- function(x, label) {
 #' @noRd
 as_feature <- function(x, label) {
   x <- unwrap_column(if (inherits(x, "POSIXlt")) as.POSIXct(x) else x)
+  check_stored_value(x, label)
   if (!typeof(x) %in% c("logical", "integer", "double", "character") || !is.null(dim(x))) {
     abort_user("{.var {label}} must have one number, date or label a row, but is {describe(x)}.")
   }
@@ -133,7 +160,9 @@ as_feature <- function(x, label) {
         match(levels, distinct)[unclass(x)], class = intersect(class(x), c("ordered", "factor"))
       )
     }
-    if (!identical(levels(x), distinct)) attr(x, "levels") <- distinct
+    # identical() overlooks whether an encoding is declared, which sorting needs.
+    same <- identical(levels(x), distinct) && identical(Encoding(levels(x)), Encoding(distinct))
+    if (!same) attr(x, "levels") <- distinct
   } else if (is.character(x)) {
     # Each distinct string is converted once, and the column is copied only if one changes.
     x <- as.vector(x)

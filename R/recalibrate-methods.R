@@ -6,8 +6,13 @@ predict.calibscore_recalibration <- function(object, newdata, ...) {
   if (missing(newdata)) abort_user("{.arg newdata} is missing: a fit holds no rows of its own.")
   if (!is.data.frame(newdata)) abort_argument(newdata, "newdata", "a data frame")
   absent <- setdiff(unlist(fit$sources), names(newdata))
-  if (length(absent) > 0L) abort_user("{.arg newdata} lacks the column{?s} {.var {absent}}.")
+  if (length(absent) > 0L) {
+    abort_user(c(
+      "{.arg newdata} lacks the column{?s} {.var {absent}}.", absence_hints(absent[[1L]], newdata)
+    ))
+  }
   check_unambiguous(newdata, unlist(fit$sources))
+  shared_series(unclass(newdata)[unlist(fit$sources)])
   group <- match_groups(fit, newdata)
   columns <- Map(
     function(table, source) apply_fit(fit, table, group, .subset2(newdata, source), source),
@@ -28,11 +33,8 @@ match_groups <- function(fit, newdata) {
   keys <- vctrs::new_data_frame(
     lapply(sources, function(source) as_key(.subset2(newdata, source), source))
   )
-  comparable <- function(table) {
-    vctrs::new_data_frame(lapply(table, function(x) if (is.factor(x)) as.character(x) else x))
-  }
   group <- rethrow(
-    vctrs::vec_match(comparable(keys), comparable(fit$groups)),
+    match_keys(keys, fit$groups),
     "The groups' columns in {.arg newdata} are not of the types that were fitted."
   )
   unseen <- which(is.na(group))
@@ -83,7 +85,7 @@ apply_fit <- function(fit, table, group, x, label) {
   found <- if (is_probability) find_rows(view, "outside", corrected, low = 0, high = 1)
   if (is_probability && found$count > 0) {
     warn_user(c(
-      "The corrected {.var {label}} is not from 0 to 1 {in_rows(found, value = TRUE)}.",
+      "The corrected {.var {label}} is not from 0 to 1 {in_rows_exactly(found)}.",
       i = "An isotonic fit always gives probabilities."
     ), "edge")
   }

@@ -8,18 +8,24 @@
 memory_terms <- function(bt, formula, model) {
   kept <- kept_rows(bt)
   used <- all.vars(as.expression(formula$variables))
+  check_unambiguous(bt$data, setdiff(used, ".prediction"))
   found <- mget(used, formula$env, ifnotfound = list(NULL), inherits = TRUE)
   columns <- c(
     list(.prediction = bt$z[[model]]), bt$data,
     Filter(function(x) is.atomic(x) && NROW(x) == bt$n, found)
   )
   columns <- columns[intersect(used, names(columns))]
+  shared_series(columns, bt$series)
   mask <- lapply(columns, function(x) take_rows(plain_numbers(x), kept))
   variables <- Map(
     function(expression, label) {
-      value <- rethrow(
-        eval(expression, mask, formula$env), "Can't compute {.code {label}} in {.arg terms}."
+      quo <- rlang::new_quosure(expression, formula$env)
+      data <- c(bt$data, list(.prediction = NULL))
+      value <- with_columns(
+        eval(expression, mask, formula$env), quo, data, "terms",
+        "Can't compute {.code {label}} in {.arg terms}."
       )
+      if (is.function(value)) abort_no_column(label, data, "terms")
       term_variable(bt, value, label, kept)
     },
     formula$variables, names(formula$variables)
@@ -35,6 +41,7 @@ memory_terms <- function(bt, formula, model) {
 #' @noRd
 term_variable <- function(bt, value, label, kept) {
   check_rows(value, count_kept(bt), label)
+  check_stored_value(value, label)
   if (is.matrix(value) && ncol(value) > 1L && is.numeric(value)) {
     numbers <- lapply(seq_len(ncol(value)), function(j) as.vector(unclass(value)[, j]))
     suffixes <- colnames(value) %||% seq_len(ncol(value))

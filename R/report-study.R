@@ -5,7 +5,7 @@
 #' Run every check of a report
 #' @param bt A backtest.
 #' @param scores Named list of scores; the first decides.
-#' @param features Named integer vector from `report_features()`.
+#' @param features Named list from `report_features()`.
 #' @param conf_level Number.
 #' @noRd
 run_study <- function(bt, scores, features, conf_level) {
@@ -79,16 +79,15 @@ condition_text <- function(cause) {
 
 #' One feature's bias table
 #' @param name String.
-#' @param position Integer from `select_features()`.
+#' @param feature One of `select_features()`.
 #' @param bt A backtest.
 #' @param conf_level Number.
 #' @noRd
-attempt_bins <- function(name, position, bt, conf_level) {
-  if (position > 0L && names(reduce_rows(bt, "features"))[[position]] %in% bt$outcome_columns) {
+attempt_bins <- function(name, feature, bt, conf_level) {
+  if (any(feature_inputs(bt, feature) %in% bt$outcome_columns)) {
     return(list(reason = "It is part of the outcome, so even a perfect model would look biased."))
   }
-  feature <- if (position == 0L) ".prediction" else stats::setNames(position, name)
-  attempt(bias_table(bt, !!feature, conf_level = conf_level))
+  attempt(bias_table(bt, !!feature_code(feature, name), conf_level = conf_level))
 }
 
 #' The rows of a result in some groups, or `NULL` for no result

@@ -32,10 +32,10 @@
 #' @param score A [score][scores-mean], or a list of which the first decides the ranking and the
 #'   others check it. `NULL` is the target's default. For a mean or a probability, a single score is
 #'   checked by the usual others whose domain holds the data.
-#' @param features At most 50 columns of the data, in [tidyselect][tidyselect::language], by which
-#'   to look for bias, beside each model's own prediction. Choose columns that are known when
-#'   predicting: even a perfect model looks biased by one that reveals the outcome. Those from which
-#'   the outcome is computed are left out, with a note.
+#' @param features At most 50 columns of the data, in [tidyselect][tidyselect::language], or
+#'   expressions such as `log(age)`, by which to look for bias, beside each model's own prediction.
+#'   Choose what is known when predicting: even a perfect model looks biased by a feature that
+#'   reveals the outcome. Those that use a column of the outcome are left out, with a note.
 #' @param title String: the report's heading.
 #' @param conf_level Number between 0 and 1: the level of the intervals, and of the findings.
 #' @return The file's path, invisibly.
@@ -67,13 +67,13 @@ backtest_report <- function(bt, file, ..., score = NULL, features = NULL,
 #' The features of a report, led by the prediction where that is one number
 #' @param bt A backtest.
 #' @param quo A quosure.
-#' @return Named integer vector, as from `select_features()`.
+#' @return Named list, as from `select_features()`.
 #' @noRd
 report_features <- function(bt, quo) {
   picked <- if (!rlang::quo_is_null(quo)) select_features(bt, quo, "features")
-  picked <- picked[picked != 0L]
+  picked <- picked[!vapply(picked, identical, TRUE, 0L)]
   check_size(length(picked), 50, "features", "Select fewer, or write several reports.")
-  c(if (can(bt$target, "scalar")) c(.prediction = 0L), picked)
+  c(if (can(bt$target, "scalar")) list(.prediction = 0L), picked)
 }
 
 #' The scores of a report: the deciding one, then those that check it

@@ -11,8 +11,9 @@
 #'
 #' @inheritParams rank_models
 #' @inheritParams decompose_score
-#' @param feature Numeric, date or time columns of the data, in [tidyselect][tidyselect::language];
-#'   `.prediction`, the default, is each model's own prediction. Their values must not be infinite.
+#' @param feature Numeric, date or time columns of the data, in [tidyselect][tidyselect::language],
+#'   or expressions such as `log(age)`. `.prediction`, the default, is each model's own prediction.
+#'   Their values must not be infinite.
 #' @param span Number above 0, up to 1: the share of the rows on each side that the kernel reaches.
 #' @return A [result][calibscore-package] with, for each group, model and feature, a row for each
 #'   point: `feature`, `feature_value` and `residual` (the means of the rows merged), `n`, `weight`
@@ -38,7 +39,7 @@ residual_curve <- function(bt, feature = ".prediction", ..., span = 0.2) {
 
 #' The points of one component
 #' @param bt A backtest of a scalar target.
-#' @param features Named integer vector from `select_features()`.
+#' @param features Named list from `select_features()`.
 #' @param span Number.
 #' @noRd
 residuals_by <- function(bt, features, span) {
@@ -53,7 +54,7 @@ residuals_by <- function(bt, features, span) {
     feature = points$feature, feature_value = points$value, residual = points$residual,
     n = as_count(points$n), weight = points$weight, smooth = points$smooth
   )
-  templates <- lapply(features, function(position) get_feature(bt, position, 1L)$template)
+  templates <- lapply(features, function(feature) get_feature(bt, feature, 1L)$template)
   new_result(bt, "residuals", "Generalised residuals", points, columns, templates = templates)
 }
 
@@ -71,7 +72,7 @@ residual_edges <- function(bt, model) {
 
 #' The merged points of one model and feature
 #' @param bt A backtest.
-#' @param feature Named integer from `select_features()`.
+#' @param feature Named list: one of `select_features()`.
 #' @param model Integer.
 #' @param levels Numeric vector from `residual_edges()`.
 #' @param span Number.

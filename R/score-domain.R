@@ -75,19 +75,47 @@ abort_domain <- function(bt, fault, subject, hint = NULL) {
   } else {
     paste(domain$words, things)
   }
+  rounding <- rounding_hint(fault$key, fault$range, found$value)
   only_zeros <- fault$key == "positive" && fault$range$min == 0
   abort_user(c(
     "{subject} needs {needed}.",
     x = if (only_zeros) {
       "{.var {fault$label}} is 0 {in_rows(found)}."
     } else {
-      "{.var {fault$label}} is {domain$fault} {in_rows(found, value = TRUE)}."
+      "{.var {fault$label}} is {domain$fault} {in_rows_exactly(found)}."
     },
-    i = if (fault$key == "unit" && fault$range$min >= 0 && fault$range$max <= 100) {
+    i = rounding %||% if (fault$key == "unit" && fault$range$min >= 0 && fault$range$max <= 100) {
       "If these are percentages from 0 to 100, divide them by 100."
     },
-    i = if (!is.null(hint)) "{hint}"
+    i = if (!is.null(hint) && is.null(rounding)) "{hint}"
   ))
+}
+
+#' Where rows were found, with all digits of the first one's value if fewer would show 1
+#' @param found List from `find_rows()`.
+#' @noRd
+in_rows_exactly <- function(found) {
+  if (format_number(found$value, 15L) != "1") {
+    return(in_rows(found, value = TRUE))
+  }
+  shown <- format_number(found$value, exact_digits(found$value))
+  paste(paste0(in_rows(found), ","), if (is.na(found$first)) "such as" else "where it is", shown)
+}
+
+#' Advice for values that leave a domain by no more than rounding would, or `NULL`
+#' @param key String: a name in `domains`.
+#' @param range List of the values' `min` and `max`.
+#' @param value Number: one that is outside.
+#' @noRd
+rounding_hint <- function(key, range, value = NULL) {
+  # Probabilities are often computed in single precision.
+  near_unit <- range$min > -1e-6 && range$max < 1 + 1e-6
+  fix <- switch(key,
+    unit = if (near_unit) "pmin(pmax(x, 0), 1)",
+    binary = if (near_unit && abs(value - round(value)) < 1e-6) "round(x)",
+    non_negative = if (range$min > -1e-12 * range$max) "pmax(x, 0)"
+  )
+  if (!is.null(fix)) paste0("If that is an error of rounding, remove it with {.code ", fix, "}.")
 }
 
 #' Stop unless a backtest's values lie within a score's domain

@@ -37,7 +37,7 @@ sql_named_column <- function(db, name, label = name) {
 #' @noRd
 sql_read_column <- function(db, quo, arg) {
   if (rlang::quo_is_call(quo)) {
-    code <- resolve_names(quo, NULL, names(db$templates))
+    code <- resolve_columns(db, quo, arg)
     if (is.language(code)) {
       return(sql_expression(db, code, column_label(quo)))
     }
@@ -50,6 +50,20 @@ sql_read_column <- function(db, quo, arg) {
     return(sql_expression(db, column$value, column$label))
   }
   sql_named_column(db, column$label)
+}
+
+#' The value of `resolve_names()` for an argument, whose failure names any column that is absent
+#' @param db,quo,arg As for `sql_read_column()`.
+#' @noRd
+resolve_columns <- function(db, quo, arg) {
+  code <- with_columns(
+    resolve_names(quo, NULL, names(db$templates)), quo, db$templates, arg,
+    "Can't compute {.arg {arg}}."
+  )
+  # An absent column that has the name of a function would be taken for that function.
+  holds_function <- function(x) is.function(x) || (is.call(x) && any(vapply(x, holds_function, TRUE)))
+  if (holds_function(code)) check_names_exist(quo, db$templates, arg)
+  code
 }
 
 #' The column that an R expression computes

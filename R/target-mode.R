@@ -2,8 +2,8 @@
 #'
 #' A model for the mode gives a class for each row, or for two classes a margin: a real number that
 #' is positive for the event, which `backtest()`'s `event` names. Classes may be factors, text,
-#' logicals or whole numbers, and are matched by their labels. Such models can be compared with
-#' [rank_models()] and [dm_test()].
+#' logicals or whole numbers, and are matched by their labels; `TRUE` matches 1, and `FALSE` 0. Such
+#' models can be compared with [rank_models()] and [dm_test()].
 #'
 #' With \eqn{y} observed and \eqn{z} predicted:
 #'

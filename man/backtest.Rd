@@ -45,9 +45,9 @@ groups are added to them.}
 factor or text, as the order of levels is never guessed.}
 
 \item{na_rm}{\code{FALSE}: a missing outcome, prediction or weight is an error. \code{TRUE}: such rows are
-dropped for all models, with a message. \code{"pairwise"}: a missing prediction takes the row from
-that model alone. Each model then uses its own rows, and each pair of models the rows that both
-have.}
+dropped for all models, with a message that also names any group left without rows.
+\code{"pairwise"}: a missing prediction takes the row from that model alone. Each model then uses its
+own rows, and each pair of models the rows that both have.}
 
 \item{inference}{String: the \link[=inference]{method} behind p-values and intervals. \code{"robust"} allows
 for skewed outcomes and rare events; \code{"classical"} gives the paper's t-tests.}
@@ -71,7 +71,11 @@ so after changing a data.table in place, make the backtest anew.
 \item A row of weight 0 is left out, whatever else it holds.
 \item A missing outcome, prediction or weight is an error, unless \code{na_rm} allows it.
 \item Infinite values, negative weights and numbers held as text are errors.
-\item A probability's outcomes and predictions must lie from 0 to 1.
+\item Censored times, such as \code{Surv()} makes, are an error. So is any class that is not known to hold
+plain numbers; convert it with \code{\link[=as.numeric]{as.numeric()}}.
+\item Time series must have the same times, and numbers of the units package the same unit.
+\item A probability's outcomes and predictions must lie from 0 to 1. A column that is named after the
+other class than the event, such as \code{.pred_good} for \code{event = "bad"}, gets a warning.
 \item A \code{by} column can't share its name with a column of a result; rename it in \code{by}.
 }
 

@@ -25,10 +25,10 @@ backtest_report(
 others check it. \code{NULL} is the target's default. For a mean or a probability, a single score is
 checked by the usual others whose domain holds the data.}
 
-\item{features}{At most 50 columns of the data, in \link[tidyselect:language]{tidyselect}, by which
-to look for bias, beside each model's own prediction. Choose columns that are known when
-predicting: even a perfect model looks biased by one that reveals the outcome. Those from which
-the outcome is computed are left out, with a note.}
+\item{features}{At most 50 columns of the data, in \link[tidyselect:language]{tidyselect}, or
+expressions such as \code{log(age)}, by which to look for bias, beside each model's own prediction.
+Choose what is known when predicting: even a perfect model looks biased by a feature that
+reveals the outcome. Those that use a column of the outcome are left out, with a note.}
 
 \item{title}{String: the report's heading.}
 

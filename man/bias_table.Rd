@@ -18,7 +18,8 @@ bias_table(
 \item{bt}{A \code{\link[=backtest]{backtest()}} for a scalar \link[=targets]{target}, or for an interval.}
 
 \item{feature}{Columns of the data, in \link[tidyselect:language]{tidyselect}; \code{.prediction} is each
-model's own prediction. \code{NULL} gives one row overall.}
+model's own prediction. \code{NULL} gives one row overall. An expression such as \code{log(age)} or
+\code{xgb / glm} is computed, also within \code{c()}; \code{-age} and \code{!age} leave a column out.}
 
 \item{...}{Must be empty: the arguments that follow are passed by name.}
 

@@ -42,7 +42,8 @@ files may be deleted at any time, or copied to the \code{CALIBSCORE_DATA} folder
 computer.
 \item OpenML's public API. A download enters the cache only when it is complete and has the MD5
 checksum that OpenML states. It needs the packages curl and jsonlite, and honours the
-environment variable \code{https_proxy}.
+environment variable \code{https_proxy}. If OpenML marks the data set as not active, or notes an
+error or a warning on it, the download gives a warning that quotes this.
 }
 
 The option \code{calibscore.openml_url} sets the server's base address, by default
@@ -53,14 +54,17 @@ in the cache, whose name is \verb{openml-} followed by the address.
 \section{How a file is read}{
 \tabular{ll}{
    ARFF type \tab Column \cr
-   \code{numeric}, \code{real}, \code{integer} \tab double \cr
+   \code{numeric}, \code{real}, \code{integer}, \code{binary} \tab double \cr
    \code{string} \tab character \cr
    nominal \tab factor, with the levels in their declared order \cr
    \code{date} \tab \code{Date}, or \code{POSIXct} in UTC if the pattern has a time of day \cr
 }
 
 
-An unquoted \verb{?} is \code{NA}. All columns are kept, also those that OpenML marks as row identifiers
+Values and levels are parted by commas or tabs, or by spaces where they fit only then. A last
+comma is ignored. An unquoted \verb{?} is \code{NA}, and so is \code{NaN} for a number.
+
+All columns are kept, also those that OpenML marks as row identifiers
 or to be ignored. Text is read as UTF-8, as UTF-16 if it has that byte-order mark, and otherwise
 as Latin-1 (Windows-1252).
 

@@ -9,8 +9,9 @@ residual_curve(bt, feature = ".prediction", ..., span = 0.2)
 \arguments{
 \item{bt}{A \code{\link[=backtest]{backtest()}}, for any target.}
 
-\item{feature}{Numeric, date or time columns of the data, in \link[tidyselect:language]{tidyselect};
-\code{.prediction}, the default, is each model's own prediction. Their values must not be infinite.}
+\item{feature}{Numeric, date or time columns of the data, in \link[tidyselect:language]{tidyselect},
+or expressions such as \code{log(age)}. \code{.prediction}, the default, is each model's own prediction.
+Their values must not be infinite.}
 
 \item{...}{Must be empty: the arguments that follow are passed by name.}
 

@@ -18,8 +18,8 @@ A target for \code{\link[=backtest]{backtest()}}, or a \link[=scores-mean]{score
 \description{
 A model for the mode gives a class for each row, or for two classes a margin: a real number that
 is positive for the event, which \code{backtest()}'s \code{event} names. Classes may be factors, text,
-logicals or whole numbers, and are matched by their labels. Such models can be compared with
-\code{\link[=rank_models]{rank_models()}} and \code{\link[=dm_test]{dm_test()}}.
+logicals or whole numbers, and are matched by their labels; \code{TRUE} matches 1, and \code{FALSE} 0. Such
+models can be compared with \code{\link[=rank_models]{rank_models()}} and \code{\link[=dm_test]{dm_test()}}.
 }
 \details{
 With \eqn{y} observed and \eqn{z} predicted:

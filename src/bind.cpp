@@ -1,6 +1,7 @@
 #include "bind.h"
 
 #include <cstring>
+#include <new>
 #include <stdexcept>
 #include <string>
 
@@ -36,6 +37,28 @@ void check_interrupt() {
 
 std::string_view text(SEXP x) {
   return TYPEOF(x) == STRSXP && Rf_xlength(x) == 1 ? CHAR(STRING_ELT(x, 0)) : "";
+}
+
+struct Request {
+  SEXPTYPE type;
+  R_xlen_t size;
+  SEXP holder;
+};
+
+// NULL if R has no room. The vector comes back through a holder, because R would count one that
+// passed through its tryCatch() as shared, and copy it at the first change.
+SEXP try_allocate(SEXPTYPE type, R_xlen_t size) {
+  Request request{type, size, PROTECT(Rf_allocVector(VECSXP, 1))};
+  const auto fill = [](void* data) {
+    const auto* wanted = static_cast<const Request*>(data);
+    SET_VECTOR_ELT(wanted->holder, 0, Rf_allocVector(wanted->type, wanted->size));
+    return R_NilValue;
+  };
+  R_tryCatchError(fill, &request, nullptr, nullptr);
+  SEXP result = VECTOR_ELT(request.holder, 0);
+  SET_VECTOR_ELT(request.holder, 0, R_NilValue);
+  UNPROTECT(1);
+  return result;
 }
 
 calib::Dependence dependence(SEXP spec) {
@@ -146,8 +169,12 @@ calib::Executor executor(const std::function<void()>& tick) {
 }
 
 Rcpp::RObject allocate(SEXPTYPE type, std::size_t size) {
-  Rcpp::RObject result =
-      Rcpp::unwindProtect([&] { return Rf_allocVector(type, static_cast<R_xlen_t>(size)); });
+  // Catching R's error takes longer than filling a short vector.
+  constexpr std::size_t kLong = std::size_t{1} << 16;
+  const auto length = static_cast<R_xlen_t>(size);
+  Rcpp::RObject result = Rcpp::unwindProtect(
+      [&] { return size < kLong ? Rf_allocVector(type, length) : try_allocate(type, length); });
+  if (result.isNULL()) throw std::bad_alloc();
   if (type == REALSXP) calib::advise_huge_pages(REAL(result), size * sizeof(double));
   if (type == INTSXP) calib::advise_huge_pages(INTEGER(result), size * sizeof(int));
   return result;

@@ -40,6 +40,9 @@ fake_openml_app <- function() {
       "17" = describe(md5_checksum = NULL),
       "18" = describe(url = "data.arff"),
       "19" = res$redirect("/api/v1/json/data/19", 301L),
+      "30" = describe(status = "in_preparation"),
+      "31" = describe(error = "Bad {row}", warning = "No target"),
+      "32" = describe(format = "CSV"),
       describe()
     )
   })

@@ -46,6 +46,7 @@ expect_refusal <- function(code, pattern) {
 }
 
 expect_relative <- function(actual, expected, tolerance = 1e-12) {
+  stopifnot(length(expected) > 0L)
   expect_length(actual, length(expected))
   expect_lte(max(ifelse(actual == expected, 0, abs(actual / expected - 1))), tolerance)
 }

@@ -16,7 +16,7 @@ test_that("a wrong argument is named, along with the user's call", {
   rows <- sample_rows()
   expect_refusal(backtest(as.list(rows), y, a), "must be a data frame")
   expect_refusal(backtest(rows, "cost", a), "`cost`, which the data does not have")
-  expect_refusal(backtest(rows, cost, a), "Can't compute `observed`.*cost")
+  expect_refusal(backtest(rows, cost, a), "`observed` names the column `cost`")
   expect_refusal(backtest(rows, y, a, weights = weights), "`weights`, which the data does not have")
   expect_refusal(backtest(rows, y, nope), "nope")
   expect_refusal(backtest(rows, y, starts_with("nope")), "at least one")
@@ -69,6 +69,14 @@ test_that("a by column can't take the name of any result's column", {
     results[!names(results) %in% c("fit", "shift")], list(suggest_scores(bt), residual_curve(bt))
   )
   expect_identical(setdiff(result_columns, unlist(lapply(results, names))), character())
+  rows$one <- 1
+  for (name in setdiff(unlist(lapply(results, names)), result_columns)) {
+    grouped <- sample_backtest(rows, by = !!stats::setNames("one", name))
+    expect_identical(unique(quietly(rank_models(grouped))[[name]]), 1)
+  }
+  for (name in result_columns) {
+    expect_refusal(sample_backtest(rows, by = !!stats::setNames("one", name)), "Rename it")
+  }
 })
 
 test_that("a column that came with a later release gives way to a group of its name", {

@@ -20,8 +20,8 @@ test_that("few values get a bin each, and labels stay distinct", {
   expect_identical(bins_of(c(3, 1, 3, NA, 0.25))$bin, c("0.25", "1", "3", NA))
   expect_identical(bins_of(c(TRUE, NA, FALSE), bins = 1)$bin, c("FALSE", "TRUE", NA))
   expect_identical(bins_of(0:100, bins = 2)$bin, c("[0, 50]", "(50, 100]"))
-  expect_identical(anyDuplicated(bins_of(1e6 + 1:100 / 1e6)$bin), 0L)
-  expect_identical(anyDuplicated(bins_of(c(0.3, 0.1 + 0.2))$bin), 0L)
+  expect_length(unique(bins_of(1e6 + 1:100 / 1e6)$bin), 10)
+  expect_length(unique(bins_of(c(0.3, 0.1 + 0.2))$bin), 2)
   for (x in list(c(NA, NA), c(NA_real_, NA), c(NA_character_, NA))) expect_identical(
     bins_of(x)$n, 2L
   )

@@ -48,3 +48,16 @@ test_that("a broken or unsupported header is refused with the cause", {
   expect_data_error(read_column("real\n@attribute 'x' real", "1,2"), "a second time")
   expect_data_error(read_fixture(c("@relation r", "@data", "1")), "no `@attribute` line")
 })
+
+test_that("levels may be parted by spaces, unless the values show that they hold them", {
+  for (type in c("{c b a}", "{ 'c' 'b' 'a' }", "{c b, a}", "{c, b, a,}")) {
+    expect_identical(read_column(type, "a", "b"), factor(c("a", "b"), c("c", "b", "a")))
+  }
+  expect_identical(levels(read_column("{very good, bad}", "very good")), c("very good", "bad"))
+  expect_identical(levels(read_column("{very good, bad}", "bad")), c("very good", "bad"))
+})
+
+test_that("a binary column holds numbers, and NaN is missing only among numbers", {
+  expect_identical(read_column("BINARY", "1", "0", "NaN"), c(1, 0, NA))
+  expect_identical(read_column("string", "NaN"), "NaN")
+})

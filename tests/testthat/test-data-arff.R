@@ -49,7 +49,7 @@ test_that("a broken row is refused with its line and the cause, wherever it stan
     "1,it's,x" = "quote is not closed",
     "1,b," = "value is empty",
     ",b,x" = "value is empty",
-    "1,'b' x" = "comma is missing",
+    "1,'b'x" = "comma is missing",
     "12%,b,x" = "percent sign",
     "{0 1, 2 x}" = "sparse",
     "1,b,x,{2}" = "row weight",
@@ -66,4 +66,14 @@ test_that("a file without data is refused", {
   expect_data_error(read_fixture(c("a,b", "1,2")), "no `@data` line")
   expect_data_error(read_fixture(header), "no `@data` line")
   expect_data_error(read_rows("% nothing"), "no rows")
+})
+
+test_that("rows are read as Weka reads them: parted by spaces, or with a last comma", {
+  expect_identical(
+    read_rows("1 p x", "2,  'q r'  y", "3,s t,x,", "NaN '\\b\\f' y ,", "5,u v,x"),
+    tibble::tibble(
+      a = c(1, 2, 3, NA, 5), b = c("p", "q r", "s t", "\b\f", "u v"),
+      c = factor(c("x", "y", "x", "y", "x"), c("y", "x"))
+    )
+  )
 })

@@ -88,13 +88,20 @@ test_that("an unusable description stops before the file is asked for", {
   expect_data_error(openml_data(15, quiet = TRUE), "sparse ARFF")
   expect_data_error(openml_data(17, quiet = TRUE), "no checksum")
   expect_data_error(openml_data(18, quiet = TRUE), "no web address")
-  expect_identical(c(hits("file-15"), hits("file-17")), c(0L, 0L))
+  expect_data_error(openml_data(32, quiet = TRUE), "stored as \"CSV\", and only ARFF")
+  expect_identical(c(hits("file-15"), hits("file-17"), hits("file-32")), c(0L, 0L, 0L))
 })
 
-test_that("a deactivated data set loads with a warning", {
+test_that("a data set with remarks loads with a warning that quotes them", {
   local_server()
-  expect_warning(data <- openml_data(16, quiet = TRUE), class = "calibscore_warning_data")
-  expect_identical(data, served)
+  remarks <- c(`16` = "deactivated", `30` = "in_preparation", `31` = "Bad \\{row\\}.*No target")
+  for (id in names(remarks)) {
+    expect_warning(
+      data <- openml_data(as.integer(id), quiet = TRUE), remarks[[id]],
+      class = "calibscore_warning_data"
+    )
+    expect_identical(data, served)
+  }
 })
 
 test_that("a corrupt or cut download is never kept", {

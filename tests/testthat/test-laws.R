@@ -60,13 +60,20 @@ test_that("every kernel path gives the same results", {
   }
 })
 
-test_that("the parts of a score are not negative, and add up", {
+test_that("the parts of a score are not negative, and are the gaps between three mean scores", {
   for (seed in 1:10) {
     for (target in scalar_targets()) {
-      bt <- sample_backtest(sample_rows(target, n = 3 * seed, seed = seed), target)
-      parts <- decompose_score(bt)
+      rows <- sample_rows(target, n = 3 * seed, seed = seed)
+      parts <- decompose_score(backtest(rows, y, b, target, weights = w))
+      at <- function(z) ref_mean(ref_score(target, rows$y, z), rows$w)
+      refitted <- at(ref_isotonic(target, rows$y, rows$b, rows$w))
+      constant <- at(ref_functional(target, rows$y, rows$w))
       expect_gte(min(parts$mcb, parts$dsc), 0)
-      expect_equal(parts$mcb - parts$dsc + parts$unc, parts$score, tolerance = 1e-12)
+      expect_equal(
+        c(parts$score, parts$mcb, parts$dsc, parts$unc),
+        c(at(rows$b), at(rows$b) - refitted, constant - refitted, constant),
+        tolerance = 1e-10
+      )
     }
   }
 })

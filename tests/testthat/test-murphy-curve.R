@@ -19,7 +19,7 @@ test_that("curves equal their definition on any grid and at every knot", {
         target, rows, "b", gap$theta
       ) - curve_by_definition(target, rows, "a", gap$theta)
       expect_equal(gap$score, expected, tolerance = 1e-12)
-      expect_identical(anyNA(gap$lower), identical(theta, "all"))
+      expect_identical(unique(is.na(gap$lower)), identical(theta, "all"))
     }
     expect_identical(
       murphy_curve(backtest(rows, y, a, target), "all")$theta, sort(unique(c(rows$y, rows$a)))

@@ -4,9 +4,10 @@ test_that("models stand at their parts, and each line joins the score on its lab
   points <- drawn(drawing, "Point")
   expect_equal(c(points$x, points$y), c(parts$mcb, parts$dsc))
   lines <- drawn(drawing, "Segment")
+  expect_gte(nrow(lines), 4)
   expect_equal(lines$xend - lines$x, lines$yend - lines$y)
   labels <- drawn(drawing, "Text")
-  expect_gte(min(table(labels$PANEL)), 2)
+  expect_gte(min(tabulate(labels$PANEL, 2)), 2)
   expect_equal(as.double(labels$label), labels$x - labels$y + unique(parts$unc)[labels$PANEL])
 })
 

@@ -37,6 +37,7 @@ test_that("a fit's plot shows what predict() does", {
   rows <- sample_rows()
   fit <- recalibrate(backtest(rows, y, a))
   path <- drawn(autoplot(fit, scale = "linear"), "Path")
+  expect_gt(nrow(path), 2)
   expect_equal(path$y, predict(fit, data.frame(a = path$x))$a)
   expect_equal(range(path$x), range(rows$a))
   for (method in c("multiplicative", "additive")) {

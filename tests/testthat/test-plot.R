@@ -62,7 +62,7 @@ test_that("any number of models get distinct colours", {
 test_that("a backtest shows its reliability curve, or else its ranking", {
   rows <- sample_rows()
   bt <- sample_backtest(rows)
-  expect_identical(drawn(autoplot(bt), "Path"), drawn(autoplot(reliability_curve(bt)), "Path"))
+  expect_equal(drawn(autoplot(bt, scale = "linear"), "Path")$y, reliability_curve(bt)$recalibrated)
   expect_match(autoplot(bt, scale = "log")$labels$x, "log scale")
   bt <- sample_backtest(rows, target_beta_median(-1))
   expect_identical(drawn(quietly(autoplot(bt)), "Point")$x, quietly(rank_models(bt))$score)

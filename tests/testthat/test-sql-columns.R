@@ -98,7 +98,7 @@ test_each_engine("PostgreSQL's own types can be keys, or just lie in the table",
 }, engines = "RPostgres")
 
 test_that("SQLite's dates and times keep their types where RSQLite knows them", {
-  for (package in c("RSQLite", "dbplyr")) skip_if_not_installed(package)
+  for (package in c("RSQLite", "dbplyr", "hms")) skip_if_not_installed(package)
   con <- DBI::dbConnect(RSQLite::SQLite(), extended_types = TRUE)
   withr::defer(DBI::dbDisconnect(con))
   rows <- transform(portfolio(60L), day = as.Date("2024-01-01") + fold)

@@ -36,6 +36,7 @@ test_each_engine("few rows are fetched, and models and scores share their scans"
   )))
   pair <- both_backtests(table, y, z, target_probability())
   queries <- record_queries(expect_agreement(pair, reliability_curve))
+  expect_gt(nrow(queries), 0)
   expect_lt(sum(queries$rows), 30000 / 3)
 
   small <- dplyr::compute(head(table, 200L))
@@ -47,5 +48,7 @@ test_each_engine("few rows are fetched, and models and scores share their scans"
     )
     vapply(verbs, function(verb) nrow(record_queries(quietly(verb(bt)))), 0L)
   }
-  expect_identical(count(c("z", "b", "c"), list(score_brier(), score_log_loss())), count("z", NULL))
+  one <- count("z", NULL)
+  expect_gt(min(one), 0)
+  expect_identical(count(c("z", "b", "c"), list(score_brier(), score_log_loss())), one)
 })

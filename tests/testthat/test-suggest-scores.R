@@ -17,7 +17,7 @@ test_that("a score that the data rule out says why", {
   table <- suggest_scores(backtest_of(c(0, 2, 3), c(1, 2, 2)))
   expect_identical(table$usable, c(TRUE, TRUE, TRUE, FALSE, FALSE))
   expect_match(table$reason[4], "needs positive observations.*`y` is 0 in 1 row")
-  expect_true(all(is.na(table$cv)))
+  expect_identical(table$cv, rep(NA_real_, 5))
   table <- suggest_scores(backtest_of(c(TRUE, FALSE), c(0, 0.5)))
   expect_identical(table$usable, c(FALSE, TRUE))
   expect_match(table$reason[1], "infinite")
@@ -26,7 +26,10 @@ test_that("a score that the data rule out says why", {
 test_that("every kind of target gets suggestions", {
   rows <- sample_rows()
   for (target in list(target_median(), target_expectile(0.2), target_beta_median(1))) {
-    expect_true(all(suggest_scores(sample_backtest(rows, target))$cv > 0))
+    bt <- backtest(rows, y, c(a, b), target)
+    score <- resolve_scores(bt, NULL)[[1]]
+    gap <- score(rows$y, rows$a) - score(rows$y, rows$b)
+    expect_equal(suggest_scores(bt)$cv[[1]], sd(gap) / abs(mean(gap)))
   }
   expect_identical(
     suggest_scores(backtest_of(c("a", "b"), "a", target_mode()))$usable, c(TRUE, FALSE)

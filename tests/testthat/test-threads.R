@@ -47,14 +47,14 @@ test_that("running out of memory is an error, and the session goes on", {
     size <- grep("^VmSize", readLines("/proc/self/status"), value = TRUE)
     limit <- sprintf("--as=%.0f", 1024 * as.double(gsub("\\D", "", size)) + 5e7)
     stopifnot(system2("prlimit", c("--pid", Sys.getpid(), limit)) == 0L)
-    failure <- function(code) tryCatch(is.null(code), error = function(cause) class(cause))
+    failure <- function(code) tryCatch(is.null(code), calibscore_error = conditionMessage)
     list(
       core = failure(calibscore::gini_table(bt)), result = failure(stats::residuals(bt)),
       streamed = calibscore::rank_models(bt)$score, after = calibscore::decompose_score(few)$unc
     )
   })
-  expect_true("calibscore_error" %in% outcome$core)
-  expect_true("error" %in% outcome$result)
+  expect_match(outcome$core, "not enough memory")
+  expect_match(outcome$result, "not enough memory")
   expect_identical(outcome[c("streamed", "after")], list(streamed = 1, after = 1))
 })
 

@@ -1,0 +1,153 @@
+# The labels of bins. An edge is rounded only so far that no value changes sides, so every value
+# lies in its bin's label.
+
+#' Labels of right-closed intervals, the first of which includes its lower end
+#' @param ends Character vector.
+#' @noRd
+interval_labels <- function(ends) {
+  inner <- seq_len(length(ends) - 1L)
+  sprintf("%s%s, %s]", ifelse(inner == 1L, "[", "("), ends[inner], ends[inner + 1L])
+}
+
+#' The ends of bins between quantiles, as text
+#' @param bt A backtest.
+#' @param feature List with `x` and a `template`.
+#' @param around Data frame from `bracket_quantiles()`, with distinct values of `at`.
+#' @noRd
+format_quantiles <- function(bt, feature, around) {
+  ends <- around$at
+  if (inherits(feature$template, "Date")) {
+    return(format_values(ends, feature$template))
+  }
+  last <- length(ends)
+  inner <- seq_len(last)[-c(1L, last)]
+  # An end may be shown as any number from `low` to just under `high`.
+  in_gap <- around$fraction > 0 & around$below <= ends & ends < around$above
+  low <- ifelse(in_gap, around$below, ends)
+  high <- ifelse(in_gap, around$above, ends)
+  on_value <- inner[!in_gap[inner]]
+  if (any(ends[on_value] != as.double(format_number(ends[on_value], 6L)))) {
+    high[on_value] <- lowest_above(bt, feature$x, ends[on_value])
+  }
+  if (last > 1L) {
+    low[[1L]] <- ends[[1L]] - (ends[[2L]] - ends[[1L]])
+    high[[last]] <- ends[[last]] + (ends[[last]] - ends[[last - 1L]])
+  }
+  shown <- round_within(ends, low, high, inherits(feature$template, "POSIXct"))
+  format_values(shown, feature$template, exact_digits(shown))
+}
+
+#' Numbers with as few digits as keep them in their ranges, but with three and all whole ones
+#' @param x,low,high Numeric vectors: a number stays, or moves to `low` or above and below `high`.
+#' @param seconds Flag: are they times, which are rounded down to seconds if possible?
+#' @noRd
+round_within <- function(x, low, high, seconds) {
+  power <- floor(log10(abs(x)))
+  fewest <- if (seconds) 0 * power else ifelse(power < 15, pmax(2 - power, 0), 2 - power)
+  open <- which(is.finite(power))
+  for (extra in 0:if (seconds) 5L else 12L) {
+    for (step in c(0, -1, 1)) {
+      unit <- 10^-(fewest[open] + extra)
+      units <- if (seconds) floor(x[open] / unit) else round(x[open] / unit)
+      near <- as.double(format_number((units + step) * unit, 15L))
+      fits <- (near == x[open] | (near >= low[open] & near < high[open])) %in% TRUE
+      x[open[fits]] <- near[fits]
+      open <- open[!fits]
+    }
+  }
+  x
+}
+
+#' The user's breaks as text, with all digits of one whose rounding would pass a value
+#' @param bt A backtest.
+#' @param feature List with `x` and a `template`.
+#' @param ends Numeric vector, ascending.
+#' @noRd
+format_breaks <- function(bt, feature, ends) {
+  shown <- as.double(format_number(ends, 15L))
+  passes <- seq_along(ends) == 1L & length(ends) > 1L & shown < ends
+  raised <- which(shown > ends)
+  if (length(raised) > 0L) {
+    passes[raised] <- lowest_above(bt, feature$x, ends[raised]) <= shown[raised]
+  }
+  format_values(ends, feature$template, ifelse(passes, exact_digits(ends), 15L))
+}
+
+#' The lowest value of a column above each edge, or `Inf`
+#' @param bt A backtest.
+#' @param x A column.
+#' @param edges Numeric vector, ascending.
+#' @noRd
+lowest_above <- function(bt, x, edges) {
+  binning <- list(x = x, edges = edges, bins = length(edges) + 2L)
+  cells <- reduce_rows(bt, "bin_minima", binning)
+  lowest <- replace(rep(Inf, binning$bins), cells$bin, cells$min)[seq_along(edges) + 1L]
+  rev(cummin(rev(lowest)))
+}
+
+#' Steps that give each `bin` with rows and its feature's `min`, over all groups
+#' @param bt A backtest.
+#' @param binning List of `x`, `edges` and `bins`.
+#' @name bin-minima
+#' @noRd
+NULL
+
+memory_bin_minima <- function(bt, binning) {
+  # Against outcomes of 0, a mean's V is the feature itself.
+  view <- replace(ungrouped(bt), c("y", "magnitude"), list(integer(bt$n), 1))
+  in_core(core_bin_residuals(view, binning, list(binning$x), target_mean()))
+}
+
+sql_bin_minima <- function(bt, binning) {
+  query <- sql_add_bins(bt$lazy, sql_rows(bt, c(f = binning$x)), binning, to = "bin")
+  cells <- sql_aggregate(bt$lazy, query, "bin", c(lowest = "MIN(f)"))
+  vctrs::data_frame(bin = cells$bin, min = cells$lowest)
+}
+
+#' The significant digits, 15 or more, with which numbers are read back as they are
+#' @param x Numeric vector without `NA`.
+#' @noRd
+exact_digits <- function(x) {
+  differs <- function(digits) as.double(format_number(x, digits)) != x
+  15L + differs(15L) * (1L + differs(16L))
+}
+
+#' Values as text, which is distinct where they are, but for dates within one day
+#' @param x Numeric vector.
+#' @param template Vector whose class says what the numbers are.
+#' @param digits Integer vector: the significant digits of plain numbers, if these suffice.
+#' @noRd
+format_values <- function(x, template, digits = 15L) {
+  if (is.logical(template)) {
+    return(as.character(x == 1))
+  }
+  finite <- is.finite(x)
+  text <- as.character(x)
+  if (inherits(template, "Date")) {
+    return(replace(text, finite, format(.Date(floor(x[finite])))))
+  }
+  if (inherits(template, "POSIXct")) {
+    return(replace(text, finite, format_times(x[finite], attr(template, "tzone"))))
+  }
+  for (digits in list(rep_len(digits, length(x)), rep(17L, length(x)))) {
+    text[finite] <- format_number(x[finite] + 0, digits[finite])
+    if (length(unique(text)) == length(unique(x))) break
+  }
+  text
+}
+
+#' Times as text, with any fractions of a second, and with the offset if clocks repeat one of them
+#' @param x Numeric vector: finite seconds.
+#' @param zone String, or `NULL`.
+#' @noRd
+format_times <- function(x, zone) {
+  micro <- round((x - floor(x)) * 1e6)
+  times <- .POSIXct(floor(x) + micro %/% 1e6, zone)
+  clock <- function(shift) format(times + shift, "%Y-%m-%d %H:%M:%S")
+  fraction <- sub("[.]?0+$", "", sprintf(".%06.0f", micro %% 1e6))
+  repeated <- any(clock(0) == clock(3600) | clock(0) == clock(-3600))
+  if (!repeated && !any(nzchar(fraction))) {
+    return(format(times))
+  }
+  paste0(clock(0), fraction, if (repeated) format(times, " %z"))
+}

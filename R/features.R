@@ -1,0 +1,118 @@
+# A feature is the position of a column, 0 for each model's own prediction, or a quosure that
+# computes it.
+
+#' The features that an argument picks, in tidyselect, or computes
+#' @param bt A backtest.
+#' @param quo A quosure.
+#' @param arg String: the argument's name.
+#' @return Named list of features.
+#' @noRd
+select_features <- function(bt, quo, arg = "feature") {
+  columns <- reduce_rows(bt, "features")
+  count <- length(columns)
+  names(columns)[names(columns) == ".prediction"] <- ".prediction (column)"
+  # Placeholders are of a type that no predicate such as is.numeric() picks.
+  columns$.prediction <- raw()
+  features <- c(as.list(seq_len(count)), 0L)
+  add_feature <- function(part) {
+    name <- deparse1(rlang::quo_squash(part))
+    while (name %in% names(columns)[seq_len(count)]) name <- paste0("(", name, ")")
+    columns[[name]] <<- raw()
+    features[[match(name, names(columns))]] <<- part
+    name
+  }
+  selection <- replace_computed(quo, NULL, names(columns), add_feature, bt$n)
+  picked <- select_columns(selection, columns, arg)
+  if (length(picked) == 0L && !rlang::quo_is_null(quo) && !is.null(try_value(quo))) {
+    abort_user("{.arg {arg}} selects no column.")
+  }
+  stats::setNames(features[picked], names(picked))
+}
+
+#' The value of a quosure outside the data, or `NA` if it has none
+#' @param quo A quosure.
+#' @noRd
+try_value <- function(quo) {
+  tryCatch(rlang::eval_tidy(quo), error = function(cause) NA)
+}
+
+#' The names of the columns that a feature reads
+#' @param bt A backtest.
+#' @param feature One of `select_features()`.
+#' @noRd
+feature_inputs <- function(bt, feature) {
+  if (is.numeric(feature)) names(reduce_rows(bt, "features"))[feature] else used_names(feature)
+}
+
+#' Whether a feature depends on the model's own prediction
+#' @param feature One of `select_features()`.
+#' @noRd
+varies_by_model <- function(feature) {
+  if (is.numeric(feature)) feature == 0L else ".prediction" %in% used_names(feature)
+}
+
+#' Code that selects a feature again
+#' @param feature One of `select_features()`.
+#' @param name String: its name.
+#' @noRd
+feature_code <- function(feature, name) {
+  if (identical(feature, 0L)) feature <- ".prediction"
+  rlang::call2("c", !!!stats::setNames(list(feature), name))
+}
+
+#' A feature ready for binning
+#' @param bt A backtest.
+#' @param feature One of `select_features()`.
+#' @param model Integer: the model that `.prediction` stands for.
+#' @noRd
+get_feature <- function(bt, feature, model) {
+  if (varies_by_model(feature) && !can(bt$target, "curves")) {
+    abort_user(c(
+      "{.code .prediction} is not one number for the {bt$target$label}.",
+      i = "Add what you want to bin by, such as the width, as a column of the data."
+    ))
+  }
+  if (identical(feature, 0L)) {
+    return(list(x = bt$z[[model]], template = double()))
+  }
+  if (!is.null(bt$series)) {
+    shared_series(bt$data[names(bt$data) %in% feature_inputs(bt, feature)], bt$series)
+  }
+  values <- if (is.numeric(feature)) {
+    reduce_rows(bt, "feature", feature)
+  } else {
+    reduce_rows(bt, "computed_feature", feature, model)
+  }
+  # A date with a fraction of a day shows as that day, and so belongs to it.
+  if (inherits(values$x, "Date") && is.double(values$x)) values$x <- floor(unclass(values$x))
+  values
+}
+
+#' Steps that compute a feature, and give it as `memory_feature()` does
+#' @param bt A backtest.
+#' @param quo A quosure.
+#' @param model Integer: the model that `.prediction` stands for.
+#' @name computed-features
+#' @noRd
+NULL
+
+memory_computed_feature <- function(bt, quo, model) {
+  data <- c(list(.prediction = bt$z[[model]]), bt$data[names(bt$data) != ".prediction"])
+  column <- compute_column(quo, data, column_label(quo))
+  check_rows(column$value, bt$n, column_label(quo))
+  bt$data <- stats::setNames(list(column$value), column$label)
+  shared_series(bt$data, bt$series)
+  memory_feature(bt, 1L)
+}
+
+sql_computed_feature <- function(bt, quo, model) {
+  db <- bt$lazy
+  db$templates$.prediction <- double()
+  db$prediction <- bt$z[[model]]
+  label <- column_label(quo)
+  is_factor <- rlang::quo_is_call(quo, c("factor", "as.factor"), n = 1L)
+  if (is_factor) quo <- rlang::quo_set_expr(quo, rlang::quo_get_expr(quo)[[2L]])
+  column <- sql_expression(db, resolve_columns(db, quo, label), label)
+  column$inputs <- setdiff(column$inputs, ".prediction")
+  sql_as_feature(bt, column, if (is_factor) factor)
+}

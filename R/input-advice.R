@@ -1,0 +1,150 @@
+# Input that is valid, but probably not what was meant.
+
+# What other packages call the column that tells the models of a long table apart.
+model_id_names <- c(
+  "model", "model_id", "model_name", ".model", ".model_id", ".model_desc", "wflow_id", ".config",
+  "learner", "learner_id", "forecaster", "algorithm"
+)
+
+long_table_hint <- "If the models are stacked in the rows of a long table, use {.fn backtest_long}."
+
+#' Say what is doubtful in a new backtest
+#' @param bt A backtest.
+#' @param request List of the arguments of `backtest()`, with columns as quosures.
+#' @noRd
+advise_on_input <- function(bt, request) {
+  if (!is.null(bt$lazy)) bt$lazy$run <- new_run()
+  # Without its class, a backtest counts as just made, so its table is not surveyed again.
+  bt <- unclass(bt)
+  if (ncol(bt$groups) > 0L && bt$dropped[["missing"]] > 0) report_lost_groups(bt, request$na_rm)
+  if (length(bt$z) == 1L && group_count(bt) > 1L && groups_look_like_models(bt)) {
+    inform_user(c(
+      "The groups by {.var {names(bt$groups)}} look like models, but groups are never compared.",
+      i = long_table_hint
+    ))
+  }
+  if (is_mean_target(bt$target) && bt$ranges$y$binary == 1) warn_other_class(bt, request)
+}
+
+#' Whether the groups are named as models are, or another repeats the first one's outcomes
+#' @param bt A backtest with several groups.
+#' @noRd
+groups_look_like_models <- function(bt) {
+  if (any(tolower(bt$sources$by) %in% model_id_names)) {
+    return(TRUE)
+  }
+  sizes <- diff(bt$offsets)
+  if (!is.null(bt$lazy) || sizes[[1L]] < 20) {
+    return(FALSE)
+  }
+  outcomes <- function(group) {
+    at <- bt$offsets[[group]] + seq_len(min(sizes[[1L]], 200))
+    bt$y[if (is.null(bt$index)) at else bt$index[at]]
+  }
+  first <- outcomes(1L)
+  alike <- utils::head(which(sizes == sizes[[1L]])[-1L], 1000L)
+  # Outcomes that rarely change, as sorted classes do, repeat by chance.
+  length(rle(first)$lengths) >= 10L &&
+    any(vapply(alike, function(group) identical(outcomes(group), first), TRUE))
+}
+
+#' Name the groups in which every row had a missing value
+#' @param bt A backtest with groups.
+#' @param na_rm As for `backtest()`.
+#' @noRd
+report_lost_groups <- function(bt, na_rm) {
+  keys <- vctrs::vec_unique(reduce_rows(bt, "keys_with_weight"))
+  lost <- vctrs::vec_slice(keys, is.na(match_keys(keys, bt$groups)))
+  if (nrow(lost) == 0L) {
+    return(invisible())
+  }
+  lost <- vctrs::vec_slice(lost, utils::head(order(sorted_ids(lost)), 5L))
+  count <- nrow(keys) - group_count(bt)
+  places <- vapply(seq_len(nrow(lost)), in_group, "", bt = list(groups = lost))
+  inform_user(c(
+    "No row is left{paste(places, collapse = ', or')}\\
+    {if (count > 5L) paste0(', or in ', count_of(count - 5L, 'other group'))}.",
+    i = if (isTRUE(na_rm) && length(bt$z) > 1L) {
+      "If only some models lack predictions there, {.code na_rm = \"pairwise\"} keeps the others'\\
+      {if (!is.null(bt$lazy)) ', for data in memory'}."
+    }
+  ))
+}
+
+#' Steps that give the `by` columns of the rows whose weight is not 0, with or without repeats
+#' @param bt A backtest with groups.
+#' @name keys-with-weight
+#' @noRd
+NULL
+
+memory_keys_with_weight <- function(bt) {
+  by <- bt$sources$by
+  keys <- vctrs::new_data_frame(stats::setNames(Map(as_key, bt$data[by], by), names(by)))
+  take_rows(keys, if (bt$dropped[["weightless"]] > 0) which(!bt$w %in% 0))
+}
+
+sql_keys_with_weight <- function(bt) {
+  db <- bt$lazy
+  db$where <- if (!is.null(bt$w)) sql_fill("COALESCE({bt$w}, 1) <> 0")
+  by <- db$keys[seq_len(db$by)]
+  values <- sql_distinct_rows(db, vapply(by, `[[`, "", "sql"))$values
+  keys <- Map(function(x, key) as_key(restore_type(x, key$template), key$label), values, by)
+  vctrs::new_data_frame(stats::setNames(keys, names(bt$groups)))
+}
+
+#' Warn of models whose columns are named after the class that is not the event
+#' @param bt A backtest whose outcomes are 0 or 1.
+#' @param request As for `advise_on_input()`.
+#' @noRd
+warn_other_class <- function(bt, request) {
+  event <- if (is.null(request$event)) c("1", "TRUE") else as.character(request$event)
+  other <- if (is.null(request$event)) c("0", "FALSE") else {
+    as.character(reduce_rows(bt, "other_class", request$observed))
+  }
+  columns <- as.character(unlist(bt$sources$predicted))
+  wrong <- columns[class_in_name(columns, other) > class_in_name(columns, event)]
+  if (length(wrong) > 0L) {
+    warn_user(c(
+      "By {cli::qty(wrong)}{?its/their} name, {.var {wrong}} {?is/are} the probability of the \\
+      class that is not the event.",
+      i = "Pass the event's probability, or name the other class as {.arg event}."
+    ), "event")
+  }
+}
+
+#' For each name, the length of the longest class that it ends in, as `.pred_good` does, or 0
+#' @param names,classes Character vectors.
+#' @noRd
+class_in_name <- function(names, classes) {
+  lengths <- lapply(classes[!is.na(classes)], function(class) {
+    words <- name_words(class)
+    # A model may well be called `model_0` or `fit_b`, so a short class needs a known prefix.
+    found <- if (grepl("[[:alpha:]].*[[:alpha:]]", words)) {
+      endsWith(name_words(names), words)
+    } else {
+      endsWith(names, paste0(".pred_", class)) | names == paste0("prob.", class)
+    }
+    found * nchar(words)
+  })
+  Reduce(pmax, lengths, 0)
+}
+
+#' Steps that give the outcome of one row that is no event, or no value if there is none
+#' @param bt A backtest with an event.
+#' @param observed A quosure: the outcome as the user gave it.
+#' @name other-class
+#' @noRd
+NULL
+
+memory_other_class <- function(bt, observed) {
+  found <- find_rows(bt, "outside", bt$y, low = 1)
+  y <- unwrap_column(read_column(observed, bt$data, "observed")$value)
+  if (found$count > 0) y[found$first] else setdiff(levels(y), bt$labels$event)
+}
+
+sql_other_class <- function(bt, observed) {
+  db <- bt$lazy
+  y <- sql_read_column(db, observed, "observed")
+  rows <- sql_select(db, NULL, c(x = y$sql), NULL, c(db$where, sql_fill("{bt$y} = 0")))
+  restore_type(sql_fetch(db, rows, first = 1)$x, y$template)
+}

@@ -1,0 +1,76 @@
+# What a user's code does with the columns: pick them, or compute with them.
+
+selection_helpers <- c(
+  "all_of", "any_of", "contains", "ends_with", "everything", "last_col", "matches", "num_range",
+  "one_of", "starts_with", "where"
+)
+
+#' The names that code reads as variables, or from `.data`
+#' @param code An expression, which may hold quosures.
+#' @noRd
+used_names <- function(code) {
+  if (rlang::is_quosure(code)) code <- rlang::quo_get_expr(code)
+  if (!is.call(code)) {
+    return(setdiff(all.vars(code), ""))
+  }
+  if (rlang::is_call(code, c("::", ":::", "function", "~", selection_helpers))) {
+    return(character())
+  }
+  if (rlang::is_call(code, c("$", "[[")) && identical(code[[2L]], quote(.data))) {
+    return(as.character(code[[3L]])[[1L]])
+  }
+  parts <- if (rlang::is_call(code, c("$", "@"))) list(code[[2L]]) else as.list(code)[-1L]
+  setdiff(as.character(unlist(lapply(parts, used_names))), ".env")
+}
+
+#' Whether code is a set of columns by its form, whatever the data
+#' @param code An expression.
+#' @noRd
+is_column_set <- function(code) {
+  if (rlang::is_call(code, c("(", "-", "!", "/", "&", "|"))) {
+    return(any(vapply(as.list(code)[-1L], is_column_set, TRUE)))
+  }
+  is.character(code) || rlang::is_call(code, c("c", ":", selection_helpers))
+}
+
+#' Whether code computes values, as `a / b` and `log(a)` do, rather than picks columns
+#' @param code An expression, which may hold quosures.
+#' @param env Environment of its other names.
+#' @param columns Character vector: the names of the columns.
+#' @param n Number: the rows of the data, or `NA` to take no vector from `env` as values.
+#' @noRd
+is_computed <- function(code, env, columns, n = NA) {
+  if (rlang::is_quosure(code)) {
+    return(is_computed(rlang::quo_get_expr(code), rlang::quo_get_env(code), columns, n))
+  }
+  if (rlang::is_call(code, c("(", "!", "&", "|")) || rlang::is_call(code, "-", n = 1L)) {
+    return(any(vapply(as.list(code)[-1L], is_computed, TRUE, env, columns, n)))
+  }
+  reads <- any(used_names(code) %in% columns)
+  is_column <- !is.call(code) || (length(code) == 3L && identical(code[[2L]], quote(.data)))
+  if (is_column_set(rlang::quo_squash(code)) || (reads && is_column)) {
+    return(FALSE)
+  }
+  # Code may also give the names or the positions of columns, from variables outside the data.
+  value <- suppressWarnings(try_value(rlang::new_quosure(code, env)))
+  gives_names <- is.character(value) && all(value %in% columns)
+  !gives_names && (reads || (is.language(code) && length(value) > 1L && length(value) %in% n))
+}
+
+#' A selection with each part that computes values replaced
+#' @param code,env,columns,n As for `is_computed()`.
+#' @param replace Function of such a part, as a quosure, that gives the code to put in its place.
+#' @noRd
+replace_computed <- function(code, env, columns, replace, n = NA) {
+  if (rlang::is_quosure(code)) {
+    inner <- rlang::quo_get_expr(code)
+    return(rlang::quo_set_expr(
+      code, replace_computed(inner, rlang::quo_get_env(code), columns, replace, n)
+    ))
+  }
+  if (rlang::is_call(code, "c")) {
+    code[-1L] <- lapply(as.list(code)[-1L], replace_computed, env, columns, replace, n)
+    return(code)
+  }
+  if (is_computed(code, env, columns, n)) replace(rlang::new_quosure(code, env)) else code
+}
