@@ -99,7 +99,7 @@ break_values <- function(breaks, template) {
   if (!usable || anyNA(breaks) || kind(breaks) != kind(template)) {
     abort_argument(breaks, "breaks", paste0("a <", kind(template), "> vector without NA"))
   }
-  check_same_unit(list(feature = template, breaks = breaks))
+  if (inherits(breaks, "units")) check_same_unit(list(feature = template, breaks = breaks))
   values <- as.double(unclass(breaks))
   if (inherits(breaks, "Date")) values <- floor(values)
   unit <- seconds_per_unit(breaks)

@@ -34,6 +34,7 @@ NULL
 
 check_number <- function(x, arg = rlang::caller_arg(x)) {
   if (missing(x)) abort_user("{.arg {arg}} is missing, and has no default.")
+  if (is.object(x)) check_stored_value(x, arg)
   if (!is.numeric(x) || length(x) != 1L || !is.finite(x)) {
     abort_argument(x, arg, "one finite number")
   }
@@ -41,6 +42,7 @@ check_number <- function(x, arg = rlang::caller_arg(x)) {
 }
 
 check_numbers <- function(x, arg = rlang::caller_arg(x)) {
+  if (is.object(x)) check_stored_value(x, arg)
   if (!is.numeric(x) || length(x) == 0L || !all(is.finite(x))) {
     abort_argument(x, arg, "one or more finite numbers")
   }

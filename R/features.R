@@ -8,6 +8,9 @@
 #' @return Named list of features.
 #' @noRd
 select_features <- function(bt, quo, arg = "feature") {
+  if (rlang::quo_is_call(quo, "~")) {
+    abort_user("{.arg {arg}} takes columns or expressions, not a formula: leave out the {.code ~}.")
+  }
   columns <- reduce_rows(bt, "features")
   count <- length(columns)
   names(columns)[names(columns) == ".prediction"] <- ".prediction (column)"

@@ -67,7 +67,8 @@ likely_cause <- function(words, have, data) {
   similar <- have[name_words(sub("^(\u00ef[.]{2}|X[.]U[.]FEFF[.]|X[.]+)", "", have)) == words]
   holds <- function(text) any(grepl(words, name_words(text), fixed = TRUE))
   top <- unlist(lapply(Filter(is_text, unclass(data)), function(x) as.character(utils::head(x))))
-  few <- sum(!startsWith(have, ".prediction")) <= 1L
+  # readr names the columns without a header "...2" and so on.
+  few <- sum(!startsWith(have, ".prediction") & !startsWith(have, "...")) <= 1L
   if (length(similar) > 0L) {
     cli::format_inline("Did you mean {.or {.var {similar}}}? Letter case and punctuation count.")
   } else if (holds(have[few | grepl("[;\t|,]", have)])) {

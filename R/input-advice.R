@@ -16,7 +16,8 @@ advise_on_input <- function(bt, request) {
   if (!is.null(bt$lazy)) bt$lazy$run <- new_run()
   # Without its class, a backtest counts as just made, so its table is not surveyed again.
   bt <- unclass(bt)
-  if (ncol(bt$groups) > 0L && bt$dropped[["missing"]] > 0) report_lost_groups(bt, request$na_rm)
+  lost_rows <- bt$dropped[["missing"]] > 0 || has_gaps(bt)
+  if (ncol(bt$groups) > 0L && lost_rows) report_lost_groups(bt, request$na_rm)
   if (length(bt$z) == 1L && group_count(bt) > 1L && groups_look_like_models(bt)) {
     inform_user(c(
       "The groups by {.var {names(bt$groups)}} look like models, but groups are never compared.",
@@ -54,12 +55,12 @@ groups_look_like_models <- function(bt) {
 #' @noRd
 report_lost_groups <- function(bt, na_rm) {
   keys <- vctrs::vec_unique(reduce_rows(bt, "keys_with_weight"))
-  lost <- vctrs::vec_slice(keys, is.na(match_keys(keys, bt$groups)))
-  if (nrow(lost) == 0L) {
+  lost <- vctrs::vec_slice(keys, is.na(match_keys(keys, groups_with_forecasts(bt))))
+  count <- nrow(lost)
+  if (count == 0L) {
     return(invisible())
   }
   lost <- vctrs::vec_slice(lost, utils::head(order(sorted_ids(lost)), 5L))
-  count <- nrow(keys) - group_count(bt)
   places <- vapply(seq_len(nrow(lost)), in_group, "", bt = list(groups = lost))
   inform_user(c(
     "No row is left{paste(places, collapse = ', or')}\\
@@ -69,6 +70,17 @@ report_lost_groups <- function(bt, na_rm) {
       {if (!is.null(bt$lazy)) ', for data in memory'}."
     }
   ))
+}
+
+#' The groups in which some model has a row
+#' @param bt A backtest with groups.
+#' @noRd
+groups_with_forecasts <- function(bt) {
+  if (!has_gaps(bt) || any(bt$lacking == 0)) {
+    return(bt$groups)
+  }
+  has_rows <- lapply(bt$z, function(z) diff(core_rows_with(bt, list(z))$offsets) > 0)
+  vctrs::vec_slice(bt$groups, Reduce(`|`, has_rows))
 }
 
 #' Steps that give the `by` columns of the rows whose weight is not 0, with or without repeats

@@ -30,7 +30,8 @@ is_column_set <- function(code) {
   if (rlang::is_call(code, c("(", "-", "!", "/", "&", "|"))) {
     return(any(vapply(as.list(code)[-1L], is_column_set, TRUE)))
   }
-  is.character(code) || rlang::is_call(code, c("c", ":", selection_helpers))
+  lists_numbers <- rlang::is_call(code, c("c", ":")) && all(vapply(code[-1L], is.numeric, TRUE))
+  is.character(code) || (rlang::is_call(code, c("c", ":", selection_helpers)) && !lists_numbers)
 }
 
 #' Whether code computes values, as `a / b` and `log(a)` do, rather than picks columns

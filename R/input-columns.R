@@ -82,7 +82,7 @@ select_columns <- function(quo, data, arg) {
   if (!anyNA(picked) && !anyDuplicated(picked) && !anyDuplicated(names(data))) {
     return(stats::setNames(picked, names(data)[picked]))
   }
-  # tidyselect would read `a / b` and `a - b` as `a` without `b`.
+  # tidyselect would read `a / b` as `a` without `b`.
   replace_computed(quo, NULL, names(data), function(part) {
     check_names_exist(part, data, arg)
     abort_user(c(
@@ -103,7 +103,7 @@ select_columns <- function(quo, data, arg) {
 #' @noRd
 plain_names <- function(code) {
   parts <- if (rlang::is_call(code, "c") && is.null(names(code))) as.list(code)[-1L] else list(code)
-  is_name <- function(part) is.symbol(part) || rlang::is_string(part)
+  is_name <- function(part) is.symbol(part) || (rlang::is_string(part) && is.null(names(part)))
   if (all(vapply(parts, is_name, TRUE))) vapply(parts, as.character, "") else NA_character_
 }
 

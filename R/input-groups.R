@@ -89,7 +89,7 @@ comparable_key <- function(x, long) {
   if (is.factor(x) || inherits(x, "integer64")) {
     as.character(x)
   } else if (long && is.numeric(x)) {
-    replace(format_number(x, 17L), is.na(x), NA)
+    ifelse(x == round(x), sprintf("%.0f", x + 0), format_number(x, 17L))
   } else if (!is.null(unit)) {
     .difftime(as.double(unclass(x)) * unit, "secs")
   } else if (inherits(x, "Date")) {

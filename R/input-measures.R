@@ -55,16 +55,16 @@ seconds_per_unit <- function(x) {
   }
 }
 
-#' Stop if columns of the units package differ in their unit
+#' Stop if columns of the units package, or durations, differ in their unit
 #' @param columns Named list.
 #' @noRd
 check_same_unit <- function(columns) {
-  units <- lapply(Filter(function(x) inherits(x, "units"), columns), attr, "units")
+  units <- lapply(Filter(function(x) inherits(x, c("units", "difftime")), columns), attr, "units")
   other <- match(FALSE, vapply(units, function(unit) identical(unit, units[[1L]]), TRUE))
   if (!is.na(other)) {
     abort_user(c(
       "{.var {names(units)[c(1L, other)]}} have different units.",
-      i = "Convert one with {.fn units::set_units}."
+      i = "Convert one, as with {.code units(x) <- units(y)}."
     ))
   }
 }

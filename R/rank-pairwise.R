@@ -23,8 +23,10 @@ rank_pairwise <- function(bt, ranking, scores, reference) {
   alone <- rivals == 0L & tabulate(contest)[contest] > 1L
   warn_undefined(alone, "The rank", "The model shares no row with another one.")
   gap <- ifelse(pairs$mean == pairs$other, 0, pairs$mean - pairs$other)
-  # An infinite score loses, whatever the model's other pairs say.
-  difference <- replace(average(replace(gap, !is.finite(gap), 0)), at[gap == Inf], Inf)
+  # An infinite score loses, whatever the model's other pairs say, and sets no bar for its rivals.
+  lost <- at[gap == Inf]
+  rival <- vctrs::vec_match(replace(pairs[names(keys)], "model", pairs["rival"]), keys)
+  difference <- replace(average(replace(gap, rival %in% lost, 0)), lost, Inf)
   merit <- replace(ifelse(by_ratio, relative, difference), alone, NA)
   ranking$rank <- ranks_within(merit, contest)
   always_signed <- vapply(scores, function(score) isTRUE(score$signed), TRUE)[keys$score]

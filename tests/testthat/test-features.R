@@ -4,7 +4,8 @@ test_that("an expression gives the results of a column that holds its values", {
   outside <- rows$x^2
   codes <- rlang::exprs(
     a / b, a - b, log(a), -log(a), (a + b) / 2, x > 0, !is.na(x), x > 0 & g == "a",
-    paste(g, f), cut(x, c(-9, 0, 9)), .data$a * 2, outside, rows$x, a / outside
+    paste(g, f), cut(x, c(-9, 0, 9)), .data$a * 2, outside, rows$x, a / c(1, 2),
+    a / outside
   )
   for (code in codes) {
     rows$own <- rlang::eval_tidy(code, rows)
@@ -25,7 +26,7 @@ test_that("selections stay selections, also beside expressions", {
   expect_identical(picked(-x), c("w", "g", "f", "y", "a", "b", ".prediction"))
   expect_identical(picked(!c(x, w, y:b)), c("g", "f", ".prediction"))
   expect_identical(picked(w:f), c("w", "g", "f"))
-  expect_identical(picked(c(a, b) - b), "a")
+  expect_identical(picked(c(a, b) / b), "a")
   expect_identical(picked(starts_with("x") | g), c("x", "g"))
   expect_identical(picked(where(function(x) is.factor(x))), "f")
   expect_identical(picked(3:4), c("g", "f"))
@@ -52,6 +53,7 @@ test_that("arithmetic is refused where only columns can be picked", {
   expect_refusal(backtest(rows, y, c(a, b - x)), "can't compute `b - x`")
   expect_refusal(backtest(rows, y, a, by = x > 0), "`by` picks columns.*add them as a column")
   expect_refusal(bias_table(sample_backtest(rows), mean(a)), "length 1, not 200")
+  expect_refusal(bias_table(sample_backtest(rows), ~ a / b), "not a formula")
 })
 
 test_that("a report bins by expressions, but not by one that reveals the outcome", {

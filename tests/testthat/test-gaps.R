@@ -166,7 +166,8 @@ test_that("a model has no row where it predicts nothing, and no rank where it me
   expect_equal(ranking$score, c(5, 50) / 3)
   expect_refusal(dm_test(apart), "no row in common")
   expect_refusal(murphy_dominance(apart), "no row in common")
-  expect_identical(quietly(auc_table(gap_backtest(transform(rows, y = y %% 2), c("a", "b")), "a"))$auc, c(0.5, 0.5))
+  events <- gap_backtest(transform(rows, y = y %% 2), c("a", "b"))
+  expect_refusal(auc_table(events, "a"), "no row in common")
 })
 
 test_that("residuals are missing where a prediction is, and fits use each model's rows", {
@@ -237,7 +238,7 @@ test_that("too few clusters, folds or times of its own leave a model without an 
 test_that("a model that lacks a fold keeps the cross-validation's ratio of test to training rows", {
   rows <- transform(sample_rows(), fold = rep(1:5, 40))
   rows$b[rows$fold == 2] <- NA
-  means <- stats::na.omit(tapply((rows$y - rows$b)^2, rows$fold, mean))
+  means <- tapply((rows$y - rows$b)^2, rows$fold, mean)[-2]
   ranking <- rank_models(gap_backtest(rows, c("a", "b"), dependence = dep_folds(fold)))
   expect_equal(ranking$se[[2]], sqrt((1 / 4 + 1 / (5 - 1)) * var(c(means))))
 })
@@ -270,5 +271,5 @@ test_that("what needs shared rows is refused, and bad values stay errors", {
 
 test_each_engine("a database refuses gaps, and shows the way into memory", function(con) {
   table <- upload(con, rows_with_gaps())
-  expect_refusal(gap_backtest(table), "pairwise.*collect")
+  expect_refusal(gap_backtest(table), "own rows in memory only.*collect")
 })

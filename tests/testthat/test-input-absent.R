@@ -46,6 +46,23 @@ test_that("words among numbers are shown", {
   expect_refusal(backtest(rows, cost, glm), "numbers as text.*also holds \"n/a\"")
 })
 
+test_that("the conversion that is advised gives the numbers that the text spells", {
+  spellings <- list(
+    c("1200.5", "0", "-3"), c("1.2005E+03", "0E+00", "-3"), c("1200,5", "0", "-3"),
+    c("1,200.5", "0", "-3"), c("1.200,5", "0", "-3"), c("1 200,5", "0", "-3"),
+    c("1'200.5", "0", "-3"), c("$1,200.50", "$0", "-$3"), c("\u20ac 1200.5", "0", "-3"),
+    c("120050%", "0", "-300,0 %")
+  )
+  for (x in spellings) {
+    said <- gsub("\\s+", " ", conditionMessage(expect_error(backtest_of(x, 1), "numbers as text")))
+    expect_no_match(said, "also holds|thousands")
+    advice <- str2lang(sub(".*Convert it with `(.*)`.*", "\\1", said))
+    expect_equal(eval(advice), c(1200.5, 0, -3))
+  }
+  expect_refusal(backtest_of(c("1,200", "5"), 1), "sub\\(\",\", \".\".*If the commas mark thousands")
+  expect_refusal(backtest_of(c("#DIV/0!", "1.5", "2"), 1), "also holds \"#DIV/0!\"")
+})
+
 test_that("a name that two columns share is refused wherever it is used", {
   rows <- data.frame(y = 1:4, z = 2, x = 1:4, x = 4:1, check.names = FALSE)
   bt <- backtest(rows, y, z)

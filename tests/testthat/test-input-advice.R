@@ -35,6 +35,8 @@ test_that("a group that loses all its rows is named", {
   rows$y[1:2] <- NA
   expect_match(said(na_rm = TRUE), "region = east, or in the group region = north\\.")
   expect_match(said(na_rm = "pairwise"), "left in the group region = east\\. ?$")
+  rows$a[3:4] <- NA
+  expect_match(said(na_rm = "pairwise"), "region = east, or in the group region = north\\. ?$")
   many <- data.frame(y = c(1, rep(NA, 7)), z = 1, id = 1:8)
   expect_match(
     messages_of(backtest(many, y, z, by = id, na_rm = TRUE)), "id = 6, or in 2 other groups\\."

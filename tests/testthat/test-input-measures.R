@@ -37,11 +37,13 @@ test_that("censored times are refused everywhere, with a warning against droppin
     expect_refusal(quietly(use(times)), "censored times.*Do not drop the censored rows")
   }
   expect_refusal(mean_score(I(times), 1:4, score_squared_error()), "censored")
+  expect_refusal(murphy_curve(backtest_of(1:2, 1), times), "`theta` holds censored")
   rows <- data.frame(time = c(10, 1, 1), status = c(1, 0, 0), z = 10)
   expect_refusal(backtest(rows, survival::Surv(time, status), z), "censored")
 })
 
 test_that("periods and intervals are refused everywhere, and durations are seconds", {
+  withr::local_timezone("UTC")
   skip_if_not_installed("lubridate")
   periods <- lubridate::hm(c("1:10", "2:10", "3:10", "4:10"))
   spans <- lubridate::interval(as.Date("2024-01-01"), as.Date("2024-01-01") + 1:4)
@@ -100,13 +102,18 @@ test_that("dated series are compared by their dates", {
 })
 
 test_that("numbers in different units are refused", {
-  skip_if_not_installed("units")
-  metres <- units::as_units(c(1000, 2000), "m")
-  expect_identical(mean_score(metres, metres * 2, score_absolute_error()), 1500)
-  km <- units::set_units(metres, "km")
+  # The layout of the units package, which needs a system library.
+  in_unit <- function(x, unit) {
+    parts <- structure(list(numerator = unit, denominator = character()), class = "symbolic_units")
+    structure(x, units = parts, class = "units")
+  }
+  metres <- in_unit(c(1000, 2000), "m")
+  expect_identical(mean_score(metres, in_unit(c(2000, 4000), "m"), score_absolute_error()), 1500)
+  km <- in_unit(c(1, 2), "km")
   expect_refusal(mean_score(metres, km, score_absolute_error()), "different units")
-  bt <- backtest(data.frame(y = 1:2, z = 1, x = metres), y, z)
-  expect_refusal(bias_table(bt, x, breaks = km), "different units")
+  expect_refusal(break_values(km, metres), "different units")
+  waits <- lapply(c("days", "hours"), function(unit) as.difftime(1:2, units = unit))
+  expect_refusal(mean_score(waits[[1]], waits[[2]], score_zero_one()), "different units")
 })
 
 test_that("breaks are converted to their feature's unit of time", {

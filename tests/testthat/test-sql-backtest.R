@@ -50,7 +50,7 @@ test_each_engine("rows are dropped, counted and printed as in memory", function(
   make <- function(data) {
     backtest(data, cost, c(a = smooth, b = coarse), weights = exposure, by = set, na_rm = TRUE)
   }
-  expect_message(lazy <- make(table), "Dropped 4 rows")
+  expect_message(expect_message(lazy <- make(table), "Dropped 4 rows"), "set = only here")
   pair <- list(lazy = lazy, memory = quietly(make(rows)))
   expect_identical(head(describe_backtest(lazy), -1L), describe_backtest(pair$memory))
   expect_output(print(lazy), "Database: +(SQLite|PostgreSQL|DuckDB)")

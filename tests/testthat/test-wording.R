@@ -49,7 +49,7 @@ test_that("messages on columns", {
     `computed predictions` = backtest(rows, cost, xgb / glm),
     `shared name` = backtest(cbind(rows, cost = 1), cost, glm),
     `taken name` = backtest(rows, cost, glm, by = c(model = region)),
-    `decimal commas` = backtest(transform(rows, glm = "1,5"), cost, glm),
+    `decimal commas` = backtest(transform(rows, glm = "1,500"), cost, glm),
     `bands` = backtest(transform(rows, glm = cut(glm, c(0, 100, 500))), cost, glm),
     `censored times` = backtest(rows, structure(cbind(cost, 1), class = "Surv"), glm),
     `series` = mean_score(ts(1:6, start = 2000), ts(2:7, start = 2001), score_gamma())
