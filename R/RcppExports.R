@@ -57,6 +57,26 @@ core_interpolate <- function(x, y, offsets, group, at) {
     .Call(`_calibscore_core_interpolate`, x, y, offsets, group, at)
 }
 
+core_spread_cells <- function(view, terms, z, target, unit, by_prediction) {
+    .Call(`_calibscore_core_spread_cells`, view, terms, z, target, unit, by_prediction)
+}
+
+core_chance_cells <- function(view, terms, z, target) {
+    .Call(`_calibscore_core_chance_cells`, view, terms, z, target)
+}
+
+core_cell_edges <- function() {
+    .Call(`_calibscore_core_cell_edges`)
+}
+
+core_fit_spread <- function(cells, by_prediction) {
+    .Call(`_calibscore_core_fit_spread`, cells, by_prediction)
+}
+
+core_chance_tails <- function(cells, design_effect, tail) {
+    .Call(`_calibscore_core_chance_tails`, cells, design_effect, tail)
+}
+
 core_threads_valid <- function() {
     .Call(`_calibscore_core_threads_valid`)
 }
@@ -125,11 +145,19 @@ core_wald <- function(view, terms, z, target, known_variance) {
     .Call(`_calibscore_core_wald`, view, terms, z, target, known_variance)
 }
 
-core_wald_of_sums <- function(groups) {
-    .Call(`_calibscore_core_wald_of_sums`, groups)
+core_wald_of_sums <- function(groups, known_variance) {
+    .Call(`_calibscore_core_wald_of_sums`, groups, known_variance)
+}
+
+core_combine_terms <- function(view, terms, coefficients) {
+    .Call(`_calibscore_core_combine_terms`, view, terms, coefficients)
 }
 
 core_cusum <- function(view, z, target, known_variance) {
     .Call(`_calibscore_core_cusum`, view, z, target, known_variance)
+}
+
+core_cut_groups <- function(view, z, at, probabilities) {
+    .Call(`_calibscore_core_cut_groups`, view, z, at, probabilities)
 }
 

@@ -8,7 +8,11 @@
 #' is the largest absolute sum over the largest [standard error][dependence]. Its p-value is the
 #' chance that a normal process with the sums' sandwich covariance gets as far, with t tails. That
 #' chance is an integral, computed at fixed points: it does not use or change R's random numbers.
-#' The rules of [bias_table()] for rare events apply. Folds are refused.
+#' Folds are refused.
+#'
+#' The [robust][inference] test judges the largest sum by its robust p-value. Such sums say little
+#' about the ends, where they have few rows. So a fifth of the error rate goes to four further tests:
+#' of the bias in the lowest and the highest tenth and hundredth of the predictions.
 #'
 #' @inheritParams decompose_score
 #' @return A [result][calibscore-package] with a row for each group and model: `statistic` and
@@ -31,15 +35,70 @@ autocalibration_test <- function(bt, ...) {
 #' @noRd
 test_autocalibration <- function(bt) {
   tests <- stack_models(seq_along(bt$z), function(m) {
-    both <- reduce_rows(bt, "cusum", m, has_known_variance(bt))
-    df <- replace(both$units - 1, both$units < 2, NA)
-    both$p_value <- pmin(1, 2 * stats::pt(-both$statistic, df) * both$multiplicity)
-    sandwich <- seq(1L, nrow(both), by = 2L)
-    implied_wins <- both$p_value[sandwich + 1L] > both$p_value[sandwich]
-    vctrs::vec_slice(both, sandwich + (implied_wins %in% TRUE))
+    if (is_robust(bt)) robust_cusum(bt, m) else classical_cusum(bt, m)
   })
-  overall <- with_errors(bt, function(bt) reduce_rows(bt, "bins", NULL, seq_along(bt$z)))
-  sparse <- review_calibration(bt, overall, "test")
-  columns <- list(statistic = tests$statistic, p_value = replace(tests$p_value, sparse, NA))
-  new_result(bt, "autocalibration_test", "Auto-calibration test", tests, columns)
+  warn_sparse(tests, "test")
+  columns <- tests[c("statistic", "p_value")]
+  new_result(bt, "autocalibration_test", "Auto-calibration test", tests, columns) |>
+    with_method(bt, tests)
+}
+
+#' One model's sums in each group, by the sandwich or by the known variance if that rejects less
+#' @param bt A backtest of a scalar target.
+#' @param model Integer.
+#' @return A list of the data frames `sandwich`, `implied` and `chosen`.
+#' @noRd
+cusums <- function(bt, model) {
+  both <- reduce_rows(bt, "cusum", model, has_known_variance(bt))
+  both$p_value <- cusum_p(both$statistic, both$units - 1, both$multiplicity)
+  sandwich <- seq(1L, nrow(both), by = 2L)
+  implied_wins <- both$p_value[sandwich + 1L] > both$p_value[sandwich]
+  rows <- list(
+    sandwich = sandwich, implied = sandwich + 1L, chosen = sandwich + (implied_wins %in% TRUE)
+  )
+  lapply(rows, vctrs::vec_slice, x = both)
+}
+
+#' The chance that the sums get as far
+#' @param statistic,df,multiplicity Numeric vectors; see src/core/sums/joint.h.
+#' @noRd
+cusum_p <- function(statistic, df, multiplicity) {
+  pmin(1, 2 * stats::pt(-statistic, replace(df, df < 1, NA)) * multiplicity)
+}
+
+#' One model's `statistic`, `p_value`, `sparse` and `doubtful` in each group
+#' @inheritParams cusums
+#' @name cusum-tests
+#' @noRd
+NULL
+
+classical_cusum <- function(bt, model) {
+  tests <- cusums(with_long_lag(bt), model)$chosen
+  overall <- test_bins(bt, NULL, model, 0.95)
+  tests[c("sparse", "doubtful")] <- overall[c("sparse", "doubtful")]
+  p <- cusum_p(tests$statistic, overall$test_df, tests$multiplicity)
+  replace(tests, "p_value", list(replace(p, tests$sparse, NA)))
+}
+
+robust_cusum <- function(bt, model) {
+  sums <- cusums(with_long_lag(bt), model)
+  given_lag <- needs_long_lag(bt) && !isTRUE(bt$dependence$automatic)
+  tests <- (if (given_lag) cusums(bt, model) else sums)$chosen
+  path <- if (has_known_variance(bt) && can(bt$dependence, "redraw")) sums$implied else sums$sandwich
+  cut_at <- function(...) test_bins(bt, reduce_rows(bt, "group_cuts", model, ...), model, 0.95)
+  peak <- cut_at(at = path$peak_at)
+  peak <- vctrs::vec_slice(peak, peak$bin == 1)
+  df <- path$units - 1
+  statistic <- -stats::qt(peak$p_value / 2, replace(df, df < 1, NA)) * path$peak_share
+  # A peak in a single row has no test, and is no evidence.
+  p <- cusum_p(replace(statistic, is.na(statistic), 0), df, path$multiplicity)
+
+  ends <- lapply(c(0.1, 0.01), function(share) cut_at(probabilities = c(share, 1 - share)))
+  ends <- vctrs::vec_rbind(!!!ends)
+  ends <- vctrs::vec_slice(ends, ends$bin != 2 & ends$share < 1 & !is.na(ends$p_value))
+  count <- tabulate(ends$group, nrow(tests))
+  lowest <- as.vector(tapply(ends$p_value, factor(ends$group, seq_along(count)), min))
+  tests$p_value <- ifelse(count == 0L, p, pmin(1, p / 0.8, lowest * count / 0.2))
+  tests[c("sparse", "doubtful")] <- list(FALSE, peak$doubtful)
+  tests
 }

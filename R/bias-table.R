@@ -11,12 +11,11 @@
 #' and empty bins are left out.
 #'
 #' @section Tests:
-#' The error is the [sandwich][dependence]. On its own that condemns a perfect model wherever a bin
-#' happens to hold no event. So for a probability of outcomes that are 0 or 1, a quantile and an
-#' interval, where a perfect model's \eqn{V} has the known variance \eqn{z (1 - z)} or
-#' \eqn{\alpha (1 - \alpha)}, the error is at least what this variance implies. For other targets, a
-#' bin whose outcomes are mostly 0, with too few others, gets no p-value and no interval. P-values
-#' are not adjusted for the number of bins; see [p.adjust()].
+#' `se` is the [sandwich][dependence] error. For a probability of outcomes that are 0 or 1, a quantile
+#' and an interval, it is at least what a perfect model's variance of \eqn{z (1 - z)} or
+#' \eqn{\alpha (1 - \alpha)} implies. [Robust][inference] p-values and intervals allow for skewed
+#' outcomes and rare events, so an interval need not be symmetric. P-values are not adjusted for the
+#' number of bins; see [p.adjust()].
 #'
 #' @inheritParams rank_models
 #' @param bt A [backtest()] for a scalar [target][targets], or for an interval.
@@ -67,8 +66,12 @@ bias_table <- function(bt, feature = NULL, ..., bins = 10, breaks = NULL, max_le
 #' @param conf_level Number.
 #' @noRd
 bias_of_bins <- function(bt, binners, conf_level) {
-  tables <- lapply(names(binners), function(name) feature_cells(bt, binners[[name]], name))
-  if (length(binners) == 0L) tables <- list(bin_cells(bt, NULL, seq_along(bt$z), NA_character_))
+  tables <- lapply(names(binners), function(name) {
+    feature_cells(bt, binners[[name]], name, conf_level)
+  })
+  if (length(binners) == 0L) {
+    tables <- list(bin_cells(bt, NULL, seq_along(bt$z), NA_character_, conf_level))
+  }
   cells <- vctrs::vec_rbind(!!!tables)
   cells <- vctrs::vec_slice(cells, order(cells$group, cells$model, method = "radix"))
   columns <- c(
@@ -77,11 +80,13 @@ bias_of_bins <- function(bt, binners, conf_level) {
       observed = cells$observed, predicted = cells$predicted, bias = cells$mean,
       contribution = cells$mean * cells$share
     ),
-    calibration_inference(bt, cells, conf_level, "bin"),
+    cells[c("se", "p_value", "lower", "upper")],
     list(bin_from = cells$from, bin_to = cells$to)
   )
   templates <- lapply(binners, `[[`, "template")
-  new_result(bt, "bias", "Bias", cells, columns, conf_level = conf_level, templates = templates)
+  warn_sparse(cells, "bin")
+  new_result(bt, "bias", "Bias", cells, columns, conf_level = conf_level, templates = templates) |>
+    with_method(bt, cells)
 }
 
 #' Counts as integers, where they fit
@@ -130,13 +135,15 @@ binner <- function(bt, feature, rule, breaks) {
 #' @param bt A backtest of a scalar target.
 #' @param binner List from `binner()`.
 #' @param name String: the feature's name.
+#' @param conf_level Number.
 #' @noRd
-feature_cells <- function(bt, binner, name) {
+feature_cells <- function(bt, binner, name, conf_level) {
   models <- seq_along(bt$z)
   if (!is.null(binner$shared)) {
-    return(bin_cells(bt, binner$shared, models, name))
+    return(bin_cells(bt, binner$shared, models, name, conf_level))
   }
-  vctrs::vec_rbind(!!!lapply(models, function(m) bin_cells(bt, binner$own(bt, m), m, name)))
+  tables <- lapply(models, function(m) bin_cells(bt, binner$own(bt, m), m, name, conf_level))
+  vctrs::vec_rbind(!!!tables)
 }
 
 #' The means of V in the bins of a binning, with all that a test or a table needs
@@ -144,24 +151,20 @@ feature_cells <- function(bt, binner, name) {
 #' @param binning List from `bin_feature()`, or `NULL` for one bin.
 #' @param models Integer vector.
 #' @param name String: the feature's name.
+#' @param conf_level Number.
 #' @noRd
-bin_cells <- function(bt, binning, models, name) {
+bin_cells <- function(bt, binning, models, name, conf_level) {
   count <- binning$bins %||% 1L
   check_size(
     as.double(group_count(bt)) * length(models) * count, most_cells, "bins in all",
     "Take fewer bins or groups."
   )
-  cells <- with_errors(bt, function(bt) reduce_rows(bt, "bins", binning, models), c("model", "bin"))
-  level <- bt$target$level
-  cells$implied <- cells$bernoulli
-  if (is_quantile_target(bt$target)) cells$implied <- cells$uniform * sqrt(level * (1 - level))
+  cells <- test_bins(bt, binning, models, conf_level)
   if (!is_mean_target(bt$target)) {
     values <- reduce_rows(bt, "functionals", binning, "observed", NULL)
     place <- c("group", "bin")
     cells$observed <- values$value[vctrs::vec_match(cells[place], values[place])]
   }
-  first <- cells$model == models[[1L]]
-  cells$share <- cells$weight / sum_by(cells$weight[first], cells$group[first])[cells$group]
   cells$feature <- rep(name, nrow(cells))
   cells$label <- (binning$label %||% NA_character_)[cells$bin]
   cells$from <- (binning$from %||% NA_real_)[cells$bin]

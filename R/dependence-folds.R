@@ -89,7 +89,8 @@ add_errors.calibscore_dependence_folds <- function(dependence, bt, reduce, keys)
   cells <- reduce(bt)
   cells[c("se", "df")] <- fold_errors(bt, cells, reduce, keys)
   cells$repeats <- dependence$r[cells$group]
-  cells$effective_units <- NA_real_
+  cells[["effective_units"]] <- if (!is.null(cells$skewness)) cells$effective_units / cells$repeats
+  cells[["skewness"]] <- if (!is.null(cells$skewness)) cells$skewness * sqrt(cells$repeats)
   cells
 }
 

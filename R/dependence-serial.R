@@ -1,22 +1,28 @@
 #' @rdname dependence
 #' @export
-dep_serial <- function(lag, time = NULL) {
-  new_dependence("serial", "window", list(time = rlang::enquo(time)), lag = check_count(lag, 0))
+dep_serial <- function(lag = NULL, time = NULL) {
+  # The core needs a lag even where `with_long_lag()` will choose it.
+  new_dependence(
+    "serial", "window", list(time = rlang::enquo(time)),
+    lag = if (is.null(lag)) 1L else check_count(lag, 0), automatic = is.null(lag)
+  )
 }
 
 #' @export
 abilities.calibscore_dependence_serial <- function(x) {
-  c("sandwich", if (x$lag == 0L) "redraw")
+  c("sandwich", if (all(x$lag == 0L) && is.null(x$ids)) "redraw")
 }
 
 #' @export
 describe_dependence.calibscore_dependence_serial <- function(dependence, labels) {
-  paste0("serial up to lag ", dependence$lag, ", in order of ", labels$time %||% "the rows")
+  reach <- if (isTRUE(dependence$automatic)) "with an automatic lag" else "up to lag"
+  if (!isTRUE(dependence$automatic)) reach <- paste(reach, dependence$lag)
+  paste0("serial ", reach, ", in order of ", labels$time %||% "the rows")
 }
 
 #' @export
 describe_errors.calibscore_dependence_serial <- function(dependence) {
-  "Newey-West estimates"
+  if (is.null(dependence$ids)) "Newey-West estimates" else "Driscoll-Kraay estimates"
 }
 
 #' @export
@@ -24,9 +30,12 @@ prepare_rows.calibscore_dependence_serial <- function(dependence, bt, columns, s
   time <- columns$time
   if (!is.null(time)) {
     check_time(time$template, time$label)
-    check_distinct_times(bt, vctrs::vec_unrep(sorted), time$label)
+    step <- vctrs::vec_identify_runs(sorted)
+    if (attr(step, "n") < length(step)) {
+      bt$dependence$ids <- scatter_rows(as.vector(step), bt$index, bt$n)
+    }
   }
-  check_lag(bt, dependence$lag)
+  check_lag(bt, dependence)
   bt
 }
 
@@ -43,41 +52,27 @@ check_time <- function(x, label) {
   }
 }
 
-#' Stop if a time repeats within a group
-#' @param bt A backtest in the making.
-#' @param runs Data frame from `vctrs::vec_unrep()` of the groups and times.
-#' @param label String: the time's name.
+#' The number of times in each group
+#' @param bt A backtest of series.
 #' @noRd
-check_distinct_times <- function(bt, runs, label) {
-  run <- match(TRUE, runs$times > 1L)
-  if (!is.na(run)) {
-    rows <- (bt$index %||% seq_len(bt$n))[run + 0:1]
-    abort_user(c(
-      "A series must have one row for each time.",
-      x = "{.var {label}} is repeated{in_group(bt, runs$key$group[[run]])}, in rows {rows}.",
-      i = "Separate several series with {.arg by}, or make each time a cluster with \\
-      {.fn dep_cluster}."
-    ))
-  }
+count_times <- function(bt) {
+  if (is.null(bt$dependence$ids)) diff(bt$offsets) else reduce_rows(bt, "times")
 }
 
 #' Stop unless each series is longer than the lag
-#' @param bt A backtest.
-#' @param lag Integer.
+#' @param bt A backtest in the making.
+#' @param dependence Its dependence.
 #' @noRd
-check_lag <- function(bt, lag) {
-  sizes <- diff(bt$offsets)
-  if (lag >= min(sizes)) {
+check_lag <- function(bt, dependence) {
+  times <- count_times(bt)
+  panel <- !is.null(bt$dependence$ids)
+  found <- paste0(count_of(min(times), if (panel) "time" else "row"), in_group(bt, which.min(times)))
+  if (min(times) < 2 && (panel || isTRUE(dependence$automatic))) {
+    abort_user(c("A series needs at least two times.", x = "There is only {found}."))
+  }
+  if (dependence$lag >= min(times)) {
     abort_user(c(
-      "The lag must be shorter than the series.",
-      x = "It is {lag}, for {count_of(min(sizes), 'row')}{in_group(bt, which.min(sizes))}."
+      "The lag must be shorter than the series.", x = "It is {dependence$lag}, for {found}."
     ))
   }
-}
-
-#' A backtest whose lag is long enough for robust inference
-#' @param bt A backtest.
-#' @noRd
-with_long_lag <- function(bt) {
-  bt
 }

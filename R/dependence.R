@@ -10,23 +10,37 @@
 #' * `dep_cluster()`: rows of one cluster, such as a customer's policies, may depend on each other
 #'   in any way. The \eqn{u} are summed within each of the \eqn{G} clusters first; the factor is
 #'   \eqn{G / (G - 1)}, with \eqn{G - 1} degrees of freedom. Each group needs two clusters or more.
-#' * `dep_serial()`: each group is one series. Products of \eqn{u} that lie \eqn{j} rows apart are
-#'   added with the Bartlett weights \eqn{1 - j / (lag + 1)} (Newey-West), so lag 0 is independence.
-#'   The lag counts rows kept, whatever the gaps in `time`, and must be below their number.
+#' * `dep_serial()`: each group is one series. Rows that share a `time` form a panel, and their
+#'   \eqn{u} are summed first (Driscoll and Kraay). Products that lie \eqn{j} times apart are added
+#'   with the Bartlett weights \eqn{1 - j / (lag + 1)} (Newey-West), so lag 0 makes the times
+#'   independent. The lag counts the times that occur, whatever their gaps.
 #' * `dep_folds()`: the rows are out-of-fold predictions from \eqn{r} repetitions of a
 #'   \eqn{k}-fold cross-validation, whose models share training data. The correction of Nadeau and
 #'   Bengio gives \eqn{se^2 = (1 / (k r) + 1 / (k - 1)) s^2}, where \eqn{s^2} is the variance of the
 #'   folds' means, with \eqn{k r - 1} degrees of freedom. It exists for single means only, so joint
 #'   tests and bands refuse it.
 #'
+#' @section The lag of a series:
+#' A lag that is too short gives false alarms. So without a `lag`, the window spans
+#' \eqn{1.3 \sqrt{T}}{1.3 sqrt(T)} of the \eqn{T} times, and the degrees of freedom are those of so
+#' wide a window (Lazarus, Lewis, Stock and Watson). The error is then raised by what the window
+#' would miss of an AR(1) series with the observed autocorrelation. With a `lag`, `se` is the plain
+#' Newey-West error, but [robust][inference] tests still use at least that window.
+#'
 #' @param id,fold,repetition A column of the data, a column's name as a string, or an expression,
 #'   with no missing value. Leave `repetition` `NULL` for a single cross-validation.
-#' @param lag Whole number, 0 or more: how far dependence reaches. For forecasts \eqn{h} steps ahead
-#'   take at least \eqn{h - 1}, and more for persistent errors.
-#' @param time Likewise a column, of numbers, dates or times, that does not repeat within a group.
-#'   `NULL` takes the rows in the order given.
+#' @param lag `NULL` to let the data decide, or a whole number below the number of times: how far
+#'   dependence reaches. For forecasts \eqn{h} steps ahead it is at least \eqn{h - 1}.
+#' @param time Likewise a column, of numbers, dates or times. `NULL` takes the rows in the order
+#'   given.
 #' @return A description of the dependence, for [backtest()].
-#' @references Nadeau, C. and Bengio, Y. (2003). Inference for the generalization error. *Machine
+#' @references Driscoll, J. C. and Kraay, A. C. (1998). Consistent covariance matrix estimation with
+#'   spatially dependent panel data. *Review of Economics and Statistics* 80, 549–560.
+#'
+#' Lazarus, E., Lewis, D. J., Stock, J. H. and Watson, M. W. (2018). HAR inference: recommendations
+#'   for practice. *Journal of Business & Economic Statistics* 36, 541–559.
+#'
+#' Nadeau, C. and Bengio, Y. (2003). Inference for the generalization error. *Machine
 #'   Learning* 52, 239–281.
 #' @examples
 #' set.seed(1)
@@ -44,7 +58,7 @@ NULL
 #' Make a dependence
 #' @param kind String: its constructor, less `dep_`.
 #' @param unit String: what the core sums before it squares: a `"row"`, the `"cluster"` of rows with
-#'   the same `ids`, or a `"window"` of `lag` + 1 rows.
+#'   the same `ids`, or a `"window"` of `lag` + 1 rows or such clusters.
 #' @param columns Named list of quosures, by which the rows of a group are sorted.
 #' @param required Character vector: the columns that can't be `NULL`.
 #' @param ... Further fields.
@@ -145,6 +159,21 @@ add_errors.calibscore_dependence <- function(dependence, bt, reduce, keys) {
   cells$df <- cells$units - 1
   cells$se <- cells$sandwich_se * sqrt(cells$units / cells$df)
   cells$repeats <- rep(1, nrow(cells))
+  cells
+}
+
+#' Means with the `test_se` and `test_df` that tests use, and whether they are `doubtful`
+#' @inheritParams add_errors
+#' @param cells Data frame from `add_errors()`.
+#' @noRd
+refine_errors <- function(dependence, bt, reduce, cells) {
+  UseMethod("refine_errors")
+}
+
+#' @export
+refine_errors.calibscore_dependence <- function(dependence, bt, reduce, cells) {
+  cells[c("test_se", "test_df")] <- cells[c("se", "df")]
+  cells$doubtful <- rests_on_few(cells[["effective_units"]] %||% NA, cells$units)
   cells
 }
 

@@ -2,8 +2,18 @@
 #'
 #' The Diebold-Mariano test: a t test of the weighted mean of the rows' score differences
 #' \eqn{d = S(y, z_{model}) - S(y, z_{reference})}. A negative difference favours the model. With
-#' equal weights and independent rows it is the paired [t.test()]; for other rows see [dependence].
-#' If the differences do not vary, the p-value is 1 where they are 0, and else 0.
+#' equal weights and independent rows the classical test is the paired [t.test()]; for other rows see
+#' [dependence]. The [robust][inference] test also allows for the skewness of the differences. If
+#' they do not vary, the p-value is 1 where they are 0, and else 0.
+#'
+#' @section Forecasts several steps ahead:
+#' For a horizon \eqn{h}, use `dep_serial(h - 1)` or leave the lag to the data. At \eqn{h = 1} the
+#' statistic equals that of `forecast::dm.test()`. At longer horizons it differs in two ways. That
+#' function by default gives the first \eqn{h - 1} autocovariances full weight, which can make the
+#' variance negative, while here they get the Bartlett weights \eqn{1 - j / h}. It also applies the
+#' small-sample factor of Harvey, Leybourne and Newbold (1997), where this test has
+#' \eqn{n / (n - 1)}. For errors that overlap, its statistic is therefore usually smaller. The
+#' robust p-value makes up for that with a wider window.
 #'
 #' @inheritParams rank_models
 #' @param reference String: the model that each other one is tested against. `NULL` tests each model
@@ -61,15 +71,16 @@ test_pairs <- function(bt, scores, reference, conf_level, alternative, adjust) {
   keys <- cross(group = group_count(bt), pair = nrow(pairs), score = length(scores))
   keys$model <- pairs$model[keys$pair]
   warn_undefined(!is.finite(cells$mean), "The test", "A model has an infinite score.")
-  warn_heavy_tails(cells, "comparison")
-  test <- t_inference(cells$mean, cells$se, cells$df, conf_level, alternative)
+  test <- score_inference(bt, cells, conf_level, alternative)
+  statistic <- replace(cells$mean / cells$se, which(cells$mean == 0 & cells$se == 0), 0)
   columns <- list(
     scoring = names(scores)[keys$score], reference = model_factor(bt, pairs$reference[keys$pair]),
-    difference = cells$mean, se = cells$se, statistic = test$statistic, df = cells$df,
+    difference = cells$mean, se = cells$se, statistic = statistic, df = cells$df,
     p_value = test$p_value, p_adjusted = test$p_value, lower = test$lower, upper = test$upper
   )
-  new_result(
-    bt, "dm_test", "Diebold-Mariano tests", keys, columns, conf_level = conf_level, alternative = alternative,
-    adjust = adjust
+  result <- new_result(
+    bt, "dm_test", "Diebold-Mariano tests", keys, columns,
+    conf_level = conf_level, alternative = alternative, adjust = adjust
   )
+  with_method(result, bt, cells)
 }

@@ -30,7 +30,9 @@ knit_print.calibscore_result <- function(x, options = NULL, ...) { # nolint: obj
   table <- x[seq_len(min(nrow(x), most)), !empty]
   notes <- c(
     note_cut(nrow(x), most),
-    if (any(empty)) paste0("NA throughout: ", toString(names(x)[empty]), "."), about$note
+    if (any(empty)) paste0("NA throughout: ", toString(names(x)[empty]), "."),
+    if (!is.null(about$inference)) paste0("Inference is ", about$inference, "."),
+    result_notes(about)
   )
   caption <- paste0(about$title, ": ", describe_aim(about))
   knitr::asis_output(knit_table(table, caption, notes, format))

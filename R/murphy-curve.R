@@ -14,8 +14,8 @@
 #' @param reference String: a model whose curve is subtracted from each other model's, or `NULL`.
 #' @return A [result][calibscore-package] with a row for each group, model and threshold: `theta`,
 #'   `score`, `lower` and `upper`. With a `reference`, `score` is the difference, and has a
-#'   pointwise [interval][dependence] unless `theta` is `"all"`. That rests on the rows whose two
-#'   predictions lie on either side of `theta`, and is too narrow where those hold few events.
+#'   pointwise [interval][inference] unless `theta` is `"all"`. That rests on the rows whose two
+#'   predictions lie on either side of `theta`.
 #' @inherit score_elementary references
 #' @family comparisons
 #' @example man/examples/events.R
@@ -61,14 +61,11 @@ murphy_on_grid <- function(bt, grid, reference, conf_level) {
     }
   })
   interval <- list(lower = NA_real_, upper = NA_real_)
-  if (!is.null(points$se)) {
-    interval <- t_inference(points$mean, points$se, points$df, conf_level)
-    warn_thin_intervals(bt, points)
-  }
+  if (!is.null(points$se)) interval <- murphy_limits(bt, points, base, conf_level)
   # Sums that cancel can leave a curve just below 0.
   score <- if (is.null(base)) pmax(points$mean, 0) else points$mean
   columns <- c(list(theta = points$theta, score = score), interval[c("lower", "upper")])
-  new_result(
+  result <- new_result(
     bt, "murphy", "Murphy curve", points, columns,
     reference = names(bt$z)[base], conf_level = conf_level, log_theta = isTRUE(grid$log),
     knots = is.null(grid$theta),
@@ -76,6 +73,7 @@ murphy_on_grid <- function(bt, grid, reference, conf_level) {
       murphy_left_limits(bt, points, base)
     }
   )
+  if (is.null(points$se)) result else with_method(result, bt, points)
 }
 
 #' One model's curve on a grid, with errors if it is a difference
@@ -161,7 +159,8 @@ dominance_of_pairs <- function(bt, reference) {
     verdict = c("equal", "better", "worse", "crossing")[1L + (gain > 0) + 2L * (loss > 0)],
     max_gain = gain, max_loss = loss
   )
-  new_result(bt, "dominance", "Murphy dominance", list(group = gaps$group, model = pairs$model[gaps$model]), columns)
+  keys <- list(group = gaps$group, model = pairs$model[gaps$model])
+  new_result(bt, "dominance", "Murphy dominance", keys, columns)
 }
 
 #' The size under which a gap between two curves counts as 0

@@ -54,8 +54,7 @@ rank_on_shared_rows <- function(bt, scores, reference, conf_level) {
   })
   keys <- cross(group = group_count(bt), model = length(bt$z), score = length(scores))
   warn_undefined(!is.finite(cells$mean), "The standard error", "A mean score is infinite.")
-  warn_heavy_tails(cells, "mean score")
-  interval <- t_inference(cells$mean, cells$se, cells$df, conf_level)
+  interval <- score_inference(bt, cells, conf_level)
   contest <- (keys$group - 1L) * length(scores) + keys$score
   columns <- list(
     scoring = names(scores)[keys$score], score = cells$mean, se = cells$se,
@@ -64,9 +63,10 @@ rank_on_shared_rows <- function(bt, scores, reference, conf_level) {
     n = as_count(diff(bt$offsets))[keys$group],
     relative = relative_scores(cells$mean, contest, is_signed(scores, cells, keys)[keys$score])
   )
-  new_result(
+  result <- new_result(
     bt, "ranking", "Ranking", keys, columns, conf_level = conf_level, reference = names(bt$z)[base]
   )
+  with_method(result, bt, cells)
 }
 
 #' Each row's skill

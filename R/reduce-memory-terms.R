@@ -79,10 +79,9 @@ memory_moments <- function(bt, design, model) {
   in_core(core_term_moments(bt, design$terms, bt$z[[model]], bt$target))
 }
 
+# A list of the `tests`, and of the `directions` in which each group's moments are largest.
 memory_wald <- function(bt, design, model, known_variance) {
-  with_groups(
-    in_core(core_wald(bt, design$terms, bt$z[[model]], bt$target, known_variance)), bt
-  )
+  wald_tables(bt, core_wald(bt, design$terms, bt$z[[model]], bt$target, known_variance))
 }
 
 memory_cusum <- function(bt, model, known_variance) {

@@ -108,7 +108,7 @@ sql_bins <- function(bt, binning, models) {
     n = each(cells$n), weight = each(cells$weight) * weight_unit(bt),
     total = each(cells$total) * weight_unit(bt), observed = per_weight(cells$total),
     predicted = per_weight(cells[z]), nonzero = each(cells$nonzero),
-    !!!lapply(cells[c("mean", "min", "max", "sandwich_se", "units", "effective_units")], as.vector),
+    !!!lapply(cells[c("mean", "min", "max", spread_columns)], as.vector),
     bernoulli = if (length(implied) > 0L) per_weight(sqrt(cells[names(implied)])) else NaN,
     uniform = per_weight(sqrt(cells$squares))
   )

@@ -1,5 +1,7 @@
 # The steps in SQL that average scores, and the weighted means with errors that others build on.
 
+spread_columns <- c("sandwich_se", "units", "effective_units", "skewness")
+
 #' Weighted means of several series in each cell of each group, with the sums behind their errors
 #'
 #' The errors take a second scan, with the values centred at their means, so nothing cancels.
@@ -12,7 +14,7 @@
 #'   with a series being 0 outside the cell. The query must then come from `with_unit_weights()`.
 #' @return A data frame with a row for each cell that has rows: `g`, `cell`, `n`, `weight`, the
 #'   extras, and matrices with a column for each series: `mean` and, with errors, `min`, `max`,
-#'   `sandwich_se`, `units` and `effective_units`.
+#'   `sandwich_se`, `units`, `effective_units` and `skewness`.
 #' @noRd
 sql_cell_means <- function(bt, query, series, extras = NULL, errors = TRUE, totals = NULL) {
   db <- bt$lazy
@@ -64,7 +66,7 @@ with_unit_weights <- function(bt, query, within = NULL) {
   sql_select(bt$lazy, query, c(mass = window))
 }
 
-#' Add `sandwich_se`, `units` and `effective_units` to the means of cells
+#' Add `sandwich_se`, `units`, `effective_units` and `skewness` to the means of cells
 #' @param bt A lazy backtest.
 #' @param values A query with the series as `x1`, `x2` and so on.
 #' @param cells Data frame with `g`, `cell`, `n`, `weight`, `mean`, `min` and `max`.
@@ -89,15 +91,17 @@ add_spreads <- function(bt, values, cells, totals) {
     rest <- function(all, inside) pmax(all[cells$g] - inside, 0) * (sums$units < units)
     share <- centre / size / weight
     sums$squares <- sums$squares + share^2 * rest(totals$squares, sums$mass_squares)
+    sums$cubes <- sums$cubes - share^3 * rest(totals$cubes, sums$mass_cubes)
     sums$fourths <- sums$fourths + share^4 * rest(totals$fourths, sums$mass_fourths)
   }
   cells$sandwich_se <- replace(sqrt(sums$squares) * size, equal, 0)
   cells$units <- matrix(units, nrow(cells), ncol(centre))
   cells$effective_units <- replace(sums$squares^2 / sums$fourths, equal, NaN)
+  cells$skewness <- replace(sums$cubes / sums$squares^1.5, equal, NaN)
   cells
 }
 
-#' For each cell, the number of `units` and the `squares` and `fourths` of their centred terms
+#' For each cell, the number of `units` and the `squares`, `cubes` and `fourths` of their terms
 #' @param bt,values,cells As for `add_spreads()`.
 #' @param centre,scale Matrices: what to subtract from the values, and to divide the terms by.
 #' @param whole Flag: is a unit's term centred by the unit's whole weight, in the cell or not?
@@ -116,13 +120,17 @@ sql_centred_sums <- function(bt, values, cells, centre, scale, whole) {
     sums <- c(numbered(sql_fill("SUM({terms}){outside}"), "u"), mass = if (whole) "MAX(mass)")
     query <- sql_select(db, sql_group(query, c("g", "cell", "unit"), sums))
   }
-  powers <- function(x, times) sql_fill("SUM({sql_power(db, x, times)})")
-  single <- c(
-    units = "COUNT(*)",
-    if (whole) c(mass_squares = powers("mass", 2L), mass_fourths = powers("mass", 4L))
-  )
-  u <- paste0("u", i)
-  sql_matrices(db, query, single, list(squares = powers(u, 2L), fourths = powers(u, 4L)))
+  single <- c(units = "COUNT(*)", if (whole) unlist(sql_power_sums(db, "mass")))
+  names(single)[-1L] <- paste0("mass_", names(single)[-1L])
+  sql_matrices(db, query, single, sql_power_sums(db, paste0("u", i)))
+}
+
+#' A list of the aggregates for the sums of `squares`, `cubes` and `fourths`
+#' @param db A source.
+#' @param x Character vector of SQL.
+#' @noRd
+sql_power_sums <- function(db, x) {
+  lapply(c(squares = 2L, cubes = 3L, fourths = 4L), \(k) sql_fill("SUM({sql_power(db, x, k)})"))
 }
 
 sql_summarise <- function(bt, measures, first, minus, errors = TRUE) {
@@ -132,14 +140,12 @@ sql_summarise <- function(bt, measures, first, minus, errors = TRUE) {
   cells <- sql_cell_means(bt, sql_measures(bt, measures), series, counts, errors)
   if (nrow(cells) != group_count(bt)) abort_changed(bt$lazy)
   by_group <- function(x) as.vector(t(x))
-  table <- vctrs::new_data_frame(
-    lapply(cells[c("mean", if (errors) c("sandwich_se", "units", "effective_units"))], by_group)
-  )
+  table <- vctrs::new_data_frame(lapply(cells[c("mean", if (errors) spread_columns)], by_group))
   excess <- cbind(0, ifelse(as.matrix(cells[v]) < cells$n, Inf, 0))
   excess <- by_group(excess[, first + 1L, drop = FALSE] - excess[, minus + 1L, drop = FALSE])
   infinite <- !is.finite(excess)
   table$mean[infinite] <- excess[infinite]
-  if (errors) table[infinite, c("sandwich_se", "effective_units")] <- NaN
+  if (errors) table[infinite, setdiff(spread_columns, "units")] <- NaN
   table$negative <- FALSE
   with_groups(table, bt)
 }

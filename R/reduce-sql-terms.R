@@ -51,21 +51,28 @@ sql_term_variable <- function(bt, code, env, label, model) {
 }
 
 #' The terms of all models
-#' @param design List from `sql_terms()`.
-#' @return A data frame of `part` (the model), `start` (the columns before the term's), `width`,
-#'   `size` (the product of its numbers' sizes), and the lists `numbers` and `factors`.
+#' @param design List from `sql_terms()`, in which a model may be `NULL`.
 #' @noRd
 list_terms <- function(design) {
-  vctrs::vec_rbind(!!!lapply(seq_along(design$each), function(m) {
-    terms <- design$each[[m]]$terms
-    field <- function(name) lapply(terms, function(term) unname(term[[name]]))
-    width <- lengths(field("names"))
-    size <- vapply(field("numbers"), function(x) prod(vapply(x, `[[`, 0, "size")), 0)
-    vctrs::data_frame(
-      part = m, start = cumsum(width) - width, width = width, size = size,
-      numbers = field("numbers"), factors = field("factors")
-    )
-  }))
+  models <- which(lengths(design$each) > 0L)
+  vctrs::vec_rbind(!!!lapply(models, function(m) term_table(design$each[[m]]$terms, m)))
+}
+
+#' One model's terms as a table
+#' @param terms List of terms, as from `expand_terms()` or `sql_combination()`.
+#' @param model Integer.
+#' @return A data frame of `part` (the model), `start` (the columns before the term's), `width`,
+#'   `size` (the product of its numbers' sizes), and the lists `numbers`, `factors` and `combines`.
+#' @noRd
+term_table <- function(terms, model) {
+  field <- function(name) lapply(terms, function(term) unname(as.list(term[[name]])))
+  width <- lengths(field("names"))
+  size <- vapply(field("numbers"), function(x) prod(vapply(x, `[[`, 0, "size")), 0)
+  vctrs::data_frame(
+    part = model, start = cumsum(width) - width, width = width, size = size,
+    numbers = field("numbers"), factors = field("factors"),
+    combines = lapply(terms, `[[`, "combines")
+  )
 }
 
 #' The size by which V is divided
@@ -84,6 +91,9 @@ residual_size <- function(bt) {
 #' @noRd
 sql_term_rows <- function(bt, terms) {
   db <- bt$lazy
+  if (!is.null(terms$combines[[1L]])) {
+    return(sql_combined_rows(bt, terms$combines[[1L]]))
+  }
   numbers <- unique(unlist(terms$numbers, recursive = FALSE))
   factors <- unique(unlist(terms$factors, recursive = FALSE))
   query <- sql_rows(bt, c(
@@ -154,7 +164,8 @@ sql_shared_moments <- function(bt, terms) {
     group = all$g, part = terms$part[all$term], column = terms$start[all$term] + all$cell,
     mean = value(cells$mean) * size * residual_size(bt),
     sandwich_se = value(cells$sandwich_se) * size * residual_size(bt),
-    units = totals$units[all$g] %||% value(cells$units), effective_units = value(cells$effective_units, NaN),
+    units = totals$units[all$g] %||% value(cells$units),
+    effective_units = value(cells$effective_units, NaN), skewness = value(cells$skewness, NaN),
     implied = sqrt(value(cells[names(extras$implied)])) * size / weight,
     n = value(cells[names(extras$used)]), nonzero = value(cells[names(extras$nonzero)])
   )

@@ -1,15 +1,16 @@
-# The sums behind the joint test in SQL; see `Gram` in src/core/terms.h.
+# The sums behind the joint test in SQL; see `Gram` in src/core/sums/terms.h.
 
 sql_wald <- function(bt, design, model, known_variance) {
-  for_model(bt, list("wald", design$each), model, {
+  each <- once(bt$lazy, list("wald", design$each), {
     terms <- list_terms(design)
     factors <- split(terms$factors, terms$part)
     sets <- split(terms, vctrs::vec_group_id(unname(factors))[terms$part])
-    vctrs::vec_rbind(!!!lapply(unname(sets), sql_shared_wald, bt = bt))
+    do.call(c, lapply(unname(sets), sql_shared_wald, bt = bt))
   })
+  each[[as.character(model)]]
 }
 
-#' The tests of models that have the same factors
+#' The tests of models that have the same factors, named by the models' numbers
 #' @param bt A lazy backtest.
 #' @param terms Rows of `list_terms()`.
 #' @noRd
@@ -19,7 +20,7 @@ sql_shared_wald <- function(bt, terms) {
   pairs <- vctrs::vec_slice(pairs, pairs$a <= pairs$b & terms$part[pairs$a] == terms$part[pairs$b])
   sums <- sql_gram_cells(bt, rows, terms, pairs)
   totals <- sql_unit_totals(bt)
-  tests <- lapply(unique(terms$part), function(m) {
+  lapply(stats::setNames(nm = unique(terms$part)), function(m) {
     own <- which(terms$part == m)
     width <- sum(terms$width[own])
     column <- sums$level + rep(terms$start + 1, each = nrow(sums))
@@ -35,38 +36,48 @@ sql_shared_wald <- function(bt, terms) {
     } else {
       sql_cluster_products(bt, rows, terms, own)
     }
-    if (!is.null(sums$implied)) gram$implied <- matrices(sums$implied)
+    gram$implied <- matrices(sums$implied)
     groups <- lapply(seq_len(count), function(g) {
       c(lapply(gram, function(x) x[, g]), list(
         weight = totals$weight[[g]], squared_weight = totals$squares[[g]], units = totals$units[[g]]
       ))
     })
-    vctrs::data_frame(part = m, with_groups(in_core(core_wald_of_sums(groups)), bt))
+    wald_tables(bt, core_wald_of_sums(groups, has_known_variance(bt)))
   })
-  vctrs::vec_rbind(!!!tests)
 }
 
-#' The rows of `sql_term_rows()`, with each term's w phi V as `u` and, where the variance of V is
-#' known, w phi times its root as `q`
+#' The rows of `sql_term_rows()`, with the numbers beside an intercept centred in each group
+#'
+#' A number with a large offset would otherwise pass for a copy of the intercept.
 #' @param bt A lazy backtest.
 #' @param terms Rows of `list_terms()`.
 #' @noRd
-sql_unit_terms <- function(bt, terms) {
+sql_centred_terms <- function(bt, terms) {
   db <- bt$lazy
   rows <- sql_term_rows(bt, terms)
   phi <- rows$phi
   plain <- lengths(terms$factors) == 0L
   centred <- plain & lengths(terms$numbers) > 0L
-  # Beside an intercept, a number with a large offset would pass for a copy of it.
   if (any(centred) && any(plain & !centred)) {
     shifted <- unique(phi[centred])
     means <- stats::setNames(sql_fill("SUM(w * {shifted}) / SUM(w)"), paste0(shifted, "_mean"))
     rows$query <- sql_join(db, rows$query, sql_aggregate(db, rows$query, "g", means), "g")
-    phi[centred] <- sql_fill("({phi[centred]} - {phi[centred]}_mean)")
+    rows$phi[centred] <- sql_fill("({phi[centred]} - {phi[centred]}_mean)")
   }
-  roots <- sql_fill(
-    "SQRT({sql_known_variance(bt, paste0('z', terms$part))}) / {sql_number(db, residual_size(bt))}"
-  )
+  rows
+}
+
+#' The rows of `sql_centred_terms()`, with each term's w phi V as `u`, and as `q` w phi times the
+#' root of V's variance where that is known
+#' @inheritParams sql_centred_terms
+#' @noRd
+sql_unit_terms <- function(bt, terms) {
+  db <- bt$lazy
+  rows <- sql_centred_terms(bt, terms)
+  phi <- rows$phi
+  variance <- sql_known_variance(bt, paste0("z", terms$part))
+  roots <- sql_fill("SQRT({variance}) / {sql_number(db, residual_size(bt))}")
+  if (is.null(variance)) roots <- "1"
   values <- c(
     numbered(sql_fill("w * {phi} * {rows$v}"), "u"), numbered(sql_fill("w * {phi} * {roots}"), "q")
   )
@@ -90,7 +101,7 @@ sql_gram_cells <- function(bt, rows, terms, pairs) {
     kinds$weighted <- sql_fill("SUM({sql_flush(bt$lazy, 'w', 1e-140)} * u{t})")
     kinds$products <- sql_fill("SUM(u{pairs$a} * u{pairs$b})")
   }
-  if (has_known_variance(bt)) kinds$implied <- sql_fill("SUM(q{pairs$a} * q{pairs$b})")
+  kinds$implied <- sql_fill("SUM(q{pairs$a} * q{pairs$b})")
   sql_matrices(bt$lazy, rows$query, NULL, kinds, by = c("g", rows$factors))
 }
 

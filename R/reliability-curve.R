@@ -60,7 +60,6 @@ reliability_curve <- function(bt, band = "none", ..., n_boot = 200, conf_level =
       limits <- if (band != "none") reduce_rows(bt, "band", m, resampling, n_boot, conf_level)
       curve_points(reduce_rows(bt, "blocks", m), limits)
     })
-    if (band != "none") warn_thin_bands(bt, resampling)
     columns <- points[c("prediction", "recalibrated", "lower", "upper", "block_weight")]
     new_result(bt, "reliability", "Reliability curve", points, columns, band = band, conf_level = conf_level)
   })

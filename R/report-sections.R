@@ -23,7 +23,7 @@ show_check <- function(check, content, what = "Not shown") {
   c(
     if (!is.null(check$reason)) html_text("p", paste0(what, ". ", check$reason), "absent"),
     if (!is.null(check$result)) content,
-    html_text("p", about_result(check$result)$note, "note"),
+    html_text("p", result_notes(about_result(check$result)), "note"),
     html_text("p", sprintf("Warning: %s", check$warnings), "warning")
   )
 }

@@ -94,10 +94,18 @@ tbl_sum.calibscore_result <- function(x, ...) {
   if (is.null(about)) {
     return(NextMethod())
   }
+  notes <- result_notes(about)
   c(
     stats::setNames(paste0(describe_aim(about), ", ", count_of(nrow(x), "row")), about$title),
-    Note = about$note
+    Inference = about$inference, Note = if (length(notes) > 0L) paste(notes, collapse = " ")
   )
+}
+
+#' What a reader of a result must know, as sentences
+#' @param about List from `about_result()`.
+#' @noRd
+result_notes <- function(about) {
+  c(about$note, describe_doubts(about$doubtful))
 }
 
 #' Warn once that some values of a result are undefined

@@ -76,14 +76,17 @@ auc_of_models <- function(bt, reference, conf_level) {
   warn_undefined(
     !is.na(auc$mean) & is.na(auc$se), "The standard error", "It needs two rows of each class."
   )
-  interval <- t_inference(auc$mean, auc$se, auc$df, conf_level)
-  gap$se[keys$model %in% base] <- NA
+  interval <- t_inference(auc$mean, auc$test_se, auc$test_df, conf_level)
+  gap[keys$model %in% base, c("se", "test_se")] <- NA
   columns <- list(
     auc = auc$mean, se = auc$se, lower = pmax(interval$lower, 0), upper = pmin(interval$upper, 1),
-    difference = gap$mean, p_value = t_inference(gap$mean, gap$se, gap$df, conf_level)$p_value,
+    difference = gap$mean,
+    p_value = t_inference(gap$mean, gap$test_se, gap$test_df, conf_level)$p_value,
     difference_se = gap$se
   )
-  new_result(bt, "auc", "AUC", keys, columns, conf_level = conf_level, reference = names(bt$z)[base])
+  new_result(
+    bt, "auc", "AUC", keys, columns, conf_level = conf_level, reference = names(bt$z)[base]
+  )
 }
 
 #' Each model's AUC and, where `is_gap`, its difference from the reference's, with `se` and `df`
@@ -108,7 +111,7 @@ auc_cells <- function(bt, base) {
   cells <- reduce(bt)
   cells$se <- replace(cells$sandwich_se, is.na(cells$mean), NA)
   cells$df <- if (is.null(bt$dependence$ids)) Inf else cells$units - 1
-  cells
+  refine_errors(bt$dependence, bt, reduce, cells)
 }
 
 #' Stop unless an argument is a backtest of a mean whose outcomes are 0 and 1

@@ -112,7 +112,7 @@ sql_weigh <- function(db, x, floor = "1e-290") {
   sql_fill("CASE WHEN ABS({x}) < {floor} / w THEN 0 ELSE w * ({x}) END")
 }
 
-#' A square or a fourth power that does not fail by underflow
+#' A whole power that does not fail by underflow
 #' @param db A source.
 #' @param x Character vector of SQL.
 #' @param times Integer: the exponent.

@@ -155,8 +155,6 @@ sql_unit_totals <- function(bt) {
   db <- bt$lazy
   query <- sql_rows(bt)
   if (!is.null(bt$dependence$ids)) query <- sql_group(query, c("g", "unit"), c(w = "SUM(w)"))
-  sql_aggregate(db, query, "g", c(
-    units = "COUNT(*)", weight = "SUM(w)", squares = sql_fill("SUM({sql_power(db, 'w')})"),
-    fourths = sql_fill("SUM({sql_power(db, 'w', 4L)})")
-  ))
+  sums <- c(units = "COUNT(*)", weight = "SUM(w)", unlist(sql_power_sums(db, "w")))
+  sql_aggregate(db, query, "g", sums)
 }

@@ -25,7 +25,11 @@ The sums are taken at each percentile of the predictions, so ties enter together
 is the largest absolute sum over the largest \link[=dependence]{standard error}. Its p-value is the
 chance that a normal process with the sums' sandwich covariance gets as far, with t tails. That
 chance is an integral, computed at fixed points: it does not use or change R's random numbers.
-The rules of \code{\link[=bias_table]{bias_table()}} for rare events apply. Folds are refused.
+Folds are refused.
+
+The \link[=inference]{robust} test judges the largest sum by its robust p-value. Such sums say little
+about the ends, where they have few rows. So a fifth of the error rate goes to four further tests:
+of the bias in the lowest and the highest tenth and hundredth of the predictions.
 }
 \examples{
 set.seed(1)

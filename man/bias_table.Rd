@@ -59,12 +59,11 @@ and empty bins are left out.
 
 \section{Tests}{
 
-The error is the \link[=dependence]{sandwich}. On its own that condemns a perfect model wherever a bin
-happens to hold no event. So for a probability of outcomes that are 0 or 1, a quantile and an
-interval, where a perfect model's \eqn{V} has the known variance \eqn{z (1 - z)} or
-\eqn{\alpha (1 - \alpha)}, the error is at least what this variance implies. For other targets, a
-bin whose outcomes are mostly 0, with too few others, gets no p-value and no interval. P-values
-are not adjusted for the number of bins; see \code{\link[=p.adjust]{p.adjust()}}.
+\code{se} is the \link[=dependence]{sandwich} error. For a probability of outcomes that are 0 or 1, a quantile
+and an interval, it is at least what a perfect model's variance of \eqn{z (1 - z)} or
+\eqn{\alpha (1 - \alpha)} implies. \link[=inference]{Robust} p-values and intervals allow for skewed
+outcomes and rare events, so an interval need not be symmetric. P-values are not adjusted for the
+number of bins; see \code{\link[=p.adjust]{p.adjust()}}.
 }
 
 \examples{

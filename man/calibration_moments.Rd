@@ -39,15 +39,14 @@ its own, and \code{calibration_test()} tests them all at once.
 }
 \details{
 The joint statistic is Wald's, \eqn{m' C^{-} m}, for the vector \eqn{m} of these means and its
-\link[=dependence]{sandwich} covariance \eqn{C}, of rank \eqn{k}. Collinear terms and their units do
-not matter. With \eqn{G} rows or clusters, the statistic times \eqn{(G - k) / (k (G - 1))} is
-compared with \eqn{F(k, G - k)}. For skewed outcomes it rejects too often with under
-\eqn{25 \sqrt{k}}{25 sqrt(k)} rows for each term, and warns there. It takes at most 1,000
-terms, and no folds.
+\link[=dependence]{sandwich} covariance \eqn{C}, of rank \eqn{k}. Where the variance of \eqn{V} is
+known, it is the smaller of that and the one which this variance gives. Collinear terms and their
+units do not matter. The test takes at most 1,000 terms, and no folds.
 
-The rules of \code{\link[=bias_table]{bias_table()}} for rare events apply to each term. Where the variance of \eqn{V} is
-known, the joint statistic is the smaller of the sandwich's and the one that this variance gives;
-elsewhere it gets no p-value if one of its terms gets none.
+With \eqn{G} rows or clusters, the classical test compares the statistic times
+\eqn{(G - k) / (k (G - 1))} with \eqn{F(k, G - k)}. The statistic is the squared t of the most
+biased combination of the terms. The \link[=inference]{robust} test takes that combination's robust
+p-value, and puts the t that corresponds to it in the statistic's place.
 }
 \examples{
 set.seed(1)

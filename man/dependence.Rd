@@ -12,17 +12,17 @@ dep_cluster(id)
 
 dep_folds(fold, repetition = NULL)
 
-dep_serial(lag, time = NULL)
+dep_serial(lag = NULL, time = NULL)
 }
 \arguments{
 \item{id, fold, repetition}{A column of the data, a column's name as a string, or an expression,
 with no missing value. Leave \code{repetition} \code{NULL} for a single cross-validation.}
 
-\item{lag}{Whole number, 0 or more: how far dependence reaches. For forecasts \eqn{h} steps ahead
-take at least \eqn{h - 1}, and more for persistent errors.}
+\item{lag}{\code{NULL} to let the data decide, or a whole number below the number of times: how far
+dependence reaches. For forecasts \eqn{h} steps ahead it is at least \eqn{h - 1}.}
 
-\item{time}{Likewise a column, of numbers, dates or times, that does not repeat within a group.
-\code{NULL} takes the rows in the order given.}
+\item{time}{Likewise a column, of numbers, dates or times. \code{NULL} takes the rows in the order
+given.}
 }
 \value{
 A description of the dependence, for \code{\link[=backtest]{backtest()}}.
@@ -39,9 +39,10 @@ give \eqn{se^2 = n / (n - 1) \sum u^2}, with \eqn{n - 1} degrees of freedom.
 \item \code{dep_cluster()}: rows of one cluster, such as a customer's policies, may depend on each other
 in any way. The \eqn{u} are summed within each of the \eqn{G} clusters first; the factor is
 \eqn{G / (G - 1)}, with \eqn{G - 1} degrees of freedom. Each group needs two clusters or more.
-\item \code{dep_serial()}: each group is one series. Products of \eqn{u} that lie \eqn{j} rows apart are
-added with the Bartlett weights \eqn{1 - j / (lag + 1)} (Newey-West), so lag 0 is independence.
-The lag counts rows kept, whatever the gaps in \code{time}, and must be below their number.
+\item \code{dep_serial()}: each group is one series. Rows that share a \code{time} form a panel, and their
+\eqn{u} are summed first (Driscoll and Kraay). Products that lie \eqn{j} times apart are added
+with the Bartlett weights \eqn{1 - j / (lag + 1)} (Newey-West), so lag 0 makes the times
+independent. The lag counts the times that occur, whatever their gaps.
 \item \code{dep_folds()}: the rows are out-of-fold predictions from \eqn{r} repetitions of a
 \eqn{k}-fold cross-validation, whose models share training data. The correction of Nadeau and
 Bengio gives \eqn{se^2 = (1 / (k r) + 1 / (k - 1)) s^2}, where \eqn{s^2} is the variance of the
@@ -49,6 +50,15 @@ folds' means, with \eqn{k r - 1} degrees of freedom. It exists for single means 
 tests and bands refuse it.
 }
 }
+\section{The lag of a series}{
+
+A lag that is too short gives false alarms. So without a \code{lag}, the window spans
+\eqn{1.3 \sqrt{T}}{1.3 sqrt(T)} of the \eqn{T} times, and the degrees of freedom are those of so
+wide a window (Lazarus, Lewis, Stock and Watson). The error is then raised by what the window
+would miss of an AR(1) series with the observed autocorrelation. With a \code{lag}, \code{se} is the plain
+Newey-West error, but \link[=inference]{robust} tests still use at least that window.
+}
+
 \examples{
 set.seed(1)
 policies <- data.frame(customer = rep(1:100, each = 10), predicted = 0)
@@ -58,6 +68,12 @@ bias_table(backtest(policies, y, predicted))$se
 bias_table(backtest(policies, y, predicted, dependence = dep_cluster(customer)))$se
 }
 \references{
+Driscoll, J. C. and Kraay, A. C. (1998). Consistent covariance matrix estimation with
+spatially dependent panel data. \emph{Review of Economics and Statistics} 80, 549–560.
+
+Lazarus, E., Lewis, D. J., Stock, J. H. and Watson, M. W. (2018). HAR inference: recommendations
+for practice. \emph{Journal of Business & Economic Statistics} 36, 541–559.
+
 Nadeau, C. and Bengio, Y. (2003). Inference for the generalization error. \emph{Machine
 Learning} 52, 239–281.
 }

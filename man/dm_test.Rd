@@ -40,9 +40,21 @@ A \link[=calibscore-package]{result} with a row for each group, pair and score: 
 \description{
 The Diebold-Mariano test: a t test of the weighted mean of the rows' score differences
 \eqn{d = S(y, z_{model}) - S(y, z_{reference})}. A negative difference favours the model. With
-equal weights and independent rows it is the paired \code{\link[=t.test]{t.test()}}; for other rows see \link{dependence}.
-If the differences do not vary, the p-value is 1 where they are 0, and else 0.
+equal weights and independent rows the classical test is the paired \code{\link[=t.test]{t.test()}}; for other rows see
+\link{dependence}. The \link[=inference]{robust} test also allows for the skewness of the differences. If
+they do not vary, the p-value is 1 where they are 0, and else 0.
 }
+\section{Forecasts several steps ahead}{
+
+For a horizon \eqn{h}, use \code{dep_serial(h - 1)} or leave the lag to the data. At \eqn{h = 1} the
+statistic equals that of \code{forecast::dm.test()}. At longer horizons it differs in two ways. That
+function by default gives the first \eqn{h - 1} autocovariances full weight, which can make the
+variance negative, while here they get the Bartlett weights \eqn{1 - j / h}. It also applies the
+small-sample factor of Harvey, Leybourne and Newbold (1997), where this test has
+\eqn{n / (n - 1)}. For errors that overlap, its statistic is therefore usually smaller. The
+robust p-value makes up for that with a wider window.
+}
+
 \examples{
 set.seed(1)
 costs <- simulate_gamma(2000)

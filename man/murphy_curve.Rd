@@ -22,8 +22,8 @@ every knot: each distinct outcome and prediction.}
 \value{
 A \link[=calibscore-package]{result} with a row for each group, model and threshold: \code{theta},
 \code{score}, \code{lower} and \code{upper}. With a \code{reference}, \code{score} is the difference, and has a
-pointwise \link[=dependence]{interval} unless \code{theta} is \code{"all"}. That rests on the rows whose two
-predictions lie on either side of \code{theta}, and is too narrow where those hold few events.
+pointwise \link[=inference]{interval} unless \code{theta} is \code{"all"}. That rests on the rows whose two
+predictions lie on either side of \code{theta}.
 }
 \description{
 Gives each model's weighted mean \link[=score_elementary]{elementary score} at each threshold

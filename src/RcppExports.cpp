@@ -197,6 +197,66 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// core_spread_cells
+Rcpp::List core_spread_cells(SEXP view, SEXP terms, SEXP z, SEXP target, double unit, bool by_prediction);
+RcppExport SEXP _calibscore_core_spread_cells(SEXP viewSEXP, SEXP termsSEXP, SEXP zSEXP, SEXP targetSEXP, SEXP unitSEXP, SEXP by_predictionSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type view(viewSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type terms(termsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type z(zSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type target(targetSEXP);
+    Rcpp::traits::input_parameter< double >::type unit(unitSEXP);
+    Rcpp::traits::input_parameter< bool >::type by_prediction(by_predictionSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_spread_cells(view, terms, z, target, unit, by_prediction));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_chance_cells
+Rcpp::List core_chance_cells(SEXP view, SEXP terms, SEXP z, SEXP target);
+RcppExport SEXP _calibscore_core_chance_cells(SEXP viewSEXP, SEXP termsSEXP, SEXP zSEXP, SEXP targetSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type view(viewSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type terms(termsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type z(zSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type target(targetSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_chance_cells(view, terms, z, target));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_cell_edges
+Rcpp::List core_cell_edges();
+RcppExport SEXP _calibscore_core_cell_edges() {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    rcpp_result_gen = Rcpp::wrap(core_cell_edges());
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_fit_spread
+Rcpp::List core_fit_spread(SEXP cells, bool by_prediction);
+RcppExport SEXP _calibscore_core_fit_spread(SEXP cellsSEXP, SEXP by_predictionSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type cells(cellsSEXP);
+    Rcpp::traits::input_parameter< bool >::type by_prediction(by_predictionSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_fit_spread(cells, by_prediction));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_chance_tails
+Rcpp::List core_chance_tails(SEXP cells, SEXP design_effect, SEXP tail);
+RcppExport SEXP _calibscore_core_chance_tails(SEXP cellsSEXP, SEXP design_effectSEXP, SEXP tailSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type cells(cellsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type design_effect(design_effectSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type tail(tailSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_chance_tails(cells, design_effect, tail));
+    return rcpp_result_gen;
+END_RCPP
+}
 // core_threads_valid
 bool core_threads_valid();
 RcppExport SEXP _calibscore_core_threads_valid() {
@@ -396,12 +456,25 @@ BEGIN_RCPP
 END_RCPP
 }
 // core_wald_of_sums
-Rcpp::List core_wald_of_sums(SEXP groups);
-RcppExport SEXP _calibscore_core_wald_of_sums(SEXP groupsSEXP) {
+Rcpp::List core_wald_of_sums(SEXP groups, bool known_variance);
+RcppExport SEXP _calibscore_core_wald_of_sums(SEXP groupsSEXP, SEXP known_varianceSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< SEXP >::type groups(groupsSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_wald_of_sums(groups));
+    Rcpp::traits::input_parameter< bool >::type known_variance(known_varianceSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_wald_of_sums(groups, known_variance));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_combine_terms
+SEXP core_combine_terms(SEXP view, SEXP terms, SEXP coefficients);
+RcppExport SEXP _calibscore_core_combine_terms(SEXP viewSEXP, SEXP termsSEXP, SEXP coefficientsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type view(viewSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type terms(termsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type coefficients(coefficientsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_combine_terms(view, terms, coefficients));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -415,6 +488,19 @@ BEGIN_RCPP
     Rcpp::traits::input_parameter< SEXP >::type target(targetSEXP);
     Rcpp::traits::input_parameter< bool >::type known_variance(known_varianceSEXP);
     rcpp_result_gen = Rcpp::wrap(core_cusum(view, z, target, known_variance));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_cut_groups
+SEXP core_cut_groups(SEXP view, SEXP z, SEXP at, SEXP probabilities);
+RcppExport SEXP _calibscore_core_cut_groups(SEXP viewSEXP, SEXP zSEXP, SEXP atSEXP, SEXP probabilitiesSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type view(viewSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type z(zSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type at(atSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type probabilities(probabilitiesSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_cut_groups(view, z, at, probabilities));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -434,6 +520,11 @@ static const R_CallMethodDef CallEntries[] = {
     {"_calibscore_core_mean_discrimination", (DL_FUNC) &_calibscore_core_mean_discrimination, 4},
     {"_calibscore_core_reliability_band", (DL_FUNC) &_calibscore_core_reliability_band, 8},
     {"_calibscore_core_interpolate", (DL_FUNC) &_calibscore_core_interpolate, 5},
+    {"_calibscore_core_spread_cells", (DL_FUNC) &_calibscore_core_spread_cells, 6},
+    {"_calibscore_core_chance_cells", (DL_FUNC) &_calibscore_core_chance_cells, 4},
+    {"_calibscore_core_cell_edges", (DL_FUNC) &_calibscore_core_cell_edges, 0},
+    {"_calibscore_core_fit_spread", (DL_FUNC) &_calibscore_core_fit_spread, 2},
+    {"_calibscore_core_chance_tails", (DL_FUNC) &_calibscore_core_chance_tails, 3},
     {"_calibscore_core_threads_valid", (DL_FUNC) &_calibscore_core_threads_valid, 0},
     {"_calibscore_core_kernel_paths", (DL_FUNC) &_calibscore_core_kernel_paths, 0},
     {"_calibscore_core_extent", (DL_FUNC) &_calibscore_core_extent, 2},
@@ -451,8 +542,10 @@ static const R_CallMethodDef CallEntries[] = {
     {"_calibscore_core_mean_score", (DL_FUNC) &_calibscore_core_mean_score, 5},
     {"_calibscore_core_term_moments", (DL_FUNC) &_calibscore_core_term_moments, 4},
     {"_calibscore_core_wald", (DL_FUNC) &_calibscore_core_wald, 5},
-    {"_calibscore_core_wald_of_sums", (DL_FUNC) &_calibscore_core_wald_of_sums, 1},
+    {"_calibscore_core_wald_of_sums", (DL_FUNC) &_calibscore_core_wald_of_sums, 2},
+    {"_calibscore_core_combine_terms", (DL_FUNC) &_calibscore_core_combine_terms, 3},
     {"_calibscore_core_cusum", (DL_FUNC) &_calibscore_core_cusum, 4},
+    {"_calibscore_core_cut_groups", (DL_FUNC) &_calibscore_core_cut_groups, 4},
     {NULL, NULL, 0}
 };
 

@@ -43,7 +43,12 @@ calib::Dependence dependence(SEXP spec) {
   if (Rf_isNull(spec) == TRUE || unit == "row") return {};
   const int* ids = integers(element(spec, "ids"));
   if (unit == "cluster") return {ids, 0};
-  if (unit == "window") return {ids, static_cast<std::size_t>(Rf_asReal(element(spec, "lag")))};
+  if (unit == "window") {
+    const int* lags = integers(element(spec, "lag"));
+    const R_xlen_t count = Rf_xlength(element(spec, "lag"));
+    const auto longest = static_cast<std::size_t>(*std::max_element(lags, lags + count));
+    return {ids, longest, count > 1 ? lags : nullptr};
+  }
   throw std::invalid_argument("Unknown unit of dependence: " + std::string(unit));
 }
 
@@ -109,6 +114,18 @@ calib::Binning binning(SEXP spec) {
                         {lookup.begin(), lookup.end()},
                         static_cast<std::size_t>(Rf_asReal(element(spec, "bins")))};
   for (int& bin : result.lookup) --bin;
+  return result;
+}
+
+std::vector<calib::Term> terms(SEXP list) {
+  std::vector<calib::Term> result(Rf_xlength(list));
+  for (std::size_t t = 0; t < result.size(); ++t) {
+    result[t].numbers = columns(element(VECTOR_ELT(list, t), "numbers"));
+    SEXP factors = element(VECTOR_ELT(list, t), "factors");
+    for (R_xlen_t f = 0; f < Rf_xlength(factors); ++f) {
+      result[t].factors.push_back(binning(VECTOR_ELT(factors, f)));
+    }
+  }
   return result;
 }
 

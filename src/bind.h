@@ -9,7 +9,7 @@
 
 #include "core/base/table.h"
 #include "core/kernels/score.h"
-#include "core/order/binning.h"
+#include "core/sums/terms.h"
 
 namespace bind {
 
@@ -30,6 +30,8 @@ calib::Rows rows(SEXP view);
 calib::Binning binning(SEXP spec);
 calib::Target target(SEXP spec);
 calib::Score score(SEXP formula);
+// Each term is a list of `numbers` and of `factors`, which are binnings.
+std::vector<calib::Term> terms(SEXP list);
 
 // The option calibscore.threads, or 0 if it is not valid.
 int thread_option();

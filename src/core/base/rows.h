@@ -68,7 +68,11 @@ using Prediction = std::vector<Column>;
 struct Dependence {
   const int* step = nullptr;  // By row: ids, of which equal ones are adjacent. Null: a step a row.
   std::size_t lag = 0;
+  const int* lags = nullptr;  // By group, where they differ; `lag` is then the longest.
 
+  Dependence of(std::size_t group) const {
+    return {step, lags == nullptr ? lag : static_cast<std::size_t>(lags[group])};
+  }
   bool pools_rows() const { return step != nullptr; }
   bool independent() const { return !pools_rows() && lag == 0; }
   // The number of windows in which each step is counted.
@@ -88,7 +92,7 @@ struct Rows {
   std::size_t size() const { return offsets.back() - offsets.front(); }
   Slice all() const { return {index, offsets.front(), size()}; }
   Rows only(std::size_t g) const {
-    return {index, {offsets[g], offsets[g + 1]}, y, w, magnitude, dependence};
+    return {index, {offsets[g], offsets[g + 1]}, y, w, magnitude, dependence.of(g)};
   }
   Slice group(std::size_t g) const { return {index, offsets[g], offsets[g + 1] - offsets[g]}; }
   double weight(std::size_t row) const { return w.present() ? w[row] : 1.0; }

@@ -176,7 +176,7 @@ Table auc_table(const Executor& executor, const Rows& rows, const std::vector<Co
       const Auc auc =
           is_base ? base_auc : delong<Placed>(inner, rows, slice, models[m], terms.data());
       const auto [error, gap, units] =
-          term_errors(inner, rows, slice, is_base ? base.data() : terms.data(),
+          term_errors(inner, rows.only(g), slice, is_base ? base.data() : terms.data(),
                       reference >= 0 ? base.data() : nullptr);
       table.set(at, auc.value, error, units, gap);
     }

@@ -38,6 +38,7 @@ struct BlockMoments {
   double max;
   double centre;
   std::array<double, 3> second;  // Sums of w^2 (x - centre)^k.
+  std::array<double, 4> third;   // Sums of w^3 (x - centre)^k.
   std::array<double, 5> fourth;  // Sums of w^4 (x - centre)^k.
 };
 

@@ -66,7 +66,7 @@ struct CentreStep {
 
 struct SpreadStep {
   double centre;
-  Vec s0, s1, s2, f0, f1, f2, f3, f4;
+  Vec s0, s1, s2, t0, t1, t2, t3, f0, f1, f2, f3, f4;
   CALIB_INLINE void operator()(Vec x, Vec /*unused*/, Vec w) {
     const Vec t = w * (x - centre);
     const Vec ww = w * w;
@@ -75,6 +75,10 @@ struct SpreadStep {
     s0 += ww;
     s1 += wt;
     s2 += tt;
+    t0 += w * ww;
+    t1 += w * wt;
+    t2 += w * tt;
+    t3 += t * tt;
     f0 += ww * ww;
     f1 += ww * wt;
     f2 += ww * tt;
@@ -91,7 +95,8 @@ CALIB_TARGET inline BlockMoments moments_block(const double* x, const double* w,
   const double total = lane_sum(first.total);
   const double min = lane_min(first.min);
   const double max = lane_max(first.max);
-  SpreadStep s{min == max ? min : total / weight, zero, zero, zero, zero, zero, zero, zero, zero};
+  SpreadStep s{};
+  s.centre = min == max ? min : total / weight;
   sweep(s, x, x, w, n);
   return {weight,
           total,
@@ -99,6 +104,7 @@ CALIB_TARGET inline BlockMoments moments_block(const double* x, const double* w,
           max,
           s.centre,
           {lane_sum(s.s0), lane_sum(s.s1), lane_sum(s.s2)},
+          {lane_sum(s.t0), lane_sum(s.t1), lane_sum(s.t2), lane_sum(s.t3)},
           {lane_sum(s.f0), lane_sum(s.f1), lane_sum(s.f2), lane_sum(s.f3), lane_sum(s.f4)}};
 }
 

@@ -139,7 +139,7 @@ struct Job {
   SpreadSink dependent_spreads(const Executor& executor, std::size_t group,
                                const Cells& cells) const {
     SpreadSink sink{std::vector<double>(cells.size())};
-    UnitStream<SpreadSink> stream(rows.dependence, cells.size(), sink);
+    UnitStream<SpreadSink> stream(rows.dependence.of(group), cells.size(), sink);
     std::vector<Entries> terms(std::min(kBlock, rows.group(group).size), Entries(models.size()));
     std::array<int, kBlock> bins;
     Block buffer;
@@ -182,14 +182,14 @@ Table bin_residuals(const Executor& executor, const Rows& rows, const Binning& b
     executor.run(rows.groups(), rows.size(), [&](std::size_t g, const Executor& inner) {
       const SpreadSink sink = job.dependent_spreads(inner, g, groups[g]);
       for (std::size_t c = 0; c < groups[g].size(); ++c) {
-        spreads[g].push_back(sink.over_cell(c, rows.dependence));
+        spreads[g].push_back(sink.over_cell(c, rows.dependence.of(g)));
       }
     });
   }
 
   Table table({"group", "model", "bin", "n", "weight", "total", "observed", "predicted", "nonzero",
-               "mean", "min", "max", "sandwich_se", "units", "effective_units", "bernoulli",
-               "uniform"});
+               "mean", "min", "max", "sandwich_se", "units", "effective_units", "skewness",
+               "bernoulli", "uniform"});
   for (std::size_t g = 0; g < rows.groups(); ++g) {
     executor.poll();
     for (std::size_t c = 0; c < groups[g].size(); ++c) {
@@ -204,7 +204,7 @@ Table bin_residuals(const Executor& executor, const Rows& rows, const Binning& b
                 cell.observed.value() / weight / scale, cell.predicted.value() / weight / scale,
                 cell.nonzero, v.mean() / unit, v.min() / unit, v.max() / unit,
                 std::sqrt(spread.squares) / weight / unit, spread.units, spread.effective_units(),
-                std::sqrt(cell.bernoulli.value() / scale) / weight,
+                spread.skewness(), std::sqrt(cell.bernoulli.value() / scale) / weight,
                 std::sqrt(cell.squared_weight.value()) / weight);
     }
   }

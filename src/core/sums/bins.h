@@ -9,9 +9,9 @@
 namespace calib {
 
 // One row for each group, model and bin that has rows: n, weight, total (of w y), observed and
-// predicted (means), nonzero (rows), mean, min, max, sandwich_se, units and effective_units of V,
-// and bernoulli, the error that a variance of z (1 - z) implies, and uniform, that for a variance
-// of 1.
+// predicted (means), nonzero (rows), mean, min, max, sandwich_se, units and effective_units,
+// skewness of V, and bernoulli, the error that a variance of z (1 - z) implies, and uniform, that
+// for a variance of 1.
 Table bin_residuals(const Executor& executor, const Rows& rows, const Binning& binning,
                     const std::vector<Column>& models, const Target& target);
 

@@ -45,21 +45,40 @@ Vector eliminate(Matrix& matrix, Index j) {
   return factor;
 }
 
-// x' A^- x and the rank of A. Pivots are judged against their own variance, so scale does not
-// matter.
-Wald quadratic_form(const Executor& executor, Matrix matrix, Vector x) {
+struct Solution {
+  double form;  // x' A^- x.
+  double rank;
+  std::vector<double> direction;  // A^- x, scaled to a largest element of 1.
+};
+
+// Pivots are judged against their own variance, so scale does not matter.
+Solution solve(const Executor& executor, Matrix matrix, Vector x) {
   Vector unit(x.size());
   for (Index j = 0; j < x.size(); ++j) unit[j] = matrix(j, j) > 0 ? 1 / std::sqrt(matrix(j, j)) : 0;
   for (Index j = 0; j < x.size(); ++j) matrix.col(j) = matrix.col(j).cwiseProduct(unit) * unit[j];
   x = x.cwiseProduct(unit);
-  Wald result = {0, 0};
-  for (Index j = 0; matrix.diagonal().maxCoeff(&j) > kCollinear; result.rank += 1) {
+  struct Step {
+    Index pivot;
+    double size;
+    Vector factor;
+  };
+  std::vector<Step> steps;
+  double form = 0;
+  for (Index j = 0; matrix.diagonal().maxCoeff(&j) > kCollinear;) {
     executor.poll();
-    const double step = x[j] / std::sqrt(matrix(j, j));
-    x -= step * eliminate(matrix, j);
-    result.statistic += step * step;
+    const double size = x[j] / std::sqrt(matrix(j, j));
+    steps.push_back({j, size, eliminate(matrix, j)});
+    x -= size * steps.back().factor;
+    form += size * size;
   }
-  return result;
+  Vector direction = Vector::Zero(x.size());
+  for (auto step = steps.rbegin(); step != steps.rend(); ++step) {
+    direction[step->pivot] = (step->size - step->factor.dot(direction)) / step->factor[step->pivot];
+  }
+  direction = direction.cwiseProduct(unit);
+  const double largest = direction.cwiseAbs().maxCoeff();
+  if (largest > 0) direction /= largest;
+  return {form, static_cast<double>(steps.size()), {direction.data(), direction.data() + x.size()}};
 }
 
 // Importance sampling for a union of events (Owen, Maximov and Chertkov, 2019): draw given that one
@@ -97,22 +116,25 @@ double multiplicity(const Matrix& covariance, double limit) {
 }
 
 // `noise` is the variance that rounding alone could have left.
-void add_cusum(Matrix covariance, Vector sums, double noise, double units, Table& table) {
+void add_cusum(Matrix covariance, Vector sums, const std::vector<double>& edges, double noise,
+               double units, Table& table) {
   for (Index j = 1; j < sums.size(); ++j) {
     sums[j] += sums[j - 1];
     covariance.col(j) += covariance.col(j - 1);
   }
   for (Index j = 1; j < sums.size(); ++j) covariance.row(j) += covariance.row(j - 1);
-  const double peak = sums.cwiseAbs().maxCoeff();
+  Index at = 0;
+  const double peak = sums.cwiseAbs().maxCoeff(&at);
   const double variance = covariance.diagonal().maxCoeff();
   if (!std::isfinite(variance)) {
-    table.add(kNaN, kNaN, units);
+    table.add(kNaN, kNaN, units, edges[at], kNaN);
   } else if (peak == 0 || variance <= noise) {
-    table.add(peak == 0 ? 0 : kInf, 1, units);
+    table.add(peak == 0 ? 0 : kInf, 1, units, edges[at], 1);
   } else {
     const double statistic = peak / std::sqrt(variance);
     // Beyond 30 the normal tail is about to underflow.
-    table.add(statistic, multiplicity(covariance / variance, std::min(statistic, 30.0)), units);
+    table.add(statistic, multiplicity(covariance / variance, std::min(statistic, 30.0)), units,
+              edges[at], std::sqrt(std::max(covariance(at, at), 0.0) / variance));
   }
 }
 
@@ -135,16 +157,15 @@ Binning checkpoints(const Executor& executor, const Slice& slice, const Column& 
 // The covariance C can be singular in the direction of m itself, which is a sure rejection and no
 // collinearity. So the rank comes from C + s m m', and Sherman-Morrison takes the addition off
 // again.
-Wald wald_test(const Executor& executor, const Gram& gram) {
+Wald wald_test(const Executor& executor, const Gram& gram, bool known_variance) {
   const Vector total = as_vector(gram.total);
-  Wald wald = quadratic_form(executor, centred_products(gram, 1), total);
-  const double rest = 1 - gram.squared_weight / gram.weight / gram.weight * wald.statistic;
-  wald.statistic = rest > 1e-13 ? wald.statistic / rest * (gram.units - 1) / gram.units : kInf;
-  if (gram.implied.empty()) return wald;
-  const Wald implied = quadratic_form(executor, as_matrix(gram.implied, total.size()), total);
+  Solution own = solve(executor, centred_products(gram, 1), total);
+  Solution implied = solve(executor, as_matrix(gram.implied, total.size()), total);
+  const double rest = 1 - gram.squared_weight / gram.weight / gram.weight * own.form;
+  double statistic = rest > 1e-13 ? own.form / rest * (gram.units - 1) / gram.units : kInf;
   // A lower rank means errors where the model claimed certainty, which it must answer for.
-  if (implied.rank < wald.rank) return wald;
-  return {std::min(wald.statistic, implied.statistic), wald.rank};
+  if (known_variance && implied.rank >= own.rank) statistic = std::min(statistic, implied.form);
+  return {statistic, own.rank, {std::move(own.direction), std::move(implied.direction)}};
 }
 
 Table cusum_test(const Executor& executor, const Rows& rows, const Column& z, const Target& target,
@@ -152,17 +173,20 @@ Table cusum_test(const Executor& executor, const Rows& rows, const Column& z, co
   const auto test = [&](std::size_t g, const Executor& inner, Table& table) {
     const std::vector<Term> terms = {{{}, {checkpoints(inner, rows.group(g), z)}}};
     const Gram gram = term_gram(inner, rows.only(g), terms, z, target, known_variance);
+    const std::vector<double>& edges = terms[0].factors[0].edges;
     const Vector total = as_vector(gram.total);
     const double noise = 1e-13 * as_matrix(gram.products, total.size()).trace();
-    add_cusum(centred_products(gram, 0) * (gram.units / (gram.units - 1)), total, noise, gram.units,
-              table);
+    add_cusum(centred_products(gram, 0) * (gram.units / (gram.units - 1)), total, edges, noise,
+              gram.units, table);
     if (known_variance) {
-      add_cusum(as_matrix(gram.implied, total.size()), total, 0, gram.units, table);
+      add_cusum(as_matrix(gram.implied, total.size()), total, edges, 0, gram.units, table);
     } else {
-      table.add(kNaN, kNaN, gram.units);
+      table.add(kNaN, kNaN, gram.units, kNaN, kNaN);
     }
   };
-  return tabulate_groups(executor, rows, 1000, Table({"statistic", "multiplicity", "units"}), test);
+  return tabulate_groups(executor, rows, 1000,
+                         Table({"statistic", "multiplicity", "units", "peak_at", "peak_share"}),
+                         test);
 }
 
 }  // namespace calib

@@ -12,7 +12,10 @@ struct Spread {
   double squares = 0;
   double fourths = 0;
   double units = 0;
+  double cubes = 0;
 
+  // Of the mean, and not of its terms.
+  double skewness() const { return squares > 0 ? cubes / squares / std::sqrt(squares) : kNaN; }
   // The number of equal terms that would be as concentrated as these are.
   double effective_units() const { return fourths > 0 ? squares * squares / fourths : kNaN; }
 };
@@ -29,6 +32,7 @@ class Moments {
     other.max_ = block.max;
     other.centre_ = block.centre;
     other.second_ = block.second;
+    other.third_ = block.third;
     other.fourth_ = block.fourth;
     merge(other);
   }
@@ -47,6 +51,7 @@ class Moments {
     centre_ = centre;
     n_ += other.n_;
     for (std::size_t k = 0; k < second_.size(); ++k) second_[k] += other.second_[k];
+    for (std::size_t k = 0; k < third_.size(); ++k) third_[k] += other.third_[k];
     for (std::size_t k = 0; k < fourth_.size(); ++k) fourth_[k] += other.fourth_[k];
   }
 
@@ -56,7 +61,7 @@ class Moments {
   double min() const { return min_; }
   double max() const { return max_; }
   double magnitude() const { return n_ > 0 ? std::max(std::abs(min_), std::abs(max_)) : 0; }
-  Spread spread() const { return {second_[2] < 0 ? 0 : second_[2], fourth_[4], n_}; }
+  Spread spread() const { return {second_[2] < 0 ? 0 : second_[2], fourth_[4], n_, third_[3]}; }
 
  private:
   // The binomial theorem, as repeated differences.
@@ -69,6 +74,7 @@ class Moments {
 
   void recentre(double centre) {
     shift(second_, centre_ - centre);
+    shift(third_, centre_ - centre);
     shift(fourth_, centre_ - centre);
   }
 
@@ -79,6 +85,7 @@ class Moments {
   double max_ = -kInf;
   double centre_ = 0;
   std::array<double, 3> second_ = {};
+  std::array<double, 4> third_ = {};
   std::array<double, 5> fourth_ = {};
 };
 

@@ -101,7 +101,7 @@ std::vector<Spread> dependent_spreads(const Executor& executor, const Job& job, 
   const std::size_t count = job.series.size();
   const Slice slice = job.rows.group(group);
   SpreadSink sink{std::vector<double>(count)};
-  UnitStream<SpreadSink> stream(job.rows.dependence, count, sink);
+  UnitStream<SpreadSink> stream(job.rows.dependence.of(group), count, sink);
   SeriesReader reader(job.rows, job.measures, slice);
   std::vector<Entries> terms(std::min(kBlock, slice.size), Entries(count));
   for_each_block(executor, slice, [&](const Slice& block, std::size_t) {
@@ -118,7 +118,7 @@ std::vector<Spread> dependent_spreads(const Executor& executor, const Job& job, 
   stream.finish(executor);
   std::vector<Spread> spreads(count);
   for (std::size_t s = 0; s < count; ++s) {
-    spreads[s] = sink.over_group(s, job.rows.dependence);
+    spreads[s] = sink.over_group(s, job.rows.dependence.of(group));
   }
   return spreads;
 }
@@ -168,7 +168,7 @@ Table summarise(const Executor& executor, const Rows& rows, const std::vector<Me
   }
   if (rescaled) moments = take_moments(executor, job);
 
-  Table table({"mean", "sandwich_se", "units", "effective_units"}, job.scales.size());
+  Table table({"mean", "sandwich_se", "units", "effective_units", "skewness"}, job.scales.size());
   const bool dependent = !rows.dependence.independent();
   executor.run(rows.groups(), dependent ? rows.size() : 0,
                [&](std::size_t g, const Executor& inner) {
@@ -180,7 +180,7 @@ Table summarise(const Executor& executor, const Rows& rows, const std::vector<Me
                    const double scale = job.scales[g * count + s];
                    table.set(g * count + s, cell.mean() / scale,
                              std::sqrt(spread.squares) / cell.weight() / scale, spread.units,
-                             spread.effective_units());
+                             spread.effective_units(), spread.skewness());
                  }
                });
   return table;

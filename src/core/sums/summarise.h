@@ -23,7 +23,7 @@ struct Series {
 };
 
 // One row for each group and series: mean, sandwich_se (without a small-sample factor), units,
-// effective_units.
+// effective_units, skewness.
 Table summarise(const Executor& executor, const Rows& rows, const std::vector<Measure>& measures,
                 const std::vector<Series>& series);
 

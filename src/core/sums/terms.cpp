@@ -16,23 +16,12 @@ struct Row {
 
 class TermReader {
  public:
-  // Numbers are brought to about 1, so that no product or power leaves the range of doubles.
   TermReader(const Executor& executor, const Rows& group, std::vector<Term> terms, const Column& z,
              const Target& target)
       : group_(group), terms_(std::move(terms)), z_(z), target_(target), centres_(terms_.size()) {
     for (Term& term : terms_) {
-      int exponent = 0;
-      for (Column& number : term.numbers) {
-        const Extent range = extent(executor, group, number);
-        const double size = std::max({-range.min, range.max, 0x1p-1000});
-        const int own = std::min(std::ilogb(size), 1000);
-        number.scale = std::ldexp(1.0, -own);
-        exponent += own;
-      }
-      std::size_t columns = 1;
-      for (const Binning& factor : term.factors) columns *= factor.bins;
       starts_.push_back(width());
-      exponents_.resize(width() + columns, exponent);
+      exponents_.resize(width() + term.columns(), term.normalise(executor, group));
     }
   }
 
@@ -81,20 +70,12 @@ class TermReader {
 
  private:
   void read_term(std::size_t t, const Slice& block, std::vector<Entries>& phi) const {
-    std::array<double, kBlock> buffer;
-    std::array<int, kBlock> levels;
-    for (std::size_t i = 0; i < block.size; ++i) phi[i][t] = {starts_[t], 1};
-    for (const Column& number : terms_[t].numbers) {
-      const double* x = number.read(block, buffer.data());
-      for (std::size_t i = 0; i < block.size; ++i) phi[i][t].value *= x[i];
+    std::array<int, kBlock> columns;
+    std::array<double, kBlock> values;
+    terms_[t].read(block, columns.data(), values.data());
+    for (std::size_t i = 0; i < block.size; ++i) {
+      phi[i][t] = {starts_[t] + columns[i], values[i] - centres_[t]};
     }
-    std::size_t stride = 1;
-    for (const Binning& factor : terms_[t].factors) {
-      factor.read(block, levels.data());
-      for (std::size_t i = 0; i < block.size; ++i) phi[i][t].at += stride * levels[i];
-      stride *= factor.bins;
-    }
-    for (std::size_t i = 0; i < block.size; ++i) phi[i][t].value -= centres_[t];
   }
 
   const Rows& group_;
@@ -146,7 +127,7 @@ void add_moments(const Executor& executor, const Rows& group, const TermReader& 
     const Spread spread = sink.over_group(j, group.dependence);
     table.add(g + 1, j + 1, reader.unscaled(means[j], j),
               reader.unscaled(std::sqrt(spread.squares) / weight, j), spread.units,
-              spread.effective_units(),
+              spread.effective_units(), spread.skewness(),
               reader.unscaled(std::sqrt(cells[j].implied.value()) / weight, j), cells[j].n,
               cells[j].nonzero);
   }
@@ -213,10 +194,59 @@ struct GramSink {
 
 }  // namespace
 
+std::size_t Term::columns() const {
+  std::size_t count = 1;
+  for (const Binning& factor : factors) count *= factor.bins;
+  return count;
+}
+
+int Term::normalise(const Executor& executor, const Rows& group) {
+  int exponent = 0;
+  for (Column& number : numbers) {
+    const Extent range = extent(executor, group, number);
+    const int own = std::min(std::ilogb(std::max({-range.min, range.max, 0x1p-1000})), 1000);
+    number.scale = std::ldexp(1.0, -own);
+    exponent += own;
+  }
+  return exponent;
+}
+
+void Term::read(const Slice& block, int* column, double* value) const {
+  std::array<double, kBlock> buffer;
+  std::fill_n(value, block.size, 1);
+  for (const Column& number : numbers) {
+    const double* x = number.read(block, buffer.data());
+    for (std::size_t i = 0; i < block.size; ++i) value[i] *= x[i];
+  }
+  if (factors.size() == 1) return factors[0].read(block, column);
+  std::array<int, kBlock> levels;
+  std::fill_n(column, block.size, 0);
+  int stride = 1;
+  for (const Binning& factor : factors) {
+    factor.read(block, levels.data());
+    for (std::size_t i = 0; i < block.size; ++i) column[i] += stride * levels[i];
+    stride *= static_cast<int>(factor.bins);
+  }
+}
+
+void combine_terms(const Executor& executor, const Rows& rows, const std::vector<Term>& terms,
+                   const std::vector<double>& coefficients, double* out) {
+  for_each_group(executor, rows, 10 * terms.size(), [&](std::size_t g, const Executor& inner) {
+    const Rows group = rows.only(g);
+    TermReader reader(inner, group, terms, group.y, Target());
+    reader.centre(inner);
+    const double* own = &coefficients[g * reader.width()];
+    reader.for_each_row(inner, [&](const Row& row, const Entries& phi) {
+      out[row.number] = 0;
+      for (const Entry& entry : phi) out[row.number] += own[entry.at] * entry.value;
+    });
+  });
+}
+
 Table term_moments(const Executor& executor, const Rows& rows, const std::vector<Term>& terms,
                    const Column& z, const Target& target) {
-  Table empty({"group", "column", "mean", "sandwich_se", "units", "effective_units", "implied", "n",
-               "nonzero"});
+  Table empty({"group", "column", "mean", "sandwich_se", "units", "effective_units", "skewness",
+               "implied", "n", "nonzero"});
   return tabulate_groups(executor, rows, 10 * terms.size(), std::move(empty),
                          [&](std::size_t g, const Executor& inner, Table& table) {
                            const Rows group = rows.only(g);
@@ -232,18 +262,17 @@ Gram term_gram(const Executor& executor, const Rows& group, const std::vector<Te
   const std::size_t width = reader.width();
   GramSink sink{executor, OuterSum(width), std::vector<Sum>(width), std::vector<Sum>(width)};
   Gram gram;
-  executor.run(known_variance ? 2 : 1, 10 * group.size(),
-               [&](std::size_t task, const Executor& inner) {
-                 if (task == 0) {
-                   stream_rows(inner, group, reader, sink);
-                   return;
-                 }
-                 OuterSum implied(width);
-                 reader.for_each_row(inner, [&](const Row& row, const Entries& phi) {
-                   implied.add(phi, row.w * row.w * row.variance);
-                 });
-                 gram.implied = implied.matrix(1);
-               });
+  executor.run(2, 10 * group.size(), [&](std::size_t task, const Executor& inner) {
+    if (task == 0) {
+      stream_rows(inner, group, reader, sink);
+      return;
+    }
+    OuterSum implied(width);
+    reader.for_each_row(inner, [&](const Row& row, const Entries& phi) {
+      implied.add(phi, row.w * row.w * (known_variance ? row.variance : 1));
+    });
+    gram.implied = implied.matrix(1);
+  });
   const double shared = group.dependence.overlap();
   gram.products = sink.products.matrix(1 / shared);
   for (std::size_t j = 0; j < width; ++j) {

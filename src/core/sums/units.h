@@ -145,12 +145,11 @@ class SpreadSink {
       : means_(std::move(means)), cells_(means_.size()) {}
 
   void add(double weight, const Entries& entries) {
-    const double square = weight * weight;
-    all_.add(square);
+    all_.add(weight);
     for (const Entry& entry : entries) {
       const double term = entry.value - weight * means_[entry.at];
-      cells_[entry.at].terms.add(term * term);
-      cells_[entry.at].weights.add(square);
+      cells_[entry.at].terms.add(term);
+      cells_[entry.at].weights.add(weight);
     }
   }
 
@@ -173,8 +172,11 @@ class SpreadSink {
   struct Powers {
     Sum squares;
     double fourths = 0;
-    void add(double square) {
+    double cubes = 0;
+    void add(double x) {
+      const double square = x * x;
       squares.add(square);
+      cubes += square * x;
       fourths += square * square;
     }
   };
@@ -195,7 +197,9 @@ class SpreadSink {
     // What is left of equal values once their rounded mean is taken off is no variance.
     if (squares <= 1e-30 * mean2 * all_.squares.value()) return {0, 0, units};
     const double shared = dependence.overlap();
-    return {squares / shared, fourths / shared, units};
+    const double cubes =
+        cell.terms.cubes - mean2 * means_[at] * std::max(all_.cubes - cell.weights.cubes, 0.0);
+    return {squares / shared, fourths / shared, units, cubes / shared};
   }
 
   std::vector<double> means_;

@@ -1,0 +1,77 @@
+# The joint test of several moments.
+
+#' The joint tests of one component
+#' @param bt A backtest of a scalar target.
+#' @param terms A one-sided formula.
+#' @noRd
+test_jointly <- function(bt, terms) {
+  design_of <- designer(bt, terms)
+  tests <- stack_models(seq_along(bt$z), function(m) joint_test(bt, design_of(m), m))
+  warn_sparse(tests, "test")
+  possible <- tests$units - tests$rank >= 1 & tests$units > 1
+  p_value <- replace(hotelling_p(tests$evidence, tests$rank, tests$df), !possible, NA)
+  warn_undefined(
+    is.na(p_value), "The joint test", "It needs more rows, clusters or windows than terms."
+  )
+  columns <- list(
+    statistic = replace(tests$statistic, !possible, NA), df = tests$rank,
+    df_residual = tests$units - tests$rank, p_value = replace(p_value, tests$sparse, NA)
+  )
+  new_result(bt, "calibration_test", "Joint calibration test", tests, columns) |>
+    with_method(bt, tests)
+}
+
+#' The p-value of Hotelling's statistic
+#' @param statistic,rank Numeric vectors.
+#' @param df Numeric vector: the degrees of freedom of one mean's error.
+#' @noRd
+hotelling_p <- function(statistic, rank, df) {
+  rest <- replace(df - rank + 1, df - rank + 1 <= 0, NA)
+  p <- stats::pf(statistic * rest / (rank * df), pmax(rank, 1), rest, lower.tail = FALSE)
+  replace(p, rank == 0, 1)
+}
+
+#' One model's `statistic`, `rank` and `units` in each group, and the `evidence` and `df` to judge
+#' @param bt A backtest of a scalar target.
+#' @param design List from the step `terms`.
+#' @param model Integer.
+#' @noRd
+joint_test <- function(bt, design, model) {
+  width <- length(design$names)
+  check_size(width, most_wald_terms, "terms", "Pool rare levels, or use `calibration_moments()`.")
+  check_size(width^2 * group_count(bt), most_cells, "covariances", "Take fewer terms or groups.")
+  wald_of <- function(bt) reduce_rows(bt, "wald", design, model, has_known_variance(bt))
+  automatic <- isTRUE(bt$dependence$automatic)
+  wald <- wald_of(if (automatic) with_long_lag(bt) else bt)
+  tests <- wald$tests
+  in_any <- function(cells, column) sum_by(cells[[column]], cells$group, nrow(tests)) > 0
+  if (!is_robust(bt)) {
+    cells <- test_moments(bt, design, model, 0.95)
+    tests[c("sparse", "doubtful")] <- lapply(c("sparse", "doubtful"), in_any, cells = cells)
+    tests[c("evidence", "df")] <- list(tests$statistic, tests$units - 1)
+    if (!automatic) {
+      return(tests)
+    }
+  }
+  if (!automatic && needs_long_lag(bt)) wald <- wald_of(with_long_lag(bt))
+  # The sandwich favours the terms whose errors happen to be small, and so may miss a real bias.
+  # The implied covariance does not depend on the outcomes.
+  sides <- lapply(wald$directions[c("sandwich", "implied")], function(coefficients) {
+    test_moments(bt, reduce_rows(bt, "combination", design, model, coefficients), model, 0.95)
+  })
+  tests$df <- do.call(pmin, lapply(sides, `[[`, "test_df"))
+  p <- do.call(pmin, lapply(sides, `[[`, "p_value"))
+  tests$evidence <- stats::qt(p / 2, replace(tests$df, tests$df < 1, NA))^2
+  tests$sparse <- tests[["sparse"]] %||% FALSE
+  tests$doubtful <- in_any(sides[[1L]], "doubtful")
+  tests
+}
+
+#' The core's joint tests as a list of the data frames `tests` and `directions`
+#' @param bt A backtest.
+#' @param call A call of `core_wald()` or `core_wald_of_sums()`.
+#' @noRd
+wald_tables <- function(bt, call) {
+  tables <- lapply(in_core(call, table = FALSE), vctrs::new_data_frame)
+  lapply(tables, with_groups, bt)
+}

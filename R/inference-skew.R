@@ -1,0 +1,93 @@
+# The sides of a test of a skewed mean; see `join_sides()` and vignette("formulas").
+
+#' The side on which large terms may be missing
+#'
+#' The true sum is taken as gamma distributed, as for a Poisson count of jumps that gets `extra`
+#' ones (Fay and Feuer 1997), in the cube-root form of Wilson and Hilferty (1931) with t tails.
+#' @param gap Numeric vector: the distance from the estimate to 0, in the side's direction.
+#' @param se,jump,extra,df Numeric vectors.
+#' @param tail Number.
+#' @noRd
+jump_side <- function(gap, se, jump, extra, df, tail) {
+  # In this unit no square leaves the range of doubles.
+  unit <- pmax(se, jump, .Machine$double.xmin)
+  sd <- unit * sqrt((se / unit)^2 + extra * (jump / unit)^2)
+  skew <- jump / pmax(sd, .Machine$double.xmin)
+  deviate <- cube_root_scale(standardise(gap - extra * jump, sd), skew) + skew / 3
+  list(
+    p = stats::pt(-deviate, df),
+    reach = extra * jump + sd * cube_scale(t_critical(tail, df) - skew / 3, skew)
+  )
+}
+
+#' The side away from the long tail, by the cubic transform of Hall (1992)
+#' @inheritParams jump_side
+#' @param skew Numeric vector: the size of the mean's skewness.
+#' @noRd
+short_side <- function(gap, se, skew, df, tail) {
+  list(
+    p = stats::pt(-cube_scale(standardise(gap, se), skew) - skew / 6, df),
+    reach = se * cube_root_scale(t_critical(tail, df) - skew / 6, skew)
+  )
+}
+
+#' ((1 + s x / 3)^3 - 1) / s and its inverse, in forms that hold at s = 0
+#' @param x,s Numeric vectors.
+#' @name cube-scales
+#' @noRd
+NULL
+
+cube_scale <- function(x, s) {
+  ifelse(is.finite(x), x * (1 + s * x / 3 * (1 + s * x / 9)), x)
+}
+
+cube_root_scale <- function(x, s) {
+  root <- sign(1 + s * x) * abs(1 + s * x)^(1 / 3)
+  ifelse(is.finite(x), 3 * x / (root^2 + root + 1), x)
+}
+
+#' An upper bound on the standard error of a mean's estimated skewness
+#' @param cells Data frame with `effective_units`.
+#' @noRd
+skewness_error <- function(cells) {
+  replace(cells$effective_units^-0.75, is.na(cells$effective_units), 0)
+}
+
+#' The skewness of means as seen in a direction: positive towards the long tail
+#' @param cells Data frame with `skewness`.
+#' @param direction Numeric vector of -1 and 1.
+#' @noRd
+skewness_towards <- function(cells, direction) {
+  direction * replace(cells$skewness, is.na(cells$skewness), 0)
+}
+
+#' The jump that a mean's skewness implies, in standard errors
+#'
+#' A sample understates the skewness, and most when it lacks the largest outcomes. So the skewness
+#' is raised by its own error, up to twice its size.
+#' @param cells Data frame with `effective_units`.
+#' @param skew Numeric vector from `skewness_towards()`.
+#' @param caution Numeric vector from 0 to 1: how much of that raise to make.
+#' @noRd
+raised_skewness <- function(cells, skew, caution = 1) {
+  skew <- pmax(skew, 0)
+  skew + caution * pmin(skew, skewness_error(cells))
+}
+
+#' A side from a mean's own terms
+#' @param cells Data frame from `with_errors()`.
+#' @param direction Number: -1 or 1.
+#' @param tail Number.
+#' @param caution Numeric vector: 1 for a mean that has nothing else to go by, and less as other
+#'   rows tell more about it.
+#' @noRd
+own_side <- function(cells, direction, tail, caution = 1) {
+  gap <- -direction * cells$mean
+  se <- cells$test_se
+  df <- replace(cells$test_df, is.na(se), NA)
+  skew <- skewness_towards(cells, direction)
+  jump <- se * raised_skewness(cells, skew, caution)
+  long <- jump_side(gap, se, jump, (1 + caution) / 2, df, tail)
+  short <- short_side(gap, se, pmax(-skew - skewness_error(cells), 0), df, tail)
+  Map(function(long, short) ifelse(skew > 0, long, short), long, short)
+}

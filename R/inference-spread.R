@@ -1,0 +1,134 @@
+# Robust tests of means and expectiles. A bin that happens to lack its large outcomes looks biased
+# and has a small error, so its test also asks what all rows of the group say of its spread.
+
+#' One model's `p_value`, `lower`, `upper` and `doubtful`
+#' @inheritParams tests_by_chances
+#' @noRd
+tests_by_spread <- function(bt, cells, terms, model, tail) {
+  fit <- fit_spread(bt, terms, model)
+  at <- match_columns(fit, cells)
+  doubtful <- cells$group %in% fit$group[fit$doubtful]
+  fit <- vctrs::vec_slice(fit, at)
+  per_mean <- c("floor_se", "ceiling", "group_se", "unseen")
+  fit[per_mean] <- fit[per_mean] / cells$share
+  fit$floor_se <- fit$floor_se * sqrt(cells$effect)
+  cells <- with_least_errors(cells, fit)
+  side <- function(direction) {
+    own <- own_side(cells, direction, tail, fit$share)
+    shared <- shared_side(cells, fit, direction, tail)
+    sides <- Map(pmax, own, shared)
+    # A term that is 0 in all rows has a moment of exactly 0.
+    list(p = replace(sides$p, cells$n == 0, 1), reach = replace(sides$reach, cells$n == 0, 0))
+  }
+  c(join_sides(cells$mean, side), list(doubtful = doubtful))
+}
+
+#' The core's `fit_spread()` in the outcome's units, with three more columns
+#'
+#' `counted`: can the outcomes be read as sums of positive jumps? `unseen`: the jump to assume where
+#' a group has only outcomes of 0. `doubtful`: does the group rest on few rows?
+#' @inheritParams tests_by_chances
+#' @noRd
+fit_spread <- function(bt, terms, model) {
+  range <- bt$ranges$z[[model]]
+  counted <- bt$ranges$y$min >= 0 && range$min >= 0 && range$max > 0
+  unit <- residual_size(bt)
+  sums <- reduce_rows(bt, "spread_cells", terms, model, unit, counted)
+  fit <- in_core(core_fit_spread(sums, counted))
+  sizes <- c("floor_se", "ceiling", "typical", "predicted", "group_se")
+  fit[sizes] <- fit[sizes] * unit
+  fit$ceiling <- fit$ceiling * 2 * (1 - bt$target$level)
+  rows <- diff(bt$offsets)[fit$group]
+  fit$doubtful <- rests_on_few(pmin(fit$effective_units, fit$nonzero), rows)
+  fit$counted <- counted
+  fit$unseen <- 0
+  empty <- counted & fit$nonzero == 0 & fit$predicted > 0
+  if (any(empty)) fit$unseen[empty] <- unseen_jumps(bt, fit, model)[empty]
+  fit
+}
+
+#' For each row of a fit, the other groups' variance over their mean, as a jump of its group's mean
+#'
+#' It is infinite if no group has an outcome other than 0.
+#' @inheritParams tests_by_chances
+#' @param fit Data frame from the core's `fit_spread()`.
+#' @noRd
+unseen_jumps <- function(bt, fit, model) {
+  seen <- vctrs::vec_slice(fit, !duplicated(fit$group) & fit$nonzero > 0 & fit$predicted > 0)
+  if (nrow(seen) == 0L) {
+    return(rep(Inf, nrow(fit)))
+  }
+  weight <- reduce_rows(without_dependence(bt), "bins", NULL, model)$weight
+  weight <- weight / max(weight)
+  spread <- seen$group_se * weight[seen$group]
+  sum(spread * (spread / sum(seen$predicted * weight[seen$group]))) / weight[fit$group]
+}
+
+#' Cells whose errors are at least that of one typical row
+#'
+#' Several rows in one cluster or fold have no error of their own, and count as one term.
+#' @param cells Data frame, as for `tests_by_chances()`.
+#' @param fit Data frame from `fit_spread()`, with a row for each cell and in the cells' units.
+#' @noRd
+with_least_errors <- function(cells, fit) {
+  lone <- which(is.na(cells$test_se) & is.finite(cells$mean) & cells$n > 1)
+  cells$test_se[lone] <- pmax(abs(cells$mean), fit$floor_se)[lone]
+  cells[lone, c("test_df", "skewness")] <- list(Inf, 0)
+  cells$test_se <- pmax(cells$test_se, fit$floor_se / sqrt(cells$n))
+  cells
+}
+
+#' A side from all rows of the group, which matters only towards their long tail
+#'
+#' The bias must exceed what the fitted spread allows, or else withstand one more of the group's
+#' largest jumps. The second keeps the power where a bin truly varies less than the fit says.
+#' @inheritParams with_least_errors
+#' @inheritParams own_side
+#' @noRd
+shared_side <- function(cells, fit, direction, tail) {
+  gap <- -direction * cells$mean
+  phi <- pmax(fit$phi_max, -fit$phi_min)
+  # Where phi takes both signs, either direction may lack the large outcomes.
+  sign <- (fit$phi_min >= 0) - (fit$phi_max <= 0)
+  skew <- skewness_towards(fit, direction * sign)
+  skew[sign %in% 0] <- abs(skewness_towards(fit, 1))[sign %in% 0]
+  jump <- phi * cells$effect * group_jump(fit, skew)
+  df <- replace(cells$test_df, is.na(cells$test_se), NA)
+  capped <- jump_side(gap, cells$test_se, jump, 1, df, tail)
+  rising <- fit$counted & direction * sign < 0
+  side <- Map(pmin, fitted_side(cells, fit, gap, rising, tail), capped)
+  matters <- skew > 0 | rising | sign == 0
+  side <- list(p = ifelse(matters, side$p, 0), reach = ifelse(matters, side$reach, -Inf))
+
+  blind <- which(fit$unseen > 0 & (rising | sign == 0))
+  unseen <- (phi * cells$effect * fit$unseen)[blind]
+  side$p[blind] <- exp(-pmax(gap[blind], 0) / unseen)
+  side$reach[blind] <- -log(tail) * unseen
+  side
+}
+
+#' The jump that a group's skewness implies for its mean
+#' @inheritParams with_least_errors
+#' @param skew Numeric vector from `skewness_towards()`.
+#' @noRd
+group_jump <- function(fit, skew) {
+  fit$group_se * raised_skewness(fit, skew)
+}
+
+#' The side that the fitted spread implies
+#'
+#' Towards larger outcomes that are never negative it is a quasi-Poisson's, whose variance falls
+#' with the observed total. Elsewhere it is a normal's.
+#' @inheritParams with_least_errors
+#' @inheritParams jump_side
+#' @param rising Logical vector: is this the side of larger outcomes that are never negative?
+#' @noRd
+fitted_side <- function(cells, fit, gap, rising, tail) {
+  expected <- abs(fit$ceiling)
+  poisson <- rising & expected > 0 & fit$floor_se > 0
+  jump <- ifelse(poisson, fit$floor_se * (fit$floor_se / expected), 0)
+  count <- ifelse(poisson, pmax(expected - gap, 0) / jump, 0)
+  se <- ifelse(poisson, jump * sqrt(count), fit$floor_se)
+  # Half a jump more gives Jeffreys' limit, and a whole one the exact limit where none was seen.
+  jump_side(gap, se, jump, pmax(0.5, 1 - count), Inf, tail)
+}

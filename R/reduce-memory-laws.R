@@ -1,0 +1,50 @@
+# The steps in memory behind robust inference.
+
+#' Sums by cells of similar rows; see src/core/laws/cells.h
+#' @param bt A backtest in memory.
+#' @param terms List of terms, as from `expand_terms()`.
+#' @param model Integer.
+#' @param unit Number: the size by which outcomes and predictions are divided.
+#' @param by_prediction Flag: does the spread depend on the prediction?
+#' @name memory-laws
+#' @noRd
+NULL
+
+memory_spread_cells <- function(bt, terms, model, unit, by_prediction) {
+  in_core(core_spread_cells(bt, terms, bt$z[[model]], bt$target, unit, by_prediction))
+}
+
+memory_chance_cells <- function(bt, terms, model) {
+  in_core(core_chance_cells(bt, terms, bt$z[[model]], bt$target))
+}
+
+#' A design with one test function: a combination of the columns that the step `wald` used
+#' @param bt A backtest in memory.
+#' @param design List from the step `terms`.
+#' @param model Integer.
+#' @param coefficients Numeric vector, by group and column.
+#' @noRd
+memory_combination <- function(bt, design, model, coefficients) {
+  phi <- in_core(core_combine_terms(bt, design$terms, coefficients))
+  list(terms = list(list(numbers = list(phi), factors = list(), names = "")), names = "")
+}
+
+#' A binning of a model's predictions at cuts of each group's own
+#' @param bt A backtest in memory.
+#' @param model Integer.
+#' @param at Numeric vector with one cut for each group, or empty.
+#' @param probabilities Numeric vector, ascending: without `at`, the levels of the quantiles to cut at.
+#' @noRd
+memory_group_cuts <- function(bt, model, at = double(), probabilities = double()) {
+  count <- max(length(probabilities), 1L) + 1L
+  codes <- in_core(core_cut_groups(bt, bt$z[[model]], at, probabilities))
+  list(x = codes, lookup = seq_len(count), bins = count + 1L)
+}
+
+#' The number of times in each group of a panel
+#' @param bt A backtest in memory, whose dependence has `ids`.
+#' @noRd
+memory_times <- function(bt) {
+  bt$dependence$lag <- 0L
+  in_core(core_summarise(bt, list(list(given = bt$dependence$ids)), 1L, 0L))$units
+}

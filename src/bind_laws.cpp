@@ -1,0 +1,49 @@
+// The laws of sums of V, behind robust inference.
+#include "bind.h"
+#include "core/laws/chances.h"
+#include "core/laws/spread.h"
+
+namespace {
+
+calib::CellTable as_cells(SEXP table) {
+  return {static_cast<std::size_t>(Rf_xlength(bind::element(table, "group"))),
+          [table](const char* name) { return bind::column(bind::element(table, name)); }};
+}
+
+}  // namespace
+
+// [[Rcpp::export(rng = false)]]
+Rcpp::List core_spread_cells(SEXP view, SEXP terms, SEXP z, SEXP target, double unit,
+                             bool by_prediction) {
+  return bind::table(calib::spread_cells(bind::executor(), bind::rows(view), bind::terms(terms),
+                                         bind::column(z), bind::target(target), unit,
+                                         by_prediction));
+}
+
+// [[Rcpp::export(rng = false)]]
+Rcpp::List core_chance_cells(SEXP view, SEXP terms, SEXP z, SEXP target) {
+  return bind::table(calib::chance_cells(bind::executor(), bind::rows(view), bind::terms(terms),
+                                         bind::column(z), bind::target(target)));
+}
+
+// The edges of the cells, for engines that take the sums themselves.
+// [[Rcpp::export(rng = false)]]
+Rcpp::List core_cell_edges() {
+  const auto edges = [](const calib::Ladder& ladder) { return bind::vector(ladder.edges()); };
+  return Rcpp::List::create(Rcpp::Named("predictions") = edges(calib::kPredictionLadder),
+                            Rcpp::Named("weights") = edges(calib::kWeightLadder),
+                            Rcpp::Named("stakes") = edges(calib::kStakeLadder),
+                            Rcpp::Named("chances") = bind::vector(
+                                {calib::kChanceEdges.begin(), calib::kChanceEdges.end()}));
+}
+
+// [[Rcpp::export(rng = false)]]
+Rcpp::List core_fit_spread(SEXP cells, bool by_prediction) {
+  return bind::table(calib::fit_spread(bind::executor(), as_cells(cells), by_prediction));
+}
+
+// [[Rcpp::export(rng = false)]]
+Rcpp::List core_chance_tails(SEXP cells, SEXP design_effect, SEXP tail) {
+  return bind::table(calib::chance_tails(bind::executor(), as_cells(cells),
+                                         bind::numbers(design_effect), bind::numbers(tail)));
+}

@@ -1,0 +1,279 @@
+#include "core/laws/cells.h"
+
+#include <utility>
+
+#include "core/order/scan.h"
+
+namespace calib {
+namespace {
+
+using Block = std::array<double, kBlock>;
+using Codes = std::array<int, kBlock>;
+
+// The sums of the cells that have rows, by their keys.
+template <class Sums>
+using Cells = std::vector<std::pair<std::size_t, Sums>>;
+
+// One term in one group, with the factors that bring the largest weight and phi to 1.
+struct Scales {
+  double per_weight = 1;
+  double per_phi = 1;
+  double size = 1;
+};
+
+double largest(const Executor& executor, const Rows& group, const Column& x) {
+  const Extent range = extent(executor, group, x);
+  const double most = std::max(-range.min, range.max);
+  return most >= std::numeric_limits<double>::min() ? most : 1;
+}
+
+Scales normalise(const Executor& executor, const Rows& group, double per_weight, Term& term) {
+  if (term.numbers.empty()) return {per_weight, 1, 1};
+  const int exponent = term.normalise(executor, group);
+  double most = 0;
+  Codes columns;
+  Block phi;
+  for_each_block(executor, group.all(), [&](const Slice& block, std::size_t) {
+    term.read(block, columns.data(), phi.data());
+    for (std::size_t i = 0; i < block.size; ++i) most = std::max(most, std::abs(phi[i]));
+  });
+  if (most < std::numeric_limits<double>::min()) most = 1;
+  return {per_weight, 1 / most, std::ldexp(most, exponent)};
+}
+
+// A block of rows as a cell's sums take them.
+struct Read {
+  Slice block;
+  const double* y;
+  const double* z;
+  Block w;
+  Block phi;
+};
+
+// `add(read, cell_of)` adds a block; cell_of(i, slot) gives the sums of a slot in row i's column.
+template <class Sums, class Add>
+Cells<Sums> sum_cells(const Executor& executor, const Rows& group, const Term& term,
+                      const Column& z, const Scales& scales, std::size_t slots, Add&& add) {
+  const auto fill = [&](Cells<Sums>& cells, const Piece& piece, const Executor& inner) {
+    std::vector<std::uint32_t> places(term.columns() * slots);
+    std::array<Block, 2> buffers;
+    Codes columns;
+    Read read;
+    const auto cell_of = [&](std::size_t i, std::size_t slot) -> Sums& {
+      const std::size_t key = columns[i] * slots + slot;
+      if (places[key] == 0) {
+        cells.emplace_back(key, Sums());
+        places[key] = static_cast<std::uint32_t>(cells.size());
+      }
+      return cells[places[key] - 1].second;
+    };
+    for_each_block(inner, piece.slice, [&](const Slice& block, std::size_t) {
+      read.block = block;
+      term.read(block, columns.data(), read.phi.data());
+      const double* w = group.w.read(block, buffers[0].data());
+      for (std::size_t i = 0; i < block.size; ++i) {
+        read.w[i] = w == nullptr ? 1 : w[i] * scales.per_weight;
+        read.phi[i] *= scales.per_phi;
+      }
+      read.y = group.y.read(block, buffers[0].data());
+      read.z = z.read(block, buffers[1].data());
+      add(read, cell_of);
+    });
+  };
+  const auto join = [](Cells<Sums>& into, const Cells<Sums>& from) {
+    into.insert(into.end(), from.begin(), from.end());
+  };
+  Cells<Sums> parts = std::move(
+      fold_groups<Cells<Sums>>(executor, group, 256 * term.columns(), 4, fill, join).front());
+  std::stable_sort(parts.begin(), parts.end(),
+                   [](const auto& a, const auto& b) { return a.first < b.first; });
+  Cells<Sums> cells;
+  for (const auto& part : parts) {
+    if (!cells.empty() && cells.back().first == part.first) {
+      cells.back().second.merge(part.second);
+    } else {
+      cells.push_back(part);
+    }
+  }
+  return cells;
+}
+
+// Calls task(g, group, term, scales, first column, executor, table) for each group and term.
+template <class Task>
+Table tabulate_terms(const Executor& executor, const Rows& rows, const std::vector<Term>& terms,
+                     Table empty, Task&& task) {
+  const auto each = [&](std::size_t g, const Executor& inner, Table& table) {
+    const Rows group = rows.only(g);
+    const double per_weight = group.w.present() ? 1 / largest(inner, group, group.w) : 1;
+    std::size_t first = 0;
+    for (Term term : terms) {
+      const Scales scales = normalise(inner, group, per_weight, term);
+      task(g, group, term, scales, first, inner, table);
+      first += term.columns();
+    }
+  };
+  return tabulate_groups(executor, rows, 10 * terms.size(), std::move(empty), each);
+}
+
+template <class Sums>
+double weight_of(const Cells<Sums>& cells) {
+  Sum weight;
+  for (const auto& cell : cells) weight.add(cell.second.weight);
+  return weight.value();
+}
+
+struct SpreadSums {
+  double n = 0, weight = 0, predicted = 0, nonzero = 0, squares = 0, cubes = 0, fourths = 0;
+  double phi_squares = 0, phi_predicted = 0, phi_min = kInf, phi_max = -kInf;
+
+  void merge(const SpreadSums& other) {
+    add_row(other);
+    add_phi(other);
+  }
+  void add_row(const SpreadSums& other) {
+    n += other.n;
+    weight += other.weight;
+    predicted += other.predicted;
+    nonzero += other.nonzero;
+    squares += other.squares;
+    cubes += other.cubes;
+    fourths += other.fourths;
+  }
+  void add_phi(const SpreadSums& other) {
+    phi_squares += other.phi_squares;
+    phi_predicted += other.phi_predicted;
+    phi_min = std::min(phi_min, other.phi_min);
+    phi_max = std::max(phi_max, other.phi_max);
+  }
+};
+
+struct ChanceSums {
+  double n = 0, weight = 0, stake = 0, stake_squares = 0, expected = 0, variance = 0, observed = 0,
+         tied = 0;
+
+  void merge(const ChanceSums& other) {
+    n += other.n;
+    weight += other.weight;
+    stake += other.stake;
+    stake_squares += other.stake_squares;
+    expected += other.expected;
+    variance += other.variance;
+    observed += other.observed;
+    tied += other.tied;
+  }
+};
+
+}  // namespace
+
+std::vector<double> Ladder::edges() const {
+  std::vector<double> result;
+  for (int rung = 1; rung < rungs; ++rung) {
+    const double edge = std::ldexp(1 / kOffset, rung + 1 - rungs);
+    result.push_back(half_steps ? std::sqrt(edge) : edge);
+  }
+  return result;
+}
+
+std::vector<std::size_t> CellTable::starts(bool by_column) const {
+  const Column group = column("group");
+  const Column within = by_column ? column("column") : group;
+  std::vector<std::size_t> result;
+  for (std::size_t i = 0; i < size; ++i) {
+    if (i == 0 || group[i] != group[i - 1] || within[i] != within[i - 1]) result.push_back(i);
+  }
+  result.push_back(size);
+  return result;
+}
+
+Table spread_cells(const Executor& executor, const Rows& rows, const std::vector<Term>& terms,
+                   const Column& z, const Target& target, double unit, bool by_prediction) {
+  const int heights = by_prediction ? kPredictionLadder.rungs : 1;
+  const std::size_t slots =
+      static_cast<std::size_t>(heights) * (rows.w.present() ? kWeightLadder.rungs : 1);
+  const std::array<double, 2> sides = {2 * target.level, 2 * (1 - target.level)};
+  const auto task = [&](std::size_t g, const Rows& group, const Term& term, const Scales& scales,
+                        std::size_t first, const Executor& inner, Table& table) {
+    const double per_z = by_prediction ? 1 / largest(inner, group, z) : 0;
+    const bool plain = term.numbers.empty();
+    const bool weighted = group.w.present();
+    const auto add = [&, per_unit = 1 / unit](const Read& read, const auto& cell_of) {
+      for (std::size_t i = 0; i < read.block.size; ++i) {
+        const double w = read.w[i];
+        const double predicted = per_unit * read.z[i];
+        const double gap = predicted - per_unit * read.y[i];
+        const double residual = w * sides[static_cast<std::size_t>(gap >= 0)] * gap;
+        const double square = residual * residual;
+        const double phi = read.phi[i];
+        const SpreadSums row = {1,
+                                w,
+                                w * predicted,
+                                static_cast<double>(read.y[i] != 0),
+                                square,
+                                square * residual,
+                                square * square,
+                                phi * phi,
+                                phi * w * predicted,
+                                phi,
+                                phi};
+        SpreadSums& sums = cell_of(i, (weighted ? kWeightLadder.rung(w) * heights : 0) +
+                                          kPredictionLadder.rung(per_z * read.z[i]));
+        sums.add_row(row);
+        if (!plain) sums.add_phi(row);
+      }
+    };
+    Cells<SpreadSums> cells = sum_cells<SpreadSums>(inner, group, term, z, scales, slots, add);
+    const double weight = weight_of(cells);
+    for (auto& [key, s] : cells) {
+      if (plain) s.add_phi({0, 0, 0, 0, 0, 0, 0, s.n, s.predicted, 1, 1});
+      table.add(g + 1, first + key / slots + 1, s.n, s.weight, s.predicted, s.nonzero, s.squares,
+                s.cubes, s.fourths, s.phi_squares, s.phi_predicted, s.phi_min, s.phi_max,
+                scales.size, weight, group.size());
+    }
+  };
+  return tabulate_terms(executor, rows, terms,
+                        Table({"group", "column", "n", "weight", "predicted", "nonzero", "squares",
+                               "cubes", "fourths", "phi_squares", "phi_predicted", "phi_min",
+                               "phi_max", "size", "group_weight", "group_rows"}),
+                        task);
+}
+
+Table chance_cells(const Executor& executor, const Rows& rows, const std::vector<Term>& terms,
+                   const Column& z, const Target& target) {
+  const bool quantile = target.is_quantile();
+  const std::size_t heights = quantile ? 1 : kChanceEdges.size() + 1;
+  const auto task = [&](std::size_t g, const Rows& group, const Term& term, const Scales& scales,
+                        std::size_t first, const Executor& inner, Table& table) {
+    const bool even = term.numbers.empty() && !group.w.present();
+    const std::size_t slots = heights * (even ? 1 : 2 * kStakeLadder.rungs);
+    const auto add = [&](const Read& read, const auto& cell_of) {
+      Codes height = {};
+      if (!quantile)
+        kernels().locate(kChanceEdges.data(), kChanceEdges.size(), read.z, read.block.size,
+                         height.data());
+      for (std::size_t i = 0; i < read.block.size; ++i) {
+        const double stake = read.w[i] * read.phi[i];
+        const double chance = quantile ? 1 - target.level : read.z[i];
+        const double event = quantile ? static_cast<double>(read.y[i] > read.z[i]) : read.y[i];
+        const auto tied = static_cast<double>(quantile && read.y[i] == read.z[i]);
+        const int rung = even ? 0 : 2 * kStakeLadder.rung(stake) + static_cast<int>(stake < 0);
+        cell_of(i, rung * heights + height[i])
+            .merge({static_cast<double>(stake != 0), read.w[i], stake, stake * stake,
+                    stake * chance, stake * stake * chance * (1 - chance), stake * event,
+                    stake * tied});
+      }
+    };
+    const Cells<ChanceSums> cells =
+        sum_cells<ChanceSums>(inner, group, term, z, scales, slots, add);
+    const double weight = weight_of(cells);
+    for (const auto& [key, s] : cells) {
+      table.add(g + 1, first + key / slots + 1, s.n, s.stake, s.stake_squares, s.expected,
+                s.variance, s.observed, s.tied, scales.size, weight);
+    }
+  };
+  return tabulate_terms(executor, rows, terms,
+                        Table({"group", "column", "n", "stake", "stake_squares", "expected",
+                               "variance", "observed", "tied", "size", "group_weight"}),
+                        task);
+}
+
+}  // namespace calib
