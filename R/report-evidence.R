@@ -1,53 +1,43 @@
 # Which tests of a study support a finding.
 
-fewest_tested_rows <- 30L
+# How the families of tests share the report's error rate. Most goes to the few tests that matter
+# most, so that many bins cannot drown them.
+family_shares <- c(overall = 0.6, bins = 0.2, differences = 0.2)
 
 #' Give each test its `p_adjusted` over the whole report, and count the `tests` of each family
 #' @param study A study.
 #' @noRd
 adjust_study <- function(study) {
   families <- list(
-    differences = study["differences"], overall = study[c("overall", "auto")], bins = study$bins
+    overall = study[c("overall", "auto")], bins = study$bins, differences = study["differences"]
   )
-  p_values <- list(
-    differences = list(study$differences$result$p_value),
-    overall = lapply(families$overall, calibration_evidence, study, 0L),
-    bins = lapply(families$bins, calibration_evidence, study, fewest_tested_rows)
-  )
-  study$tests <- vapply(p_values, function(p) sum(!is.na(unlist(p))), 0L)
-  adjusted <- Map(function(checks, p) {
-    all <- pmin(stats::p.adjust(unlist(p, use.names = FALSE), "holm") * sum(study$tests > 0L), 1)
+  p_values <- lapply(families, lapply, function(check) check$result$p_value)
+  pooled <- lapply(p_values, unlist, use.names = FALSE)
+  study$tests <- vapply(pooled, function(p) sum(!is.na(p)), 0L)
+  adjusted <- Map(function(checks, p, all) {
     owner <- rep(seq_along(p), lengths(p))
     for (i in unique(owner)) checks[[i]]$result$p_adjusted <- all[owner == i]
     checks
-  }, families, p_values)
+  }, families, p_values, adjust_families(pooled))
   study[c("differences", "overall", "auto")] <- c(adjusted$differences, adjusted$overall)
   study$bins <- adjusted$bins
   study
 }
 
-#' A calibration check's p-values as far as they can be trusted, with `NA` where they can't
-#'
-#' An adjustment looks far into a statistic's tail, where heavy-tailed outcomes break the normal
-#' approximation: a bin that happens to lack a large outcome looks too high, with too small an
-#' error. Halving such statistics restores the level. Outcomes that are never negative have no such
-#' tail on the other side.
-#' @param check An attempt.
-#' @param study A study.
-#' @param fewest Integer: the rows that a test needs.
+#' P-values adjusted by Holm's method within each family, and for the family's share
+#' @param p_values List of numeric vectors, named by family.
 #' @noRd
-calibration_evidence <- function(check, study, fewest) {
-  result <- check$result
-  if (is.null(result)) {
-    return(NULL)
-  }
-  p <- result$p_value
-  high <- (result[["bias"]] %||% 1) > 0
-  rough <- group_of(study$bt, result) %in% check$heavy & (high | study$bt$ranges$y$min < 0)
-  p[rough] <- 2 * stats::pnorm(stats::qnorm(p[rough] / 2) / 2)
-  # Ties push a quantile's V upwards, so only a bias downwards is then evidence.
-  tied <- high & "ties" %in% names(check$warnings)
-  replace(p, tied | (result[["n"]] %||% Inf) < fewest, NA)
+adjust_families <- function(p_values) {
+  shares <- shares_of(vapply(p_values, function(p) !all(is.na(p)), TRUE))
+  Map(function(p, share) pmin(stats::p.adjust(p, "holm") / share, 1), p_values, shares)
+}
+
+#' The families' shares of the error rate; one without tests leaves its share to the others
+#' @param made Logical vector, named by family: does it have tests?
+#' @noRd
+shares_of <- function(made) {
+  shares <- family_shares[names(made)] * made
+  shares / sum(shares)
 }
 
 #' Which of some tests support a finding

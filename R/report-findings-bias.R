@@ -1,6 +1,6 @@
 # Findings on where each model is biased.
 
-#' A paragraph on each model's calibration in one group
+#' A paragraph on each model's calibration in one group, in the order of the models
 #' @param study A study.
 #' @param group Integer.
 #' @noRd

@@ -24,13 +24,18 @@ miscalibrated <- function(study) {
 }
 
 #' The findings, as a list named by their headings; each is a list of paragraphs, for `html_list()`
+#'
+#' That a model fails matters more than which one is best, and comes first.
 #' @param study A study.
 #' @noRd
 report_findings <- function(study) {
   groups <- study$bt$groups
   shown <- shown_groups(study)
+  failing <- miscalibrated(study)
   blocks <- lapply(shown, function(group) {
-    c(comparison_findings(study, group), calibration_findings(study, group))
+    calibration <- calibration_findings(study, group)
+    fails <- seq_along(calibration) %in% as.integer(failing$model[failing$group == group])
+    c(calibration[fails], comparison_findings(study, group), calibration[!fails])
   })
   names(blocks) <- if (ncol(groups) > 0L) group_labels(groups)[shown] else ""
   c(
@@ -57,7 +62,9 @@ findings_across <- function(study) {
       count_of(count, "group"), study$scores[[1L]], tally(leaders$model)
     ),
     if (nrow(biased) > 0L) sprintf("Miscalibration was detected for %s.", tally(biased$model)),
-    if (nrow(biased) == 0L && sum(study$tests[-1L]) > 0L) "No group shows a miscalibration.",
+    if (nrow(biased) == 0L && any(study$tests[c("overall", "bins")] > 0L)) {
+      "No group shows a miscalibration."
+    },
     if (count > most_groups_shown) sprintf(
       "All %s were tested. The findings below and the figures show %d of them, %s.",
       count_of(count, "group"), most_groups_shown,
@@ -70,7 +77,9 @@ findings_across <- function(study) {
 #' @param study A study.
 #' @noRd
 cautions <- function(study) {
-  warned <- function(kind, checks) kind %in% unlist(lapply(checks, \(x) names(x$warnings)))
+  doubted <- function(checks) {
+    any(vapply(checks, function(check) NROW(about_result(check$result)$doubtful) > 0L, TRUE))
+  }
   calibration <- c(study[c("overall", "auto")], study$bins)
   dependence <- study$bt$dependence$label
   unchecked <- names(Filter(function(check) is.null(check$result), study$bins))
@@ -79,17 +88,9 @@ cautions <- function(study) {
       "P-values are adjusted for the %s in this report, and a finding needs one below %s.",
       count_of(sum(study$tests), "test"), format_number(1 - study$conf_level, 6L)
     ),
-    if (warned("heavy_tails", study["differences"])) paste(
-      "In some tests of score differences, a few rows carry most of the variance. Those p-values",
-      "are rough, and may be too small."
-    ),
-    if (warned("heavy_tails", calibration)) paste(
-      "In some tests of bias, a few rows carry most of the variance. Where that can raise a false",
-      "alarm, a finding needs twice the usual statistic, so a real bias is easier to miss."
-    ),
-    if (warned("ties", calibration)) paste(
-      "Many outcomes equal their predicted quantile, which makes even a perfect model look too",
-      "high. So only predictions that are too low count as findings."
+    if (doubted(c(study["differences"], calibration))) paste(
+      "In some tests, a few rows carry most of the variance. If still larger outcomes are possible",
+      "but have not been seen, their p-values may be too small."
     ),
     if (!is.null(study$overall$result) && all(names(study$bins) == ".prediction")) {
       "No features were named, so a bias that shows only by a feature would go unseen."

@@ -16,26 +16,28 @@ methods_section <- function(study) {
       paste0("Intervals have the level ", format_percent(study$conf_level, 6L), "."),
       describe_errors(bt$dependence), "give the standard errors."
     ),
+    if (is_robust(bt)) {
+      paste(
+        "Tests and intervals are robust: they allow for skewed outcomes and rare events, and use",
+        "the known law of events and exceedances."
+      )
+    } else {
+      "Tests and intervals are classical t tests, which skewed outcomes and rare events can mislead."
+    },
     if (ran("differences")) "Score differences get two-sided Diebold-Mariano tests.",
     if (ran("overall")) paste(
       "Bias is the mean of the target's identification function, tested against 0. Numeric",
-      "features are cut at their deciles, and other features keep their 20 heaviest levels. No bin",
-      "of under", fewest_tested_rows, "rows is tested, nor one whose outcomes are too sparse."
+      "features are cut at their deciles, and other features keep their 20 heaviest levels."
     ),
     if (ran("auto")) paste(
       "The test of auto-calibration takes the largest cumulative sum of that function, in order of",
-      "prediction."
+      paste0("prediction", if (is_robust(bt)) ", and the bias in the lowest and highest ones", ".")
     ),
     if (ran("reliability")) paste(
       "Reliability curves and the decomposition rest on isotonic regression (CORP; Dimitriadis,",
       "Gneiting and Jordan 2021, Gneiting and Resin 2023)."
     ),
     if (ran("murphy")) "Murphy curves follow Ehm, Gneiting, Jordan and Kr\u00fcger (2016).",
-    if (any(lengths(lapply(c(study[c("overall", "auto")], study$bins), `[[`, "heavy")) > 0L)) paste(
-      "Where a check of calibration warns of heavy tails in a group, its statistics there are",
-      "halved before the adjustment, except for too low a prediction of outcomes that are never",
-      "negative."
-    ),
     describe_adjustment(study)
   )
   c(html_list(used), html_paragraph(
@@ -53,12 +55,15 @@ methods_section <- function(study) {
 #' @noRd
 describe_adjustment <- function(study) {
   made <- study$tests > 0L
-  subjects <- c("of score differences", "of overall calibration", "of bias in bins")
+  subjects <- c("of overall calibration", "of bias in bins", "of score differences")
   families <- paste(vapply(study$tests, count_of, "", "test"), subjects)[made]
   if (any(made)) {
     paste0(
       "The report makes ", list_of(families), ". Their p-values are adjusted by Holm's method",
-      if (sum(made) > 1L) paste0(" within each of these families, and multiplied by ", sum(made)),
+      if (sum(made) > 1L) paste(
+        " within each of these families, which get", list_of(format_percent(shares_of(made)[made])),
+        "of the error rate"
+      ),
       ". As far as the single tests keep their level, the chance of any false finding is then at ",
       "most ", format_percent(1 - study$conf_level, 6L), "."
     )

@@ -1,6 +1,5 @@
 # A study holds all that a report shows. Each of its checks is an attempt: a list of the `result`,
-# or else the `reason` for its absence; the `warnings` on the way, named by their kind; and the
-# groups with `heavy` tails.
+# or else the `reason` for its absence, and the `warnings` on the way, named by their kind.
 
 #' Run every check of a report
 #' @param bt A backtest.
@@ -49,9 +48,7 @@ run_tests <- function(bt, scores, features, conf_level) {
 attempt <- function(code, refusals = TRUE) {
   rlang::local_options(cli.condition_width = Inf)
   warnings <- character()
-  heavy <- integer()
   keep <- function(cause) {
-    if (inherits(cause, "calibscore_warning_heavy_tails")) heavy <<- union(heavy, cause$groups)
     kind <- sub("calibscore_warning_", "", class(cause)[[1L]], fixed = TRUE)
     warnings <<- c(warnings, stats::setNames(condition_text(cause), kind))
     tryInvokeRestart("muffleWarning")
@@ -66,7 +63,7 @@ attempt <- function(code, refusals = TRUE) {
     }
     list(reason = condition_text(cause))
   })
-  c(outcome, list(warnings = warnings[!duplicated(warnings)], heavy = heavy))
+  c(outcome, list(warnings = warnings[!duplicated(warnings)]))
 }
 
 #' A condition's message as running text

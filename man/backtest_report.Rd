@@ -47,12 +47,12 @@ are written into the report, and not to the console.
 \section{Findings}{
 
 A lead or a bias is called more than noise only if its test rejects after an adjustment for all
-tests in the report. They form up to three families: score differences; each model's overall bias
-and auto-calibration; and the bias in bins. The families share \code{1 - conf_level} equally, with
-Holm's method within each. So that is the most that the chance of any false finding can be, as
-far as the single tests keep their level. To that end, bins of under 30 rows are not tested; nor
-is too high a quantile where many outcomes equal it. Where a check of calibration warns of heavy
-tails, the statistics that these can inflate are halved. Murphy curves are described, not tested.
+tests in the report. They form three families, which share the error rate of \code{1 - conf_level} by
+their importance. Each model's overall bias and auto-calibration get 60\% of it. The bias in bins
+and the score differences get 20\% each, and a family without tests leaves its share to the
+others. Holm's method applies within each family. So the chance of any false finding is at most
+that rate, as far as the \link[=inference]{single tests} keep their level. Models that fail are named
+first. Murphy curves are described, not tested.
 }
 
 \section{Size}{

@@ -1,38 +1,49 @@
-# What inference.R measures. A trial gives a row for each run and check, with `hit` (a rejection at
-# 5%, or the share of points that a 95% interval covers), `missing` (the share of NA) and `warned`.
-
-#' A verb's `result`, and the runs that it `warned` of
-#' @param code A call of a verb on a backtest by run.
-observe <- function(code) {
-  warned <- integer()
-  result <- withCallingHandlers(code, calibscore_warning = function(condition) {
-    warned <<- union(warned, condition$groups)
-    invokeRestart("muffleWarning")
-  })
-  list(result = result, warned = warned)
-}
+# What inference.R measures. A trial gives a row for each run and check, with the share of its tests
+# that reject at 5% (`hit`) and at 0.5% (`strict`), the share that is `missing`, and whether the
+# result called the run `doubtful`.
 
 #' The rows of a trial for one check
 #' @param check String.
 #' @param run Integer vector.
-#' @param hit Logical vector, as long as `run`; a run has one element or several.
-#' @param warned Integer vector of runs.
-#' @param combine Function that makes one number of a run's known hits.
-tally <- function(check, run, hit, warned = NULL, combine = mean) {
-  hits <- split(hit, run)
+#' @param hit,strict Logical vectors, as long as `run`; a run has one element or several.
+#' @param doubtful Integer vector of runs.
+tally <- function(check, run, hit, strict, doubtful = NULL) {
+  share <- function(x) as.vector(tapply(x %in% TRUE, run, mean))
   data.frame(
-    check,
-    hit = vapply(hits, function(x) combine(x[!is.na(x)]), 0),
-    missing = vapply(hits, function(x) mean(is.na(x)), 0),
-    warned = seq_along(hits) %in% warned
+    check, hit = share(hit), strict = share(strict), missing = share(is.na(hit)),
+    doubtful = sort(unique(run)) %in% doubtful
   )
 }
 
-# A test that is not made raises no alarm.
-rejections <- function(check, code) {
-  seen <- observe(code)
-  holm <- ave(seen$result$p_value, seen$result$run, FUN = p.adjust)
-  tally(check, seen$result$run, holm < 0.05, seen$warned, any)
+#' Each test of a result on its own; one that is not made raises no alarm
+#' @param check String.
+#' @param result A result of a backtest by run.
+rejections <- function(check, result) {
+  doubtful <- attr(result, "calibscore")$doubtful$run
+  tally(check, result$run, result$p_value < 0.05, result$p_value < 0.005, doubtful)
+}
+
+#' Whether any of a run's tests rejects after Holm's adjustment
+#' @inheritParams rejections
+holm_rejections <- function(check, result) {
+  least <- function(p) min(1, p * sum(!is.na(p)), na.rm = TRUE)
+  result$p_value <- ave(result$p_value, result$run, FUN = least)
+  rejections(check, result)
+}
+
+#' Whether a report on one model, with the random factor as its feature, would find any bias
+#' @param overall,bins Lists of results: the tests of these two families.
+report_rejections <- function(overall, bins) {
+  by_run <- function(results) {
+    column <- function(name) unlist(lapply(results, `[[`, name))
+    split(column("p_value"), column("run"))
+  }
+  adjust <- utils::getFromNamespace("adjust_families", "calibscore")
+  least <- mapply(
+    function(...) min(1, unlist(adjust(list(...))), na.rm = TRUE),
+    overall = by_run(overall), bins = by_run(bins)
+  )
+  tally("report", seq_along(least), least < 0.05, least < 0.005)
 }
 
 #' A backtest by run
@@ -40,10 +51,12 @@ rejections <- function(check, code) {
 #' @param rows Data frame that it simulated.
 #' @param models Character vector.
 #' @param n Whole number: the rows of a run.
-backtest_runs <- function(design, rows, models, n) {
+#' @param inference String.
+backtest_runs <- function(design, rows, models, n, inference = "robust") {
   backtest(
     rows, "y", tidyselect::all_of(models), design$target,
-    weights = !!(if (!is.null(rows$weight)) "weight"), by = "run", dependence = design$dependence(n)
+    weights = !!(if (!is.null(rows$weight)) "weight"), by = "run",
+    dependence = design$dependence(n), inference = inference
   )
 }
 
@@ -55,76 +68,92 @@ with_tenths <- function(rows) {
   rows
 }
 
-#' Trials of the tests and the Murphy intervals, where the null is true and where it is not
+#' Rows of a design with the features `tenth` and `random`, a factor of ten levels
+#' @inheritParams size_trial
+featured_rows <- function(design, n, runs) {
+  rows <- with_tenths(design$simulate(design, n, runs))
+  rows$random <- factor(sample.int(10L, nrow(rows), replace = TRUE))
+  rows
+}
+
+#' Trials of the tests and the Murphy intervals where the null is true
 #' @param design A design from `with_expectations()`.
 #' @param n,runs Whole numbers: the rows of a run, and the runs.
-#' @param power Flag: try a wrong model too?
+#' @param inference String.
 #' @param cumulative Flag: include the slowest test, that of auto-calibration?
-size_trial <- function(design, n, runs, power = TRUE, cumulative = TRUE) {
-  rows <- with_tenths(design$simulate(design, n, runs))
-  of <- function(...) backtest_runs(design, rows, c(...), n)
-  calibration <- function(bt, kind) {
-    joint <- is.null(rows$fold)
-    rbind(
-      rejections(paste0("bias_", kind), bias_table(bt)),
-      rejections(paste0("holm_", kind), bias_table(bt, "tenth")),
-      if (joint) rejections(paste0("wald_", kind), calibration_test(bt)),
-      if (joint && cumulative) rejections(paste0("auto_", kind), autocalibration_test(bt))
-    )
+size_trial <- function(design, n, runs, inference = "robust", cumulative = TRUE) {
+  rows <- featured_rows(design, n, runs)
+  bt <- backtest_runs(design, rows, "right", n, inference)
+  rivals <- backtest_runs(design, rows, c("low", "high"), n, inference)
+  joint <- is.null(rows$fold)
+  overall <- bias_table(bt)
+  auto <- if (joint && cumulative) autocalibration_test(bt)
+  bins <- list(bias_table(bt, "random"), bias_table(bt, "tenth"))
+  misses <- function(level) {
+    curve <- murphy_curve(rivals, design$theta, reference = "low", conf_level = level)
+    true <- design$murphy[match(curve$theta, design$theta)]
+    true < curve$lower | curve$upper < true
   }
-  rivals <- of("low", "high")
-  murphy <- observe(murphy_curve(rivals, design$theta, reference = "low"))
-  curve <- murphy$result
-  true <- design$murphy[match(curve$theta, design$theta)]
   rbind(
-    rejections("dm_size", dm_test(rivals, design$score)),
-    calibration(of("right"), "size"),
-    tally("murphy", curve$run, curve$lower <= true & true <= curve$upper, murphy$warned),
-    if (power) rejections("dm_power", dm_test(of("right", "wrong"), design$score)),
-    if (power) calibration(of("wrong"), "power")
+    rejections("overall", overall),
+    rejections("bin", bins[[2L]]),
+    rejections("moment", calibration_moments(bt, ~ 0 + .prediction)),
+    if (joint) rejections("joint", calibration_test(bt)),
+    if (!is.null(auto)) rejections("auto", auto),
+    rejections("dm", dm_test(rivals, design$score)),
+    tally("murphy", rep(seq_len(runs), each = length(design$theta)), misses(0.95), misses(0.995)),
+    holm_rejections("holm_random", bins[[1L]]),
+    holm_rejections("holm_tenths", bins[[2L]]),
+    report_rejections(list(overall, auto), bins)
   )
 }
 
-# The outcomes of a miscalibrated model: flat over the lowest 31% of risks, and then too shallow. A
-# change of the predictions alone would leave their order, and so a confidence band, as it is.
-flatten <- function(x) 0.3 + 0.7 * pmax(x, -0.5)
-
-#' Trials of a band at 100 evenly spaced percentiles of the predictions, and in each tenth of them
+#' Trials of both kinds of inference on the same samples of a wrong model
 #' @inheritParams size_trial
-#' @param check String: `"consistency"`, `"confidence"` or `"miscalibrated"`.
-#' @param n_boot Whole number; 39 is the fewest that a 95% band can have.
-band_trial <- function(design, n, runs, check, n_boot = 39) {
-  rows <- draw_rows(design, n, runs, if (check == "miscalibrated") flatten else identity)
-  band <- if (check == "consistency") check else "confidence"
-  seen <- observe(reliability_curve(backtest_runs(design, rows, "right", n), band, n_boot = n_boot))
-  ranks <- ((4 * 1:100 - 2) * (n - 1)) %/% 400 + 1
-  at <- rows[matrix(order(rows$run, rows$right), n)[ranks, ], ]
-  curve <- seen$result[vctrs::vec_match(
-    data.frame(run = at$run, prediction = at$right), seen$result[c("run", "prediction")]
-  ), ]
-  stopifnot(!anyNA(curve$run))
-  aim <- if (band == "consistency") curve$recalibrated else at$true
-  covered <- curve$lower <= aim & aim <= curve$upper
-  tenth <- rep_len(rep(1:10, each = 10L), length(covered))
-  part <- function(name, kept) tally(name, at$run[kept], covered[kept], seen$warned)
-  rbind(
-    part(check, TRUE), part(paste0(check, "_lowest"), tenth == 1L),
-    part(paste0(check, "_highest"), tenth == 10L)
-  )
+power_trial <- function(design, n, runs) {
+  rows <- featured_rows(design, n, runs)
+  trials <- lapply(c("robust", "classical"), function(inference) {
+    bt <- backtest_runs(design, rows, "wrong", n, inference)
+    rivals <- backtest_runs(design, rows, c("right", "wrong"), n, inference)
+    name <- function(check) paste(check, inference, sep = "_")
+    rbind(
+      rejections(name("overall"), bias_table(bt)),
+      rejections(name("bin"), bias_table(bt, "tenth")),
+      rejections(name("joint"), calibration_test(bt)),
+      rejections(name("auto"), autocalibration_test(bt)),
+      rejections(name("dm"), dm_test(rivals, design$score))
+    )
+  })
+  do.call(rbind, trials)
 }
 
-#' Repeat a trial, and give each check's mean `rate`, its Monte Carlo `error`, the shares `missing`
-#' and `warned`, and the rate of hits that came with no warning (`silent`), all in percent
+#' Trials of the test of one random bin, whose outcomes are multiplied by 1.5 or by 0.5
+#' @inheritParams size_trial
+planted_trial <- function(design, n, runs) {
+  rows <- featured_rows(design, n, runs)
+  trials <- lapply(c(1.5, 0.5), function(factor) {
+    rows$y <- rows$y * ifelse(rows$random == "1", factor, 1)
+    bins <- bias_table(backtest_runs(design, rows, "right", n), "random")
+    rejections(paste("times", factor), bins[bins$bin == "1", ])
+  })
+  do.call(rbind, trials)
+}
+
+#' Repeat a trial, and give each check's `rate` of hits, its Monte Carlo `error`, and the shares
+#' `strict`, `missing` and `doubtful`, all in percent
 #' @param trial Function of a design, `n`, `runs` and the dots.
 #' @inheritParams size_trial
 #' @param ... Passed to `trial`.
 measure <- function(trial, design, n, runs, ...) {
   batches <- lengths(split(seq_len(runs), ceiling(seq_len(runs) * n / 5e5)))
-  trials <- do.call(rbind, lapply(batches, function(count) trial(design, n, count, ...)))
+  trials <- lapply(batches, function(count) {
+    suppressWarnings(trial(design, n, count, ...), "calibscore_warning")
+  })
+  trials <- do.call(rbind, trials)
   checks <- lapply(split(trials, factor(trials$check, unique(trials$check))), function(x) {
     shares <- c(
-      rate = mean(x$hit, na.rm = TRUE), error = sd(x$hit, na.rm = TRUE) / sqrt(runs),
-      missing = mean(x$missing), warned = mean(x$warned), silent = mean(x$hit * !x$warned)
+      rate = mean(x$hit), error = sd(x$hit) / sqrt(runs),
+      colMeans(x[c("strict", "missing", "doubtful")])
     )
     data.frame(n, runs, check = x$check[[1L]], as.list(round(100 * shares, 2L)))
   })
