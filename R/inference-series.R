@@ -32,6 +32,9 @@ with_long_lag <- function(bt) {
 #' @export
 refine_errors.calibscore_dependence_serial <- function(dependence, bt, reduce, cells) {
   cells <- NextMethod()
+  # A model that lacks rows can be left with a series no longer than the lag.
+  short <- (count_times(bt) <= dependence$lag)[cells$group]
+  cells$se[short] <- cells$test_se[short] <- NA
   if (all(dependence$lag == 0L)) {
     return(cells)
   }

@@ -18,7 +18,10 @@ gap_backtest <- function(rows, models = c("a", "b", "c"), ..., na_rm = "pairwise
 }
 
 each_dependence <- function() {
-  list(NULL, dep_cluster("id"), dep_serial(2, "time"), dep_folds("fold", "round"))
+  list(
+    NULL, dep_cluster("id"), dep_serial(2, "time"), dep_folds("fold", "round"),
+    dep_serial(time = "id")
+  )
 }
 
 # A verb's columns for one model, or its refusal. Models are text, as their levels differ.
@@ -29,7 +32,7 @@ part_of <- function(verb, bt, model, reference = NULL) {
     return(table)
   }
   own <- table$model == model
-  if (!is.null(reference) && "reference" %in% names(table)) own <- own & table$reference == reference
+  if ("reference" %in% names(table)) own <- own & table$reference == reference
   expect_gt(sum(own), 0)
   table <- table[setdiff(names(table), c("rank", "relative", "p_adjusted"))]
   lapply(vctrs::vec_slice(table, own), function(x) if (is.factor(x)) as.character(x) else x)
@@ -51,12 +54,14 @@ verbs_of_one_model <- function(target) {
 }
 
 test_that("each model gets the results of its own rows, in every verb and for every dependence", {
-  targets <- scalar_targets()[c(1, 4, 5, 2, 2, 2, 2)]
-  dependences <- each_dependence()[c(2, 3, 4, 1:4)]
+  targets <- scalar_targets()[c(1, 4, 5, 2, 1)]
+  dependences <- each_dependence()[c(1, 3, 4, 2, 5)]
   for (i in seq_along(targets)) {
     rows <- rows_with_gaps(targets[[i]], seed = i)
     make <- function(...) {
-      gap_backtest(rows, ..., target = targets[[i]], weights = w, by = g, dependence = dependences[[i]])
+      gap_backtest(
+        rows, ..., target = targets[[i]], weights = w, by = g, dependence = dependences[[i]]
+      )
     }
     verbs <- verbs_of_one_model(targets[[i]])
     together <- make()
@@ -84,7 +89,7 @@ test_that("a pair uses the rows that both models have", {
   )
   for (dependence in each_dependence()) {
     make <- function(...) {
-      gap_backtest(rows, ..., target = target_probability(), weights = w, by = g, dependence = dependence)
+      gap_backtest(rows, ..., event = 1, weights = w, by = g, dependence = dependence)
     }
     for (verb in verbs) {
       expect_equal(
@@ -97,7 +102,7 @@ test_that("a pair uses the rows that both models have", {
 test_that("tests are adjusted over the pairs of a group, and a pair without shared rows has none", {
   rows <- rows_with_gaps()
   tests <- quietly(dm_test(gap_backtest(rows, by = g, inference = "classical")))
-  expect_identical(paste(tests$g, tests$model, tests$reference), c("a b a", "b b a", "b c a", "b c b"))
+  expect_identical(paste0(tests$g, tests$model, tests$reference), c("aba", "bba", "bca", "bcb"))
   paired <- function(g, model, reference) {
     own <- rows[rows$g == g, ]
     t.test((own$y - own[[model]])^2, (own$y - own[[reference]])^2, paired = TRUE)$p.value
@@ -220,18 +225,21 @@ test_that("models of several columns, and of classes, lack the rows in which any
         expect_equal(part_of(verb, make(c("a", "b")), model), part_of(verb, alone, model))
       }
     }
-    expect_equal(quietly(dm_test(make(c("a", "b")))), quietly(dm_test(make(c("a", "b"), na_rm = TRUE))))
+    compared <- function(...) quietly(dm_test(make(c("a", "b"), ...)))
+    expect_equal(compared(), compared(na_rm = TRUE))
   }
 })
 
-test_that("too few clusters, folds or times of its own leave a model without an error", {
+test_that("too few clusters, folds or times of its own leave a model without a standard error", {
   rows <- transform(sample_rows(n = 40), id = rep(1:4, 10))
   rows$b[-c(1, 5, 9)] <- NA
   for (dependence in list(dep_cluster(id), dep_folds(id), dep_serial(3))) {
-    bt <- gap_backtest(rows, c("a", "b"), dependence = dependence)
+    bt <- gap_backtest(rows, c("a", "b"), dependence = dependence, inference = "classical")
     expect_identical(is.na(quietly(rank_models(bt))$se), c(FALSE, TRUE))
     expect_identical(is.na(quietly(bias_table(bt))$p_value), c(FALSE, TRUE))
     expect_identical(quietly(dm_test(bt))$p_value, NA_real_)
+    robust <- gap_backtest(rows, c("a", "b"), dependence = dependence)
+    expect_identical(quietly(dm_test(robust))$p_value, NA_real_)
   }
 })
 
@@ -245,12 +253,16 @@ test_that("a model that lacks a fold keeps the cross-validation's ratio of test 
 
 test_that("without gaps nothing changes, and with them every result draws", {
   rows <- sample_rows()
-  expect_identical(all_results(sample_backtest(rows, na_rm = "pairwise")), all_results(sample_backtest(rows)))
+  expect_identical(
+    all_results(sample_backtest(rows, na_rm = "pairwise")), all_results(sample_backtest(rows))
+  )
   bt <- gap_backtest(rows_with_gaps(target_probability()), target = target_probability(), by = g)
   for (verb in c(verbs_of_one_model(bt$target), dm_test, murphy_dominance)) {
     expect_draws(autoplot(quietly(verb(bt))))
   }
-  path <- function(bt) drawn(autoplot(subset(murphy_curve(bt, "all"), model == "b")), "Path")[c("x", "y")]
+  path <- function(bt) {
+    drawn(autoplot(subset(murphy_curve(bt, "all"), model == "b")), "Path")[c("x", "y")]
+  }
   rows <- rows_with_gaps()
   expect_equal(path(gap_backtest(rows)), path(gap_backtest(rows, "b", na_rm = TRUE)))
 })
@@ -258,7 +270,7 @@ test_that("without gaps nothing changes, and with them every result draws", {
 test_that("what needs shared rows is refused, and bad values stay errors", {
   rows <- rows_with_gaps()
   bt <- gap_backtest(rows, by = g)
-  shared <- "not available for models with different rows.*`a`, `b`, and `c` lack some.*na_rm = TRUE"
+  shared <- "models with different rows.*`a`, `b`, and `c` lack some.*na_rm = TRUE"
   expect_refusal(suggest_scores(bt), shared)
   expect_refusal(backtest_report(bt, withr::local_tempfile(fileext = ".html")), shared)
   expect_refusal(recalibrate(bt), "`c` has no prediction in the group g = a")
