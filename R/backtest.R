@@ -38,8 +38,8 @@
 #'   factor or text, as the order of levels is never guessed.
 #' @param na_rm `FALSE`: a missing outcome, prediction or weight is an error. `TRUE`: such rows are
 #'   dropped for all models, with a message that also names any group left without rows.
-#'   `"pairwise"`: a missing prediction takes the row from that model alone. Each model then uses its
-#'   own rows, and each pair of models the rows that both have.
+#'   `"pairwise"`: a missing prediction takes the row from that model alone. Each model then uses
+#'   its own rows, and each pair of models the rows that both have.
 #' @param inference String: the [method][inference] behind p-values and intervals. `"robust"` allows
 #'   for skewed outcomes and rare events; `"classical"` gives the paper's t-tests.
 #' @param label String: the outcome's name in plots and reports, or `NULL` for that of `observed`.

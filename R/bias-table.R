@@ -152,15 +152,19 @@ feature_cells <- function(bt, binner, name, conf_level) {
 #' @param binning List from `bin_feature()`, or `NULL` for one bin.
 #' @param models Integer vector.
 #' @param name String: the feature's name.
-#' @param conf_level Number.
+#' @param conf_level Number, or `NULL` for no tests.
 #' @noRd
-bin_cells <- function(bt, binning, models, name, conf_level) {
+bin_cells <- function(bt, binning, models, name, conf_level = NULL) {
   count <- binning$bins %||% 1L
   check_size(
     as.double(group_count(bt)) * length(models) * count, most_cells, "bins in all",
     "Take fewer bins or groups."
   )
-  cells <- test_bins(bt, binning, models, conf_level)
+  cells <- if (is.null(conf_level)) {
+    reduce_rows(bt, "bins", binning, models)
+  } else {
+    test_bins(bt, binning, models, conf_level)
+  }
   if (!is_mean_target(bt$target)) {
     values <- reduce_rows(bt, "functionals", binning, "observed", NULL)
     place <- c("group", "bin")

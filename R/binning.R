@@ -101,7 +101,14 @@ break_values <- function(breaks, template) {
   }
   if (inherits(breaks, "units")) check_same_unit(list(feature = template, breaks = breaks))
   values <- as.double(unclass(breaks))
-  if (inherits(breaks, "Date")) values <- floor(values)
+  if (inherits(breaks, "Date")) floor(values) else in_unit_of(template, values, breaks)
+}
+
+#' The numbers of breaks in their feature's unit of time, if they are durations
+#' @param template,breaks As for `break_values()`.
+#' @param values Numeric vector: the breaks in their own unit.
+#' @noRd
+in_unit_of <- function(template, values, breaks) {
   unit <- seconds_per_unit(breaks)
   if (is.null(unit) || identical(unit, seconds_per_unit(template))) {
     return(values)

@@ -5,13 +5,20 @@ describe <- function(x) {
   if (is.null(x)) {
     "NULL"
   } else if (is.atomic(x) && length(x) == 1L && !is.object(x)) {
-    digits <- if (is.double(x) && is.finite(x)) exact_digits(x) else 15L
-    if (is.character(x)) encodeString(x, quote = "\"") else format(x, digits = digits)
+    describe_value(x)
   } else if (is.atomic(x) && !is.object(x) && is.null(dim(x))) {
     paste("a", class(x), "vector of length", length(x))
   } else {
     paste0("an object of class <", class(x)[[1L]], ">")
   }
+}
+
+#' One value as text, with the digits that tell it from its neighbours
+#' @param x Atomic vector of length 1.
+#' @noRd
+describe_value <- function(x) {
+  digits <- if (is.double(x) && is.finite(x)) exact_digits(x) else 15L
+  if (is.character(x)) encodeString(x, quote = "\"") else format(x, digits = digits)
 }
 
 #' Stop because an argument is not what it must be

@@ -110,7 +110,9 @@ sql_keys_with_weight <- function(bt) {
 #' @noRd
 warn_other_class <- function(bt, request) {
   event <- if (is.null(request$event)) c("1", "TRUE") else as.character(request$event)
-  other <- if (is.null(request$event)) c("0", "FALSE") else {
+  other <- if (is.null(request$event)) {
+    c("0", "FALSE")
+  } else {
     as.character(reduce_rows(bt, "other_class", request$observed))
   }
   columns <- as.character(unlist(bt$sources$predicted))

@@ -48,14 +48,27 @@ is_computed <- function(code, env, columns, n = NA) {
     return(any(vapply(as.list(code)[-1L], is_computed, TRUE, env, columns, n)))
   }
   reads <- any(used_names(code) %in% columns)
-  is_column <- !is.call(code) || (length(code) == 3L && identical(code[[2L]], quote(.data)))
-  if (is_column_set(rlang::quo_squash(code)) || (reads && is_column)) {
-    return(FALSE)
-  }
-  # Code may also give the names or the positions of columns, from variables outside the data.
-  value <- suppressWarnings(try_value(rlang::new_quosure(code, env)))
+  picks <- is_column_set(rlang::quo_squash(code)) || (reads && is_one_name(code))
+  !picks && gives_values(rlang::new_quosure(code, env), reads, columns, n)
+}
+
+#' Whether code is a constant, a name, or a name taken from `.data`
+#' @param code An expression.
+#' @noRd
+is_one_name <- function(code) {
+  !is.call(code) || (length(code) == 3L && identical(code[[2L]], quote(.data)))
+}
+
+#' Whether code gives a value for each row, and not the names or the positions of columns
+#' @param quo A quosure.
+#' @param reads Flag: does it use a column's name?
+#' @param columns,n As for `is_computed()`.
+#' @noRd
+gives_values <- function(quo, reads, columns, n) {
+  value <- suppressWarnings(try_value(quo))
   gives_names <- is.character(value) && all(value %in% columns)
-  !gives_names && (reads || (is.language(code) && length(value) > 1L && length(value) %in% n))
+  one_a_row <- rlang::quo_is_symbolic(quo) && length(value) > 1L && length(value) %in% n
+  !gives_names && (reads || one_a_row)
 }
 
 #' A selection with each part that computes values replaced

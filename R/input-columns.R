@@ -29,7 +29,8 @@ compute_column <- function(quo, data, arg) {
   read <- c(inputs, all.vars(code))
   mask <- data[unique(names(data)[names(data) %in% read | ".data" %in% read])]
   value <- with_columns(
-    rlang::eval_tidy(quo, lapply(mask, plain_numbers)), quo, data, arg, "Can't compute {.arg {arg}}."
+    rlang::eval_tidy(quo, lapply(mask, plain_numbers)), quo, data, arg,
+    "Can't compute {.arg {arg}}."
   )
   if (is.function(value)) abort_no_column(label, data, arg)
   if (rlang::is_string(value) && (value %in% names(data) || !is.call(code))) {

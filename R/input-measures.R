@@ -98,7 +98,7 @@ series_of <- function(x, label) {
     return(NULL)
   }
   span <- attr(x, "tsp")
-  index <- attr(x, "index") %||% if (!is.null(span)) span[[1L]] + (seq_len(NROW(x)) - 1) / span[[3L]]
+  index <- if (is.null(span)) attr(x, "index") else span[[1L]] + (seq_len(NROW(x)) - 1) / span[[3L]]
   if (is.numeric(unclass(index))) {
     list(
       label = label, dated = inherits(x, "xts") || inherits(index, c("Date", "POSIXct")),

@@ -84,9 +84,7 @@ abort_domain <- function(bt, fault, subject, hint = NULL) {
     } else {
       "{.var {fault$label}} is {domain$fault} {in_rows_exactly(found)}."
     },
-    i = rounding %||% if (fault$key == "unit" && fault$range$min >= 0 && fault$range$max <= 100) {
-      "If these are percentages from 0 to 100, divide them by 100."
-    },
+    i = rounding %||% percent_hint(fault$key, fault$range),
     i = if (!is.null(hint) && is.null(rounding)) "{hint}"
   ))
 }
@@ -100,6 +98,15 @@ in_rows_exactly <- function(found) {
   }
   shown <- format_number(found$value, exact_digits(found$value))
   paste(paste0(in_rows(found), ","), if (is.na(found$first)) "such as" else "where it is", shown)
+}
+
+#' Advice for probabilities that may be percentages, or `NULL`
+#' @param key,range As for `rounding_hint()`.
+#' @noRd
+percent_hint <- function(key, range) {
+  if (key == "unit" && range$min >= 0 && range$max <= 100) {
+    "If these are percentages from 0 to 100, divide them by 100."
+  }
 }
 
 #' Advice for values that leave a domain by no more than rounding would, or `NULL`

@@ -61,8 +61,8 @@ resolve_columns <- function(db, quo, arg) {
     "Can't compute {.arg {arg}}."
   )
   # An absent column that has the name of a function would be taken for that function.
-  holds_function <- function(x) is.function(x) || (is.call(x) && any(vapply(x, holds_function, TRUE)))
-  if (holds_function(code)) check_names_exist(quo, db$templates, arg)
+  has_function <- function(x) is.function(x) || (is.call(x) && any(vapply(x, has_function, TRUE)))
+  if (has_function(code)) check_names_exist(quo, db$templates, arg)
   code
 }
 

@@ -46,8 +46,8 @@ factor or text, as the order of levels is never guessed.}
 
 \item{na_rm}{\code{FALSE}: a missing outcome, prediction or weight is an error. \code{TRUE}: such rows are
 dropped for all models, with a message that also names any group left without rows.
-\code{"pairwise"}: a missing prediction takes the row from that model alone. Each model then uses its
-own rows, and each pair of models the rows that both have.}
+\code{"pairwise"}: a missing prediction takes the row from that model alone. Each model then uses
+its own rows, and each pair of models the rows that both have.}
 
 \item{inference}{String: the \link[=inference]{method} behind p-values and intervals. \code{"robust"} allows
 for skewed outcomes and rare events; \code{"classical"} gives the paper's t-tests.}

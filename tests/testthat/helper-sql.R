@@ -93,6 +93,7 @@ with_warnings <- function(code) {
 
 # Each number agrees to 1e-8 of itself, or to 1e-13 of the largest in its column and of `scale`.
 expect_same_table <- function(got, expected, label, scale = 1) {
+  expect_identical(lengths(got), lengths(expected), label = label)
   numbers <- names(Filter(rlang::is_bare_double, expected))
   apart <- Filter(function(name) {
     x <- got[[name]]

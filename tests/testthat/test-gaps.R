@@ -42,7 +42,7 @@ verbs_of_one_model <- function(target) {
   verbs <- list(
     summary = summary, rank = rank_models, parts = decompose_score, overall = bias_table,
     bins = function(bt) bias_table(bt, c("f", "x"), breaks = c(-1, 0.5)),
-    own_bins = function(bt) bias_table(bt, c(".prediction", .prediction * w), bins = 3),
+    own_bins = function(bt) bias_table(bt, c(".prediction", !!quote(.prediction * w)), bins = 3),
     moments = function(bt) calibration_moments(bt, ~ f + poly(.prediction, 2)),
     joint = calibration_test, auto = autocalibration_test, reliability = reliability_curve,
     residuals = residual_curve, murphy = function(bt) murphy_curve(bt, c(0.3, 0.8)),

@@ -59,7 +59,7 @@ test_that("the conversion that is advised gives the numbers that the text spells
     advice <- str2lang(sub(".*Convert it with `(.*)`.*", "\\1", said))
     expect_equal(eval(advice), c(1200.5, 0, -3))
   }
-  expect_refusal(backtest_of(c("1,200", "5"), 1), "sub\\(\",\", \".\".*If the commas mark thousands")
+  expect_refusal(backtest_of(c("1,200", "5"), 1), "sub\\(\",\", \".\".*commas mark thousands")
   expect_refusal(backtest_of(c("#DIV/0!", "1.5", "2"), 1), "also holds \"#DIV/0!\"")
 })
 

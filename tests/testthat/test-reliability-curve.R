@@ -81,7 +81,7 @@ test_that("a band follows the seed, and leaves the fit as it is", {
     rows <- sample_rows(target)
     bt <- sample_backtest(rows, target, by = g)
     bare <- reliability_curve(bt)
-    expect_true(all(is.na(bare$lower)))
+    expect_identical(unique(bare$lower), NA_real_)
     for (band in c("consistency", "confidence")) {
       draw <- function(seed) {
         withr::with_seed(seed, quietly(reliability_curve(bt, band, n_boot = 50)))
@@ -89,7 +89,7 @@ test_that("a band follows the seed, and leaves the fit as it is", {
       curve <- draw(1)
       expect_identical(draw(1), curve)
       expect_false(identical(draw(2)$lower, curve$lower))
-      expect_true(all(curve$lower <= curve$upper))
+      expect_identical(unique(curve$lower <= curve$upper), TRUE)
       own <- function(x) x[x$g == "b" & x$model == "a", ]
       expect_identical(own(curve)$recalibrated, fit_at(own(bare), own(curve)$prediction))
     }
