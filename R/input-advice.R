@@ -151,9 +151,10 @@ class_in_name <- function(names, classes) {
 NULL
 
 memory_other_class <- function(bt, observed) {
-  found <- find_rows(bt, "outside", bt$y, low = 1)
   y <- unwrap_column(read_column(observed, bt$data, "observed")$value)
-  if (found$count > 0) y[found$first] else setdiff(levels(y), bt$labels$event)
+  # Two levels tell the other class without a pass over the rows.
+  found <- if (nlevels(y) != 2L) find_rows(bt, "outside", bt$y, low = 1)
+  if (isTRUE(found$count > 0)) y[found$first] else setdiff(levels(y), bt$labels$event)
 }
 
 sql_other_class <- function(bt, observed) {

@@ -93,14 +93,13 @@ with_warnings <- function(code) {
 
 # Each number agrees to 1e-8 of itself, or to 1e-13 of the largest in its column and of `scale`.
 expect_same_table <- function(got, expected, label, scale = 1) {
-  expect_identical(lengths(got), lengths(expected), label = label)
   numbers <- names(Filter(rlang::is_bare_double, expected))
   apart <- Filter(function(name) {
     x <- got[[name]]
     y <- expected[[name]]
     floor <- 1e-13 * max(abs(y[is.finite(y)]), scale)
     close <- x == y | (is.finite(y) & abs(x - y) <= pmax(1e-8 * abs(y), floor))
-    !all((is.na(x) & is.na(y)) | close %in% TRUE)
+    length(x) != length(y) || !all((is.na(x) & is.na(y)) | close %in% TRUE)
   }, numbers)
   rest <- function(table) replace(table, setdiff(numbers, apart), list(0))
   expect_equal(rest(got), rest(expected), tolerance = 0, label = label)

@@ -172,7 +172,7 @@ test_that("a model has no row where it predicts nothing, and no rank where it me
   expect_refusal(dm_test(apart), "no row in common")
   expect_refusal(murphy_dominance(apart), "no row in common")
   events <- gap_backtest(transform(rows, y = y %% 2), c("a", "b"))
-  expect_refusal(auc_table(events, "a"), "no row in common")
+  expect_refusal(quietly(auc_table(events, "a")), "no row in common")
 })
 
 test_that("residuals are missing where a prediction is, and fits use each model's rows", {

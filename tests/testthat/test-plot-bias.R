@@ -60,7 +60,7 @@ test_that("overall bias, coverage, dates and log axes draw", {
 
 test_that("bins without an interval are counted in the caption", {
   rows <- data.frame(y = rep(c(0, 0, 0, 0, 3), 8), z = 1, f = c("u", "v"))
-  table <- quietly(bias_table(backtest(rows, y, z), f))
-  expect_true(all(is.na(table$lower)))
+  table <- quietly(bias_table(backtest(rows, y, z, inference = "classical"), f))
+  expect_identical(table$lower, c(NA_real_, NA))
   expect_match(caption_of(autoplot(table)), "no interval for 2 points")
 })

@@ -128,4 +128,5 @@ test_that("the comparison with memory can fail", {
   expect_failure(expect_same_table(table, transform(table, x = 1 + 1e-7), "x"))
   expect_failure(expect_same_table(table, transform(table, x = NA_real_), "x"))
   expect_failure(expect_same_table(table, transform(table, key = "b"), "key"))
+  expect_failure(expect_same_table(table["key"], table, "x"))
 })

@@ -41,7 +41,7 @@ test_each_engine("few rows are fetched, and models and scores share their scans"
 
   small <- dplyr::compute(head(table, 200L))
   count <- function(models, scores) {
-    bt <- backtest(small, y, dplyr::all_of(models), target_probability())
+    bt <- backtest(small, y, dplyr::all_of(models), target_probability(), inference = "classical")
     verbs <- list(
       function(bt) rank_models(bt, scores), function(bt) murphy_curve(bt, 1:3 / 4),
       function(bt) decompose_score(bt, scores), auc_table, decision_table, calibration_test
