@@ -14,19 +14,21 @@ tests_by_spread <- function(bt, cells, terms, model, tail) {
   fit$floor_se <- fit$floor_se * sqrt(cells$effect)
   cells <- with_least_errors(cells, fit)
   side <- function(direction) {
-    own <- own_side(cells, direction, tail, fit$share)
-    shared <- shared_side(cells, fit, direction, tail)
-    sides <- Map(pmax, own, shared)
+    sides <- Map(
+      pmax, own_side(cells, direction, tail, fit$share), lever_side(cells, fit, direction, tail),
+      shared_side(cells, fit, direction, tail), unseen_side(cells, fit, direction, tail)
+    )
     # A term that is 0 in all rows has a moment of exactly 0.
     list(p = replace(sides$p, cells$n == 0, 1), reach = replace(sides$reach, cells$n == 0, 0))
   }
   c(join_sides(cells$mean, side), list(doubtful = doubtful))
 }
 
-#' The core's `fit_spread()` in the outcome's units, with three more columns
+#' The core's `fit_spread()` in the outcome's units, with more columns
 #'
-#' `counted`: can the outcomes be read as sums of positive jumps? `unseen`: the jump to assume where
-#' a group has only outcomes of 0. `doubtful`: does the group rest on few rows?
+#' `sign` and `phi_size` describe phi. `counted`: can the outcomes be read as sums of positive jumps?
+#' `unseen`: the jump to assume where a group has only outcomes of 0. `doubtful`: does the group
+#' rest on few rows?
 #' @inheritParams tests_by_chances
 #' @noRd
 fit_spread <- function(bt, terms, model) {
@@ -41,6 +43,8 @@ fit_spread <- function(bt, terms, model) {
   rows <- diff(bt$offsets)[fit$group]
   fit$doubtful <- rests_on_few(pmin(fit$effective_units, fit$nonzero), rows)
   fit$counted <- counted
+  fit$sign <- (fit$phi_min >= 0) - (fit$phi_max <= 0)
+  fit$phi_size <- pmax(fit$phi_max, -fit$phi_min)
   fit$unseen <- 0
   empty <- counted & fit$nonzero == 0 & fit$predicted > 0
   if (any(empty)) fit$unseen[empty] <- unseen_jumps(bt, fit, model)[empty]
@@ -78,33 +82,58 @@ with_least_errors <- function(cells, fit) {
   cells
 }
 
-#' A side from all rows of the group, which matters only towards their long tail
-#'
-#' The bias must exceed what the fitted spread allows, or else withstand one more of the group's
-#' largest jumps. The second keeps the power where a bin truly varies less than the fit says.
+#' A side only where it applies; elsewhere one that any other outweighs
+#' @param side List of `p` and `reach`.
+#' @param applies Logical vector.
+#' @noRd
+side_where <- function(side, applies) {
+  list(p = ifelse(applies, side$p, 0), reach = ifelse(applies, side$reach, -Inf))
+}
+
+#' A side with a cell's own error, and a jump from elsewhere
 #' @inheritParams with_least_errors
 #' @inheritParams own_side
+#' @param jump Numeric vector: its size among independent rows.
+#' @param extra Number, as for `jump_side()`.
 #' @noRd
-shared_side <- function(cells, fit, direction, tail) {
-  gap <- -direction * cells$mean
-  phi <- pmax(fit$phi_max, -fit$phi_min)
-  # Where phi takes both signs, either direction may lack the large outcomes.
-  sign <- (fit$phi_min >= 0) - (fit$phi_max <= 0)
-  skew <- skewness_towards(fit, direction * sign)
-  skew[sign %in% 0] <- abs(skewness_towards(fit, 1))[sign %in% 0]
-  jump <- phi * cells$effect * group_jump(fit, skew)
+side_with_jump <- function(cells, direction, jump, extra, tail) {
   df <- replace(cells$test_df, is.na(cells$test_se), NA)
-  capped <- jump_side(gap, cells$test_se, jump, 1, df, tail)
-  rising <- fit$counted & direction * sign < 0
-  side <- Map(pmin, fitted_side(cells, fit, gap, rising, tail), capped)
-  matters <- skew > 0 | rising | sign == 0
-  side <- list(p = ifelse(matters, side$p, 0), reach = ifelse(matters, side$reach, -Inf))
+  jump_side(-direction * cells$mean, cells$test_se, jump * cells$effect, extra, df, tail)
+}
 
-  blind <- which(fit$unseen > 0 & (rising | sign == 0))
-  unseen <- (phi * cells$effect * fit$unseen)[blind]
-  side$p[blind] <- exp(-pmax(gap[blind], 0) / unseen)
-  side$reach[blind] <- -log(tail) * unseen
-  side
+#' Sides from all rows of the group
+#'
+#' * `shared_side()`: towards the group's long tail, the bias must exceed what the fitted spread
+#'   allows, or else withstand one of the group's jumps at the largest phi. The second keeps the
+#'   power where a bin truly varies less than the fit says.
+#' * `lever_side()`: the fit errs with a cell that holds much of the group's variance. By that
+#'   share, the cell is taken as skewed as the fit expects it to be.
+#' * `unseen_side()`: a group with only outcomes of 0 has seen no jump, which is exponentially rare.
+#' @inheritParams side_with_jump
+#' @name group-sides
+#' @noRd
+NULL
+
+shared_side <- function(cells, fit, direction, tail) {
+  skew <- skewness_towards(fit, direction * fit$sign)
+  # Where phi takes both signs, either direction may lack the large outcomes.
+  skew <- ifelse(fit$sign == 0, abs(skewness_towards(fit, 1)), skew)
+  capped <- side_with_jump(cells, direction, fit$phi_size * group_jump(fit, skew), 1, tail)
+  rising <- fit$counted & direction * fit$sign < 0
+  fitted <- fitted_side(fit, -direction * cells$mean, rising, tail)
+  side_where(Map(pmin, fitted, capped), skew > 0 | rising)
+}
+
+lever_side <- function(cells, fit, direction, tail) {
+  skew <- skewness_towards(fit, direction * sign(fit$lever))
+  jump <- fit$share * abs(fit$lever) * group_jump(fit, skew)
+  side_where(side_with_jump(cells, direction, jump, 0.5, tail), jump > 0)
+}
+
+unseen_side <- function(cells, fit, direction, tail) {
+  jump <- fit$phi_size * cells$effect * fit$unseen
+  side <- list(p = exp(-pmax(-direction * cells$mean, 0) / jump), reach = -log(tail) * jump)
+  side_where(side, fit$unseen > 0 & direction * fit$sign <= 0)
 }
 
 #' The jump that a group's skewness implies for its mean
@@ -123,7 +152,7 @@ group_jump <- function(fit, skew) {
 #' @inheritParams jump_side
 #' @param rising Logical vector: is this the side of larger outcomes that are never negative?
 #' @noRd
-fitted_side <- function(cells, fit, gap, rising, tail) {
+fitted_side <- function(fit, gap, rising, tail) {
   expected <- abs(fit$ceiling)
   poisson <- rising & expected > 0 & fit$floor_se > 0
   jump <- ifelse(poisson, fit$floor_se * (fit$floor_se / expected), 0)

@@ -14,7 +14,8 @@ sql_spread_cells <- function(bt, terms, model, unit, by_prediction) {
       sums = c(
         n = "COUNT(*)", predicted = "SUM(wz)", nonzero = sql_count("y <> 0"),
         unlist(sql_power_sums(db, "u")), phi_squares = "SUM(phi * phi)",
-        phi_predicted = "SUM(phi * wz)", phi_min = "MIN(phi)", phi_max = "MAX(phi)"
+        phi_cubes = "SUM(phi * phi * phi)", phi_predicted = "SUM(phi * wz)",
+        phi_min = "MIN(phi)", phi_max = "MAX(phi)"
       )
     )
   })

@@ -124,7 +124,7 @@ double weight_of(const Cells<Sums>& cells) {
 
 struct SpreadSums {
   double n = 0, weight = 0, predicted = 0, nonzero = 0, squares = 0, cubes = 0, fourths = 0;
-  double phi_squares = 0, phi_predicted = 0, phi_min = kInf, phi_max = -kInf;
+  double phi_squares = 0, phi_cubes = 0, phi_predicted = 0, phi_min = kInf, phi_max = -kInf;
 
   void merge(const SpreadSums& other) {
     add_row(other);
@@ -141,6 +141,7 @@ struct SpreadSums {
   }
   void add_phi(const SpreadSums& other) {
     phi_squares += other.phi_squares;
+    phi_cubes += other.phi_cubes;
     phi_predicted += other.phi_predicted;
     phi_min = std::min(phi_min, other.phi_min);
     phi_max = std::max(phi_max, other.phi_max);
@@ -212,6 +213,7 @@ Table spread_cells(const Executor& executor, const Rows& rows, const std::vector
                                 square * residual,
                                 square * square,
                                 phi * phi,
+                                phi * phi * phi,
                                 phi * w * predicted,
                                 phi,
                                 phi};
@@ -224,16 +226,16 @@ Table spread_cells(const Executor& executor, const Rows& rows, const std::vector
     Cells<SpreadSums> cells = sum_cells<SpreadSums>(inner, group, term, z, scales, slots, add);
     const double weight = weight_of(cells);
     for (auto& [key, s] : cells) {
-      if (plain) s.add_phi({0, 0, 0, 0, 0, 0, 0, s.n, s.predicted, 1, 1});
+      if (plain) s.add_phi({0, 0, 0, 0, 0, 0, 0, s.n, s.n, s.predicted, 1, 1});
       table.add(g + 1, first + key / slots + 1, s.n, s.weight, s.predicted, s.nonzero, s.squares,
-                s.cubes, s.fourths, s.phi_squares, s.phi_predicted, s.phi_min, s.phi_max,
-                scales.size, weight, group.size());
+                s.cubes, s.fourths, s.phi_squares, s.phi_cubes, s.phi_predicted, s.phi_min,
+                s.phi_max, scales.size, weight, group.size());
     }
   };
   return tabulate_terms(executor, rows, terms,
                         Table({"group", "column", "n", "weight", "predicted", "nonzero", "squares",
-                               "cubes", "fourths", "phi_squares", "phi_predicted", "phi_min",
-                               "phi_max", "size", "group_weight", "group_rows"}),
+                               "cubes", "fourths", "phi_squares", "phi_cubes", "phi_predicted",
+                               "phi_min", "phi_max", "size", "group_weight", "group_rows"}),
                         task);
 }
 

@@ -34,8 +34,8 @@ constexpr std::array<double, 7> kChanceEdges = {0.02, 0.1, 0.3, 0.5, 0.7, 0.9, 0
 
 // One row for each group, column of the terms, and cell of w and, if `by_prediction`, of z. With z
 // and V in units of `unit`: n, and the sums weight, predicted (w z), nonzero (y), squares, cubes
-// and fourths (of w V), phi_squares and phi_predicted (phi w z); phi_min and phi_max; size, the
-// term's largest phi; and group_weight and group_rows.
+// and fourths (of w V), phi_squares, phi_cubes and phi_predicted (phi w z); phi_min and phi_max;
+// size, the term's largest phi; and group_weight and group_rows.
 Table spread_cells(const Executor& executor, const Rows& rows, const std::vector<Term>& terms,
                    const Column& z, const Target& target, double unit, bool by_prediction);
 

@@ -36,7 +36,7 @@ std::array<double, 2> fit_powers(std::vector<Point>& points, bool by_prediction)
 
 struct Columns {
   Column group, column, n, weight, predicted, nonzero, squares, cubes, fourths, phi_squares,
-      phi_predicted, phi_min, phi_max, size, group_weight, group_rows;
+      phi_cubes, phi_predicted, phi_min, phi_max, size, group_weight, group_rows;
 };
 
 void add_group(const Columns& c, std::size_t begin, std::size_t end, bool by_prediction,
@@ -62,28 +62,32 @@ void add_group(const Columns& c, std::size_t begin, std::size_t end, bool by_pre
   const double power = fit_powers(points, by_prediction)[0];
   double fitted = 0;
   double log_z = 0;
+  double cubed = 0;
   for (const Point& point : points) {
     fitted += point.n * point.fit / copies;
+    cubed += point.n * point.fit * std::sqrt(point.fit) / copies;
     log_z += point.n * point.fit / copies * point.logs[0];
   }
   for (std::size_t from = begin, to = begin; from < end; from = to) {
     double variance = 0;
+    double third = 0;
     double share = 0;
     double low = kInf;
     double high = -kInf;
     for (; to < end && c.column[to] == c.column[from]; ++to) {
       const double fit = points[to - begin].fit / fitted;
       variance += c.phi_squares[to] * fit;
+      third += c.phi_cubes[to] * fit * std::sqrt(fit * fitted) * fitted / cubed;
       share += c.phi_squares[to] > 0 ? c.n[to] * fit : 0;
       low = std::min(low, c.phi_min[to]);
       high = std::max(high, c.phi_max[to]);
     }
     const double size = c.size[from];
     table.add(c.group[from], c.column[from], std::sqrt(variance * squares) / weight * size, share,
-              sum(c.phi_predicted, from, to) / weight * size, low * size, high * size, power,
-              mean_z * std::exp(log_z / fitted), total(c.nonzero), mean_z,
-              std::sqrt(squares) / weight, total(c.cubes) / squares / std::sqrt(squares),
-              squares * squares / total(c.fourths));
+              sum(c.phi_predicted, from, to) / weight * size, low * size, high * size,
+              variance > 0 ? third / variance * size : 0, power, mean_z * std::exp(log_z / fitted),
+              total(c.nonzero), mean_z, std::sqrt(squares) / weight,
+              total(c.cubes) / squares / std::sqrt(squares), squares * squares / total(c.fourths));
   }
 }
 
@@ -92,14 +96,15 @@ void add_group(const Columns& c, std::size_t begin, std::size_t end, bool by_pre
 Table fit_spread(const Executor& executor, const CellTable& cells, bool by_prediction) {
   const auto& get = cells.column;
   const Columns columns = {
-      get("group"),         get("column"),  get("n"),       get("weight"),  get("predicted"),
-      get("nonzero"),       get("squares"), get("cubes"),   get("fourths"), get("phi_squares"),
-      get("phi_predicted"), get("phi_min"), get("phi_max"), get("size"),    get("group_weight"),
-      get("group_rows")};
+      get("group"),        get("column"),        get("n"),       get("weight"),  get("predicted"),
+      get("nonzero"),      get("squares"),       get("cubes"),   get("fourths"), get("phi_squares"),
+      get("phi_cubes"),    get("phi_predicted"), get("phi_min"), get("phi_max"), get("size"),
+      get("group_weight"), get("group_rows")};
   Rows groups;
   groups.offsets = cells.starts(false);
-  Table empty({"group", "column", "floor_se", "share", "ceiling", "phi_min", "phi_max", "power",
-               "typical", "nonzero", "predicted", "group_se", "skewness", "effective_units"});
+  Table empty({"group", "column", "floor_se", "share", "ceiling", "phi_min", "phi_max", "lever",
+               "power", "typical", "nonzero", "predicted", "group_se", "skewness",
+               "effective_units"});
   return tabulate_groups(
       executor, groups, 100, std::move(empty), [&](std::size_t g, const Executor&, Table& table) {
         add_group(columns, groups.offsets[g], groups.offsets[g + 1], by_prediction, table);

@@ -11,7 +11,7 @@ namespace calib {
 // One row for each group and column, in the units of a mean over the group:
 // * floor_se: the standard error that the fit implies; share: the column's part of the variance.
 // * ceiling: the mean of phi z, which the mean of phi (z - y) reaches if all outcomes are 0.
-// * phi_min and phi_max.
+// * phi_min and phi_max; lever: the third cumulant over the variance, as a multiple of the group's.
 // * Of the whole group: power (p), typical (the prediction behind its variance), nonzero (rows),
 //   predicted (the mean of z), and group_se, skewness and effective_units of the mean of V, about
 //   0.
