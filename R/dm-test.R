@@ -69,12 +69,12 @@ test_pairs <- function(bt, scores, reference, conf_level, alternative, adjust) {
     )
   })
   keys <- cross(group = group_count(bt), pair = nrow(pairs), score = length(scores))
-  keys$model <- pairs$model[keys$pair]
+  keys[c("model", "reference")] <- vctrs::vec_slice(pairs[c("model", "reference")], keys$pair)
   warn_undefined(!is.finite(cells$mean), "The test", "A model has an infinite score.")
-  test <- score_inference(bt, cells, conf_level, alternative)
+  test <- score_inference(bt, cells, conf_level, alternative, keys)
   statistic <- replace(cells$mean / cells$se, which(cells$mean == 0 & cells$se == 0), 0)
   columns <- list(
-    scoring = names(scores)[keys$score], reference = model_factor(bt, pairs$reference[keys$pair]),
+    scoring = names(scores)[keys$score], reference = model_factor(bt, keys$reference),
     difference = cells$mean, se = cells$se, statistic = statistic, df = cells$df,
     p_value = test$p_value, p_adjusted = test$p_value, lower = test$lower, upper = test$upper
   )
@@ -82,5 +82,5 @@ test_pairs <- function(bt, scores, reference, conf_level, alternative, adjust) {
     bt, "dm_test", "Diebold-Mariano tests", keys, columns,
     conf_level = conf_level, alternative = alternative, adjust = adjust
   )
-  with_method(result, bt, cells)
+  with_method(result, bt, test)
 }

@@ -31,6 +31,21 @@ short_side <- function(gap, se, skew, df, tail) {
   )
 }
 
+#' The side of a sum that has seen no jump at all, which is exponentially rare
+#' @inheritParams jump_side
+#' @noRd
+no_jump_side <- function(gap, jump, tail) {
+  list(p = exp(-pmax(gap, 0) / jump), reach = -log(tail) * jump)
+}
+
+#' A side only where it applies; elsewhere one that any other outweighs
+#' @param side List of `p` and `reach`.
+#' @param applies Logical vector.
+#' @noRd
+side_where <- function(side, applies) {
+  list(p = ifelse(applies, side$p, 0), reach = ifelse(applies, side$reach, -Inf))
+}
+
 #' ((1 + s x / 3)^3 - 1) / s and its inverse, in forms that hold at s = 0
 #' @param x,s Numeric vectors.
 #' @name cube-scales

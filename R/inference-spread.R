@@ -82,14 +82,6 @@ with_least_errors <- function(cells, fit) {
   cells
 }
 
-#' A side only where it applies; elsewhere one that any other outweighs
-#' @param side List of `p` and `reach`.
-#' @param applies Logical vector.
-#' @noRd
-side_where <- function(side, applies) {
-  list(p = ifelse(applies, side$p, 0), reach = ifelse(applies, side$reach, -Inf))
-}
-
 #' A side with a cell's own error, and a jump from elsewhere
 #' @inheritParams with_least_errors
 #' @inheritParams own_side
@@ -108,7 +100,7 @@ side_with_jump <- function(cells, direction, jump, extra, tail) {
 #'   power where a bin truly varies less than the fit says.
 #' * `lever_side()`: the fit errs with a cell that holds much of the group's variance. By that
 #'   share, the cell is taken as skewed as the fit expects it to be.
-#' * `unseen_side()`: a group with only outcomes of 0 has seen no jump, which is exponentially rare.
+#' * `unseen_side()`: a group with only outcomes of 0 takes the other groups' jumps.
 #' @inheritParams side_with_jump
 #' @name group-sides
 #' @noRd
@@ -132,7 +124,7 @@ lever_side <- function(cells, fit, direction, tail) {
 
 unseen_side <- function(cells, fit, direction, tail) {
   jump <- fit$phi_size * cells$effect * fit$unseen
-  side <- list(p = exp(-pmax(-direction * cells$mean, 0) / jump), reach = -log(tail) * jump)
+  side <- no_jump_side(-direction * cells$mean, jump, tail)
   side_where(side, fit$unseen > 0 & direction * fit$sign <= 0)
 }
 

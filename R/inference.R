@@ -62,19 +62,6 @@ t_inference <- function(estimate, se, df, conf_level, alternative = "two.sided")
   join_sides(estimate, side, alternative)
 }
 
-#' Tests and intervals of means of scores, or of their differences
-#' @param bt A backtest.
-#' @param cells Data frame from `with_errors()`.
-#' @inheritParams t_inference
-#' @noRd
-score_inference <- function(bt, cells, conf_level, alternative = "two.sided") {
-  if (!is_robust(bt)) {
-    return(t_inference(cells$mean, cells$test_se, cells$test_df, conf_level, alternative))
-  }
-  tail <- tail_of(conf_level, alternative)
-  join_sides(cells$mean, function(direction) own_side(cells, direction, tail), alternative)
-}
-
 #' A test and its interval from their two sides
 #'
 #' A side looks from the estimate in one direction, -1 or 1. It has the `reach` of the interval, and
@@ -114,7 +101,7 @@ rests_on_few <- function(effective_units, units) {
 #' Record in a result the method of its tests, and the groups in which no method can be trusted
 #' @param result A result.
 #' @param bt A backtest.
-#' @param cells Data frame with `group` and `doubtful`.
+#' @param cells Data frame or list with `group` and `doubtful`.
 #' @noRd
 with_method <- function(result, bt, cells) {
   about <- about_result(result)
@@ -136,7 +123,7 @@ describe_doubts <- function(groups) {
     sprintf(" in %s (%s)", count_of(length(labels), "group"), paste(shown, collapse = "; "))
   }
   paste0(
-    "A few rows carry most of the variance", where, ". If still larger outcomes are possible but ",
-    "have not been seen, no test can keep its level."
+    "A few rare outcomes decide these figures", where, ". If larger ones are possible but have ",
+    "not been seen, no test can keep its level."
   )
 }

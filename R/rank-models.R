@@ -66,7 +66,7 @@ rank_on_shared_rows <- function(bt, scores, reference, conf_level) {
   result <- new_result(
     bt, "ranking", "Ranking", keys, columns, conf_level = conf_level, reference = names(bt$z)[base]
   )
-  with_method(result, bt, cells)
+  with_method(result, bt, interval)
 }
 
 #' Each row's skill

@@ -89,8 +89,8 @@ cautions <- function(study) {
       count_of(sum(study$tests), "test"), format_number(1 - study$conf_level, 6L)
     ),
     if (doubted(c(study["differences"], calibration))) paste(
-      "In some tests, a few rows carry most of the variance. If still larger outcomes are possible",
-      "but have not been seen, their p-values may be too small."
+      "A few rare outcomes decide some tests. If larger ones are possible but have not been seen,",
+      "those p-values may be too small."
     ),
     if (!is.null(study$overall$result) && all(names(study$bins) == ".prediction")) {
       "No features were named, so a bias that shows only by a feature would go unseen."
