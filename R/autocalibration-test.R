@@ -35,7 +35,7 @@ autocalibration_test <- function(bt, ...) {
 #' @noRd
 test_autocalibration <- function(bt) {
   tests <- stack_models(seq_along(bt$z), function(m) {
-    if (is_robust(bt)) robust_cusum(bt, m) else classical_cusum(bt, m)
+    if (is_robust(bt) || needs_long_lag(bt)) robust_cusum(bt, m) else classical_cusum(bt, m)
   })
   warn_sparse(tests, "test")
   columns <- tests[c("statistic", "p_value")]
@@ -73,11 +73,8 @@ cusum_p <- function(statistic, df, multiplicity) {
 NULL
 
 classical_cusum <- function(bt, model) {
-  tests <- cusums(with_long_lag(bt), model)$chosen
-  overall <- test_bins(bt, NULL, model, 0.95)
-  tests[c("sparse", "doubtful")] <- overall[c("sparse", "doubtful")]
-  p <- cusum_p(tests$statistic, overall$test_df, tests$multiplicity)
-  replace(tests, "p_value", list(replace(p, tests$sparse, NA)))
+  tests <- cusums(bt, model)$chosen
+  with_flags_of(tests, test_bins(bt, NULL, model, 0.95))
 }
 
 robust_cusum <- function(bt, model) {
@@ -99,6 +96,14 @@ robust_cusum <- function(bt, model) {
   count <- tabulate(ends$group, nrow(tests))
   lowest <- as.vector(tapply(ends$p_value, factor(ends$group, seq_along(count)), min))
   tests$p_value <- ifelse(count == 0L, p, pmin(1, p / 0.8, lowest * count / 0.2))
-  tests[c("sparse", "doubtful")] <- list(FALSE, peak$doubtful)
+  with_flags_of(tests, peak)
+}
+
+#' Tests that are as `sparse` and `doubtful` as one cell of each group
+#' @param tests,cells Data frames with a row for each group.
+#' @noRd
+with_flags_of <- function(tests, cells) {
+  tests[c("sparse", "doubtful")] <- cells[c("sparse", "doubtful")]
+  tests$p_value[tests$sparse] <- NA
   tests
 }

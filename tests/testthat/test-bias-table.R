@@ -1,7 +1,8 @@
 test_that("each bin holds the weighted figures of its rows", {
   for (target in scalar_targets()) {
     rows <- sample_rows(target)
-    table <- quietly(bias_table(backtest(rows, y, a, target, weights = w), x, bins = 4))
+    bt <- backtest(rows, y, a, target, weights = w, inference = "classical")
+    table <- quietly(bias_table(bt, x, bins = 4))
     bins <- split(rows, cut(rows$x, quantile(rows$x, 0:4 / 4), include.lowest = TRUE))
     expected <- t(vapply(unname(bins), function(bin) {
       v <- ref_identify(target, bin$y, bin$a)
@@ -24,9 +25,9 @@ test_that("each bin holds the weighted figures of its rows", {
   }
 })
 
-test_that("overall, with equal weights, it is the t test", {
+test_that("overall, with equal weights, the classical test is the t test", {
   rows <- sample_rows()
-  table <- bias_table(backtest(rows, y, a))
+  table <- bias_table(backtest(rows, y, a, inference = "classical"))
   test <- t.test(rows$a - rows$y)
   expect_equal(c(table$p_value, table$lower, table$upper), c(test$p.value, test$conf.int))
   expect_identical(c(table$feature, table$bin), c(NA_character_, NA))
@@ -52,15 +53,18 @@ test_that("a bin without events does not condemn a model", {
   expect_gt(bias_table(backtest(rows, y, z, target_quantile(0.995)))$p_value, 0.4)
 
   rows <- data.frame(y = c(rep(0, 199), 2, rep(1:2, 50)), z = 0.01, part = rep(1:3, each = 100))
-  warnings <- capture_warnings(table <- bias_table(backtest(rows, y, z), part))
+  bt <- backtest(rows, y, z, inference = "classical")
+  warnings <- capture_warnings(table <- bias_table(bt, part))
   expect_length(warnings, 1)
   expect_match(warnings, "mostly zero in 2 bins")
   expect_identical(is.na(cbind(table$p_value, table$lower)), matrix(c(TRUE, TRUE, FALSE), 3, 2))
 })
 
-test_that("ties at a predicted quantile bring a warning from each calibration verb", {
-  bt <- backtest_of(rep(0:3, 100), 1, target_median())
+test_that("ties at a predicted quantile count for the model in each calibration verb", {
+  perfect <- backtest_of(rep(0:3, 100), 1.5 + rep(c(-0.5, 0.5), each = 200), target_median())
+  high <- backtest_of(rep(0:3, 100), 3, target_median())
   for (verb in list(bias_table, calibration_moments, calibration_test, autocalibration_test)) {
-    expect_warning(verb(bt), class = "calibscore_warning_ties")
+    expect_gt(min(verb(perfect)$p_value), 0.5)
+    expect_lt(max(verb(high)$p_value), 1e-10)
   }
 })

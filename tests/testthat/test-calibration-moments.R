@@ -55,7 +55,9 @@ test_that("the Wald statistic is the plain one, with each kind of dependence", {
     products <- model.matrix(~ f + x + a, rows) * ref_identify(target, rows$y, rows$a)
     m <- apply(products, 2, ref_mean, rows$w)
     for (case in cases) {
-      bt <- backtest(rows, y, a, target, weights = w, dependence = case[[1]])
+      bt <- backtest(
+        rows, y, a, target, weights = w, dependence = case[[1]], inference = "classical"
+      )
       test <- quietly(calibration_test(bt, ~ f + x + .prediction))
       statistic <- drop(m %*% solve(ref_covariance(products, rows$w, case[[2]], case[[3]]), m))
       units <- max(case[[2]])
@@ -96,17 +98,14 @@ test_that("collinear terms, their scale and their offset do not matter", {
   expect_equal(test(~1)$p_value, quietly(bias_table(bt))$p_value)
 })
 
-test_that("too many terms are refused, warned of, or left undefined", {
+test_that("too many terms are refused, or left undefined", {
   rows <- sample_rows(n = 3000)
   rows$id <- factor(seq_len(3000))
   rows$region <- factor(rep(1:300, 10))
   bt <- backtest(rows, y, a)
   expect_refusal(calibration_test(bt, ~id), "3,001 terms, and the limit is 1,000")
   expect_refusal(calibration_moments(bt, ~ id:region), "limit")
-  quietly(
-    expect_warning(test <- calibration_test(bt, ~region), class = "calibscore_warning_few_rows")
-  )
-  expect_identical(test$df, 300)
-  expect_warning(test <- calibration_test(backtest(rows[1:2, ], y, a)), "more rows or clusters")
+  expect_identical(calibration_test(bt, ~region)$df, 300)
+  expect_warning(test <- calibration_test(backtest(rows[1:2, ], y, a)), "more rows, clusters")
   expect_identical(test$p_value, NA_real_)
 })

@@ -23,7 +23,7 @@ test_that("standard errors agree with the sandwich package", {
     )
   )
   for (case in cases) {
-    bt <- sample_backtest(rows, dependence = case[[1]])
+    bt <- sample_backtest(rows, dependence = case[[1]], inference = "classical")
     se <- function(x) sqrt(drop(case[[3]](lm(x ~ 1, weights = ordered$w))))
     v <- ordered$a - ordered$y
     expect_relative(quietly(dm_test(bt))$se, se(ordered$gap), 1e-9)
@@ -99,7 +99,8 @@ test_that("a dependence that cannot hold is refused with the reason", {
   refuse(dep_cluster(replace(id, 9, NA)), "missing in 1 row, first in row 9")
   refuse(dep_cluster(1:3), "unequal")
   refuse(dep_serial(120), "shorter than the series")
-  refuse(dep_serial(1, replace(time, 9, time[4])), "repeated, in rows 4 and 9")
+  refuse(dep_serial(3, rep(1:3, 40)), "It is 3, for 3 times")
+  refuse(dep_serial(time = rep(1, 120)), "at least two times")
   refuse(dep_serial(1, format(time)), "as.Date")
   refuse(dep_folds(rep(1, 120)), "at least two folds")
   refuse(dep_folds(c(1:3, rep(1:2, 59))[1:120], rep(1:2, each = 60)), "same number of folds")

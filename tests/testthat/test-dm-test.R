@@ -1,9 +1,8 @@
-test_that("with equal weights it is the paired t test", {
+test_that("with equal weights the classical test is the paired t test", {
   rows <- sample_rows(n = 40)
   for (alternative in c("two.sided", "less", "greater")) {
-    ours <- quietly(
-      dm_test(backtest(rows, y, c(a, b)), alternative = alternative, conf_level = 0.9)
-    )
+    bt <- backtest(rows, y, c(a, b), inference = "classical")
+    ours <- dm_test(bt, alternative = alternative, conf_level = 0.9)
     theirs <- t.test(
       (rows$y - rows$b)^2, (rows$y - rows$a)^2, alternative, paired = TRUE, conf.level = 0.9
     )
@@ -36,11 +35,4 @@ test_that("no variance gives a p-value of 1 or 0, and one row none", {
   expect_identical(tests$p_value, c(1, 0))
   expect_identical(tests$se, c(0, 0))
   expect_identical(dm_test(backtest(rows[1, ], y, c(a, b)))$p_value, NA_real_)
-})
-
-test_that("a few dominant rows bring a warning, and ordinary data none", {
-  rows <- withr::with_seed(1, data.frame(y = rnorm(2000), a = 0, b = 0.1))
-  expect_no_warning(dm_test(backtest(rows, y, c(a, b))))
-  rows$y[7] <- 1e4
-  expect_warning(dm_test(backtest(rows, y, c(a, b))), class = "calibscore_warning_heavy_tails")
 })

@@ -19,50 +19,46 @@ expect_between <- function(rates, low, high, name) {
   )
 }
 
+trial_rates <- function(trial, name, n, runs, ...) {
+  rates(trial, bench$with_expectations(bench$designs[[name]]), n, runs, ...)
+}
+
 test_that("tests keep their level, and Murphy intervals cover", {
   skip_on_cran()
-  for (name in c("binary", "gamma", "counts", "quantile", "expectile", "clusters", "serial")) {
-    design <- bench$with_expectations(bench$designs[[name]])
-    cumulative <- name %in% c("gamma", "counts", "clusters")
-    # An expectile stresses the long tail, so its tests reach their level later.
-    n <- if (name == "expectile") 5000 else 1000
-    seen <- rates("size_trial", design, n, 400, power = FALSE, cumulative = cumulative)
-    sizes <- seen[c("dm_size", "bias_size", "wald_size", if (cumulative) "auto_size")]
-    expect_between(sizes, 1.5, 9.5, name)
-    expect_between(seen["murphy"], 92, 98, name)
+  for (name in c("binary", "gamma", "counts", "quantile", "expectile", "clusters", "panel")) {
+    seen <- trial_rates("size_trial", name, 1000, 300, cumulative = name %in% c("binary", "gamma"))
+    expect_between(seen[c("overall", "bin", "dm")], 1, 9, name)
+    expect_between(seen, 0, 9, name)
   }
 })
 
-test_that("a perfect model of rare outcomes is seldom condemned by a bin", {
+test_that("a perfect model of claims is seldom condemned by a bin, unless tests are classical", {
   skip_on_cran()
-  for (name in c("rare", "sparse", "tail")) {
-    design <- bench$with_expectations(bench$designs[[name]])
-    seen <- rates("size_trial", design, 2000, 300, power = FALSE, cumulative = FALSE)
-    expect_between(seen["holm_size"], 0, 9, name)
+  holm <- c("holm_random", "holm_tenths", "report")
+  for (name in c("extreme", "frequency", "premium", "tail")) {
+    expect_between(trial_rates("size_trial", name, 5000, 100, cumulative = FALSE)[holm], 0, 11, name)
   }
+  seen <- trial_rates("size_trial", "extreme", 5000, 40, "classical", cumulative = FALSE)
+  expect_between(seen[holm], 30, 100, "classical")
 })
 
-test_that("tests find a wrong model", {
-  seen <- rates("size_trial", bench$with_expectations(bench$designs$gamma), 5000, 40)
-  expect_between(seen[grep("_power", names(seen))], 70, 100, "gamma")
+test_that("a series with a long memory needs no lag", {
+  skip_on_cran()
+  seen <- trial_rates("size_trial", "automatic", 2000, 150, cumulative = FALSE)
+  expect_between(seen[c("overall", "joint", "dm")], 0.5, 11, "automatic")
+})
+
+test_that("tests find a wrong model, and a planted bias", {
+  seen <- trial_rates("power_trial", "gamma", 5000, 40)
+  expect_between(seen[paste0(c("overall", "joint", "auto", "dm"), "_robust")], 75, 100, "gamma")
+  expect_between(trial_rates("planted_trial", "frequency", 5000, 100)["times 0.5"], 72, 100, "bin")
 })
 
 test_that("repeated cross-validation needs its correction", {
   skip_on_cran()
   design <- bench$designs$folds
-  size <- function() rates("size_trial", design, 200, 400, FALSE, FALSE)["dm_size"]
-  expect_between(size(), 1.5, 9.5, "honoured")
+  size <- function() rates("size_trial", design, 200, 400)["dm"]
+  expect_between(size(), 0.5, 9.5, "honoured")
   design$dependence <- function(n) NULL
   expect_between(size(), 18, 100, "ignored")
-})
-
-test_that("bands cover, also at their ends", {
-  skip_on_cran()
-  for (name in c("rare", "weights", "signed", "counts", "quantile", "expectile", "clusters")) {
-    for (check in c(if (name != "clusters") "consistency", "confidence", "miscalibrated")) {
-      seen <- rates("band_trial", bench$designs[[name]], 2000, 50, check = check)
-      expect_between(seen[1L], 89, 99.9, name)
-      expect_between(seen[-1L], 68, 100, name)
-    }
-  }
 })

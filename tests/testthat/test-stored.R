@@ -41,7 +41,7 @@ for (file in dir(test_path("stored"), "^[a-z_0]+[.]rds$", recursive = TRUE)) {
     expect_output(print(case$backtest), " of ")
     expect_gt(length(case$results), 3)
     # Once from the stored backtest, and once from its stored target and dependence.
-    for (bt in list(case$backtest, stored_backtest(case))) {
+    for (bt in list(case$backtest, stored_backtest(case, inference = "classical"))) {
       results <- stored_results(bt, case$scores)
       for (call in names(case$results)) {
         expect_as_stored(results[[call]], case$results[[call]], call)
@@ -51,6 +51,18 @@ for (file in dir(test_path("stored"), "^[a-z_0]+[.]rds$", recursive = TRUE)) {
     expect_equal(quietly(lapply(fits, predict, stored_rows())), case$predictions)
   })
 }
+
+test_that("robust inference changes only p-values and intervals", {
+  for (name in c("mean", "probability", "quantile", "clusters", "serial", "folds")) {
+    case <- readRDS(test_path("stored", "1", paste0(name, ".rds")))
+    results <- stored_results(stored_backtest(case), case$scores)
+    for (call in names(Filter(is.data.frame, case$results))) {
+      stored <- plain(case$results[[call]])
+      same <- setdiff(names(stored), c("p_value", "p_adjusted", "lower", "upper"))
+      expect_equal(plain(results[[call]])[same], stored[same], tolerance = 1e-10, label = call)
+    }
+  }
+})
 
 test_that("stored results and fits print and plot", {
   for (name in c("probability", "interval", "quantile")) {

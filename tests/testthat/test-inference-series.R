@@ -1,0 +1,62 @@
+panel_rows <- function(seed = 1) {
+  withr::local_seed(seed)
+  rows <- data.frame(time = sample(40, 400, TRUE), w = runif(400), a = 0, b = 0.3)
+  rows$y <- rnorm(40)[rows$time] + rnorm(400)
+  rows
+}
+
+test_that("rows that share a time get the errors of Driscoll and Kraay", {
+  rows <- panel_rows()
+  u <- rowsum(rows$w * (rows$y - weighted.mean(rows$y, rows$w)), rows$time) / sum(rows$w)
+  for (lag in c(0, 3)) {
+    bartlett <- pmax(1 - abs(outer(1:40, 1:40, "-")) / (lag + 1), 0)
+    table <- bias_table(sample_backtest(rows, dependence = dep_serial(lag, time)))
+    expect_equal(table$se[[1]], sqrt(40 / 39 * drop(t(u) %*% bartlett %*% u)))
+  }
+})
+
+test_that("a panel without a lag is a set of clusters, in every verb", {
+  rows <- transform(sample_rows(), time = rep(1:40, 5))
+  expect_equal(
+    all_results(sample_backtest(rows, dependence = dep_serial(0, time))),
+    all_results(sample_backtest(rows, dependence = dep_cluster(time)))
+  )
+})
+
+test_that("each group chooses its own lag, whatever the order of the rows", {
+  rows <- rbind(transform(panel_rows(), g = "a"), transform(panel_rows(2), g = "b"))
+  rows <- rows[rows$g == "a" | rows$time < 25, ]
+  results <- function(rows, ...) {
+    bt <- sample_backtest(rows, dependence = dep_serial(time = time), ...)
+    verbs <- list(dm_test, bias_table, calibration_test, autocalibration_test)
+    lapply(verbs, function(verb) verb(bt)$p_value)
+  }
+  alone <- Map(c, results(rows[rows$g == "a", ]), results(rows[rows$g == "b", ]))
+  expect_equal(results(rows[rev(seq_len(nrow(rows))), ], by = g), alone)
+})
+
+test_that("the automatic error is that of an AR(1) series' mean", {
+  withr::local_seed(1)
+  for (rho in c(0, 0.5, 0.95)) {
+    y <- as.vector(replicate(200, arima.sim(list(ar = if (rho > 0) rho), 500)))
+    bt <- backtest(data.frame(y, z = 0, run = gl(200, 500)), y, z, by = run, dependence = dep_serial())
+    exact <- sqrt(mean(toeplitz(rho^(0:499))) / (1 - rho^2))
+    expect_equal(median(bias_table(bt)$se) / exact, 1, tolerance = 0.1)
+  }
+})
+
+test_that("a lag that is too short changes the error shown, but does not mislead a robust test", {
+  y <- withr::with_seed(1, as.vector(arima.sim(list(ar = 0.9), 1000)))
+  table <- function(...) bias_table(backtest_of(y, 0, dependence = dep_serial(...)))
+  expect_lt(table(1)$se, table()$se / 2)
+  expect_equal(c(table(1)$p_value, table(1)$lower), c(table()$p_value, table()$lower))
+})
+
+test_that("classical inference takes an automatic lag too", {
+  bt <- sample_backtest(panel_rows(), dependence = dep_serial(time = time), inference = "classical")
+  test <- dm_test(bt)
+  expect_lt(test$df, 10)
+  expect_equal(test$p_value, 2 * pt(-abs(test$difference / test$se), test$df))
+  expect_equal(calibration_test(bt, ~1)$p_value, bias_table(bt)$p_value)
+  expect_equal(autocalibration_test(bt)$p_value, bias_table(bt)$p_value, tolerance = 1e-6)
+})
