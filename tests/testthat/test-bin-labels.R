@@ -30,6 +30,12 @@ test_that("every value lies in its label", {
   }
 })
 
+test_that("a plot's short labels keep each value on its side", {
+  rows <- data.frame(y = sin(1:20), z = 0, year = 2001:2020, x = 1:20)
+  drawing <- autoplot(quietly(bias_table(backtest(rows, y, z), c(year, x))))
+  expect_identical(axis_labels(drawing, "x"), paste("to", seq(2002, 2020, 2)))
+})
+
 test_that("labels have no more digits than they need", {
   expect_identical(read_labels(c(1, 2, 4, 5) / 3, bins = 2)$bin, c("[0.333, 1]", "(1, 1.67]"))
   expect_identical(
