@@ -74,9 +74,10 @@ bin_labels <- function(bins, template, brief) {
   cut <- which(point & nchar(label) > 8L | numbers & !point & brief)
   to <- bins$bin_to
   ends <- ifelse(abs(to) >= 1e4, format_compact(to, 3L), format_figure(to))
-  # The table's labels are rounded so that no value changes sides: 2002.9 is 2002, not 2003.
-  small <- which(!point & abs(to) < 1e4)
-  ends[small] <- gsub("^.* |]$", "", label[small])
+  # Where short, the table's end is better: no value changes sides, as 2003 would for 2002.9.
+  exact <- gsub("^.* |]$", "", label)
+  short <- which(!point & abs(to) < 1e4 & nchar(exact) <= 5L)
+  ends[short] <- exact[short]
   if (brief && inherits(template, "Date")) {
     spans <- which(dated & is.finite(to - bins$bin_from) & bins$bin_from < to)
     label[spans] <- paste("to", format_values(to[spans], template))
