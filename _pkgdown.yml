@@ -3,8 +3,8 @@ template:
 
 reference:
   - title: Set up
-    contents: [backtest, backtest-methods, has_concept("targets"), dependence, databases,
-      calibscore-package]
+    contents: [backtest, backtest-methods, has_concept("targets"), dependence, inference,
+      databases, calibscore-package]
   - title: Score
     contents: [mean_score, has_concept("scores")]
   - title: Compare

@@ -25,13 +25,11 @@
 #' class `calibscore_warning` and a second one, by which [suppressWarnings()] can pick them:
 #'
 #' * `calibscore_warning_undefined`: a result is `NA` because it does not exist.
-#' * `calibscore_warning_sparse`: there are too few outcomes other than 0 for a test.
-#' * `calibscore_warning_heavy_tails`: a few rows carry most of a variance.
-#' * `calibscore_warning_few_rows`: a test or band rests on too few rows or resamples.
-#' * `calibscore_warning_ties`: many observations equal their predicted quantile.
+#' * `calibscore_warning_sparse`: there are too few outcomes other than 0 for a classical test.
+#' * `calibscore_warning_few_rows`: a band rests on too few resamples.
 #' * `calibscore_warning_edge`: a prediction lies on or beyond the edge of its range.
 #'
-#' `vignette("uncertainty")` says where tests and bands keep their level, and when they warn.
+#' `vignette("uncertainty")` says how far to trust the [p-values and intervals][inference].
 #'
 #' @references Fissler, T., Lorentzen, C. and Mayer, M. (2022). Model Comparison and Calibration
 #'   Assessment. \doi{10.48550/arXiv.2202.12780}

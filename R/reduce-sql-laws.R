@@ -82,9 +82,12 @@ sql_relative_rows <- function(bt, term) {
   db <- bt$lazy
   rows <- sql_term_rows(bt, term)
   z <- paste0("z", term$part)
-  values <- c(w = "w", z = z, phi = rows$phi)
-  largest <- stats::setNames(sql_fill("MAX(ABS({values}))"), paste0(names(values), "_size"))
-  sizes <- sql_aggregate(db, rows$query, "g", largest)
+  # With every model's predictions, models that have the same term share this scan.
+  values <- c(w = "w", phi = rows$phi, numbered(paste0("z", seq_along(bt$z)), "z"))
+  sizes <- sql_aggregate(db, rows$query, "g", stats::setNames(
+    sql_fill("MAX(ABS({values}))"), paste0(names(values), "_size")
+  ))
+  sizes <- data.frame(sizes[c("g", "w_size", "phi_size")], z_size = sizes[[paste0(z, "_size")]])
   sizes[-1L] <- lapply(sizes[-1L], function(x) replace(x, x < .Machine$double.xmin, 1))
   relative <- function(name) sql_flush(db, sql_fill("{values[[name]]} / {name}_size"), 1e-60)
   columns <- c(

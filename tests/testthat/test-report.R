@@ -66,7 +66,7 @@ test_that("a database table gets the report of its rows, less what needs them in
 test_that("warnings go into the report, and a feature that can't be binned says why", {
   rows <- data.frame(y = rep(c(0, 0, 0, 0, 3), 20), z = 0.6)
   rows$nested <- as.list(1:100)
-  page <- read_report(backtest(rows, y, z), features = nested)
+  page <- read_report(backtest(rows, y, z, inference = "classical"), features = nested)
   expect_match(texts_at(page, "//section[@id='bias']/p[@class='warning']"), "mostly zero")
   expect_match(texts_at(page, "//section[@id='bias']/p[@class='absent']"), "nested")
 })

@@ -51,4 +51,10 @@ test_each_engine("few rows are fetched, and models and scores share their scans"
   one <- count("z", NULL)
   expect_gt(min(one), 0)
   expect_identical(count(c("z", "b", "c"), list(score_brier(), score_log_loss())), one)
+  # Robust tests add a scan of their own for each model.
+  robust <- function(models) {
+    bt <- backtest(small, y, dplyr::all_of(models), target_probability())
+    nrow(record_queries(bias_table(bt)))
+  }
+  expect_identical(robust(c("z", "b", "c")), robust("z") + 2L)
 })

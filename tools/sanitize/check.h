@@ -26,6 +26,7 @@ std::vector<Check> rank_checks();
 std::vector<Check> murphy_checks();
 std::vector<Check> moment_checks();
 std::vector<Check> joint_checks();
+std::vector<Check> law_checks();
 
 struct Failure {
   std::string what;

@@ -107,7 +107,7 @@ Table run_wald(const Case& c, const Executor& executor) {
                          [&](std::size_t g, const Executor& inner, Table& table) {
                            const Gram gram = term_gram(inner, c.rows.only(g), terms_for(c), c.z,
                                                        c.target, known_variance(c));
-                           const Wald wald = wald_test(inner, gram);
+                           const Wald wald = wald_test(inner, gram, known_variance(c));
                            table.add(wald.statistic, wald.rank, gram.units);
                          });
 }
