@@ -23,8 +23,6 @@ tests_by_chances <- function(bt, cells, terms, model, tail) {
   side <- function(direction) {
     p <- if (direction < 0) law$p_high else law$p_low
     limit <- (if (direction < 0) law$lower else law$upper) / cells$share
-    # What the model called impossible has happened, so only its size is uncertain.
-    limit <- ifelse(is.na(limit), cells$mean * tail, limit)
     list(p = stats::pt(stats::qnorm(p), df), reach = direction * (limit - cells$mean))
   }
   c(join_sides(cells$mean, side), list(doubtful = FALSE))

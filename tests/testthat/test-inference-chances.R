@@ -61,6 +61,10 @@ test_that("copies of a row in its cluster add no evidence", {
 
 test_that("an event that the model called impossible refutes it", {
   table <- bias_table(backtest_of(c(1, double(99)), 0, target_probability()))
-  expect_identical(table$p_value, 0)
-  expect_lt(table$upper, 0)
+  expect_lt(table$p_value, 1e-20)
+  expect_equal(-c(table$upper, table$lower), binom.test(1, 100)$conf.int[1:2])
+  mixed <- backtest_of(rep(1:0, c(5, 97)), rep(c(0, 0.5), c(100, 2)), target_probability())
+  table <- bias_table(mixed)
+  expect_lt(table$p_value, 1e-20)
+  expect_identical(order(c(table$lower, table$bias, table$upper, 0)), 1:4)
 })

@@ -53,7 +53,6 @@ class LowerTail {
       (part.step < 0 ? least_ : most_) += part.trials * part.step;
     }
     const double slack = 1e-10 * (most_ - least_);
-    impossible_ = value < least_ - slack;
     certain_ = value_ >= most_ - slack;
     at_end_ = value <= least_ + slack;
     if (certain_ || at_end_) return;
@@ -64,7 +63,7 @@ class LowerTail {
 
   // The chance of the value or less, under the law tilted by t.
   double chance(double t) const {
-    if (impossible_ || certain_) return certain_ ? 1 : 0;
+    if (certain_) return 1;
     // The lowest value alone has a chance, which a smooth approximation can fall short of.
     const double lowest = std::exp(log_lowest(t));
     return at_end_ ? lowest : std::max(lowest, std::erfc(-deviate(t) / std::sqrt(2.0)) / 2);
@@ -72,7 +71,7 @@ class LowerTail {
 
   // The highest mean at which that chance is still `tail`.
   double limit(double tail) const {
-    if (impossible_ || certain_) return certain_ ? most_ : kNaN;
+    if (certain_) return most_;
     // Few events leave the sum far less variance at the saddlepoint than at the limit.
     const double stride = 2 / std::sqrt(std::max(at(0).variance, peak_.variance));
     const auto excess = [&](double t) { return std::log(tail) - std::log(chance(t)); };
@@ -137,7 +136,6 @@ class LowerTail {
   double value_;
   double least_ = 0;
   double most_ = 0;
-  bool impossible_ = false;
   bool certain_ = false;
   bool at_end_ = false;
   double saddle_ = 0;
@@ -167,6 +165,15 @@ double find_lattice(const Columns& c, std::size_t begin, std::size_t end) {
   return std::isfinite(step) ? step : 0;
 }
 
+// A chance of 0 or 1 counts as very nearly that, since the limits must allow for other truths.
+Part as_part(const Columns& c, std::size_t i, double effect) {
+  const double given = c.expected[i] / c.stake[i];
+  const double chance = std::clamp(given, 1e-30, 1 - 1e-15);
+  const double size = chance == given ? c.variance[i] / (chance * (1 - chance)) : 0;
+  const double step = effect * (size > 0 ? size : c.stake_squares[i]) / c.stake[i];
+  return {c.stake[i] / step, chance, step};
+}
+
 void set_tails(const Columns& c, std::size_t begin, std::size_t end, double effect, double tail,
                std::size_t row, Table& table) {
   std::vector<Part> parts;
@@ -174,17 +181,11 @@ void set_tails(const Columns& c, std::size_t begin, std::size_t end, double effe
   double observed = 0;
   std::array<double, 2> tied = {};  // Of positive and of negative stakes.
   for (std::size_t i = begin; i < end; ++i) {
-    if (c.stake[i] == 0) continue;
+    if (c.stake_squares[i] == 0) continue;
     tied[static_cast<std::size_t>(c.stake[i] < 0)] += c.tied[i];
     observed += c.observed[i];
-    const double chance = c.expected[i] / c.stake[i];
-    const double step = effect * c.variance[i] / (c.stake[i] * chance * (1 - chance));
-    if (chance > 0 && chance < 1 && step != 0) {
-      parts.push_back({c.stake[i] / step, chance, step});
-      expected += c.expected[i];
-    } else {
-      observed -= c.expected[i];
-    }
+    parts.push_back(as_part(c, i, effect));
+    expected += c.expected[i];
   }
   const double lattice = find_lattice(c, begin, end);
   const double unit = c.size[begin] / c.group_weight[begin];

@@ -12,7 +12,7 @@ namespace calib {
 //
 // `design_effect`, a factor on the variance, and `tail` are by group and column. One row for each:
 // * p_high, p_low: the chances of a mean of V as high and as low. Ties count for the model.
-// * lower, upper: limits for that mean over the group; NaN if the outcome was impossible.
+// * lower, upper: limits for that mean over the group.
 // * trials, chance, events, ties, step: the binomial count, where the sum is `step` times one; else
 //   NaN.
 Table chance_tails(const Executor& executor, const CellTable& cells,
