@@ -49,12 +49,24 @@ core_mean_discrimination <- function(view, z, formulas, floors) {
     .Call(`_calibscore_core_mean_discrimination`, view, z, formulas, floors)
 }
 
-core_reliability_band <- function(view, z, target, resampling, replicates, level, seed, progress) {
-    .Call(`_calibscore_core_reliability_band`, view, z, target, resampling, replicates, level, seed, progress)
+core_resampled_units <- function(view) {
+    .Call(`_calibscore_core_resampled_units`, view)
+}
+
+core_reliability_band <- function(view, z, target, draws, levels, simultaneous, progress) {
+    .Call(`_calibscore_core_reliability_band`, view, z, target, draws, levels, simultaneous, progress)
+}
+
+core_chance_mcb <- function(view, z, target, score, limits, draws, progress) {
+    .Call(`_calibscore_core_chance_mcb`, view, z, target, score, limits, draws, progress)
 }
 
 core_interpolate <- function(x, y, offsets, group, at) {
     .Call(`_calibscore_core_interpolate`, x, y, offsets, group, at)
+}
+
+core_elimination_chances <- function(view, scores, order, statistics, replicates, seed) {
+    .Call(`_calibscore_core_elimination_chances`, view, scores, order, statistics, replicates, seed)
 }
 
 core_threads_valid <- function() {

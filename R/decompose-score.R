@@ -26,13 +26,69 @@
 #' parts
 #' autoplot(parts)
 #' @export
-decompose_score <- function(bt, score = NULL, ...) {
+decompose_score <- function(bt, score = NULL, ..., n_boot = 0) {
   check_empty_dots(...)
   bt <- check_backtest(bt)
   need_ability(bt$target, "curves", "an isotonic fit")
+  n_boot <- check_count(n_boot, min = 0, max = 1e5)
+  if (n_boot > 0L) check_mcb_test(bt)
   need_sql_fit(bt)
   scores <- resolve_scores(bt, score)
-  by_own_rows(bt, function(bt) decompose_target(bt$target, bt, scores))
+  by_own_rows(bt, function(bt) {
+    parts <- decompose_target(bt$target, bt, scores)
+    if (n_boot > 0L) add_mcb_test(bt, parts, scores, n_boot) else parts
+  })
+}
+
+#' Stop unless a backtest's miscalibration can be tested
+#' @param bt A backtest.
+#' @noRd
+check_mcb_test <- function(bt) {
+  if (!can(bt$target, "scalar")) {
+    abort_user(c(
+      "The test of miscalibration is not available for the {bt$target$label}.",
+      x = "It redraws outcomes for one predicted number a row.",
+      i = "Leave {.arg n_boot} at 0. {.fn calibration_test} tests all components together."
+    ))
+  }
+  if (!is.null(bt$lazy)) {
+    refuse_lazy(bt$lazy, "The test of miscalibration resamples the rows; `n_boot = 0` does not.")
+  }
+  check_group_names(names(bt$groups), c("mcb_chance", "mcb_p_value"))
+  hint <- if (can(bt$dependence, "sandwich")) "autocalibration_test" else "bias_table"
+  need_redraw(bt, "The test of miscalibration", paste0("`", hint, "()` honours it."))
+}
+
+#' A decomposition with `mcb_chance` and `mcb_p_value`
+#' @param bt A backtest of a scalar target, whose models share their rows.
+#' @param parts Its decomposition.
+#' @param scores Named list of scores.
+#' @param n_boot Integer.
+#' @noRd
+add_mcb_test <- function(bt, parts, scores, n_boot) {
+  resampling <- choose_resampling(bt, calibrated = TRUE)
+  chance <- p_value <- double(nrow(parts))
+  for (m in seq_along(bt$z)) {
+    seed <- draw_seed()
+    for (name in names(scores)) {
+      at <- which(as.integer(parts$model) == m & parts$scoring == name)
+      drawn <- reduce_rows(bt, "chance_mcb", m, scores[[name]], resampling, n_boot, seed)
+      # Discrete outcomes tie with the observed value but for rounding.
+      rounding <- 1e-10 * abs(parts$score[at])
+      least <- parts$mcb[at] - replace(rounding, is.infinite(rounding), 0)
+      chance[at] <- colMeans(drawn)
+      p_value[at] <- (1 + colSums(drawn >= rep(least, each = n_boot))) / (1 + n_boot)
+    }
+  }
+  warn_undefined(
+    is.na(p_value) & !is.na(parts$mcb), "The test",
+    "The score is not defined for some redrawn outcomes."
+  )
+  parts$mcb_chance <- replace(chance, is.na(chance), NA)
+  parts$mcb_p_value <- p_value
+  about <- about_result(parts)
+  about$note <- c(about$note, review_resampling(bt, resampling, "test"))
+  as_result(parts, about)
 }
 
 #' The decomposition for a scalar target, and models that share their rows

@@ -53,26 +53,3 @@ memory_rank_curve <- function(bt, model, roc) {
 prediction_or_outcome <- function(bt, model) {
   if (is.null(model)) bt$y else bt$z[[model]]
 }
-
-#' For each group and point of a band: `prediction`, `lower` and `upper`
-#' @param bt A backtest in memory.
-#' @param model Integer.
-#' @param resampling String: a name in `resampling_ids`.
-#' @param n_boot Integer.
-#' @param conf_level Number.
-#' @noRd
-memory_band <- function(bt, model, resampling, n_boot, conf_level) {
-  seed <- sum(floor(stats::runif(2L) * 2^26) * c(2^26, 1))
-  total <- count_kept(bt) * as.double(n_boot)
-  label <- names(bt$z)[[model]]
-  bar <- cli::cli_progress_bar(cli::format_inline("Resampling {label}"), total = 1000)
-  tick <- function(done) {
-    if (!is_knitting()) cli::cli_progress_update(set = floor(999 * done / total), id = bar)
-  }
-  in_core(core_reliability_band(
-    bt, bt$z[[model]], bt$target, resampling_ids[[resampling]], n_boot, conf_level, seed, tick
-  ))
-}
-
-# The numbers by which the core knows the ways to resample; see src/core/bands.h.
-resampling_ids <- c(from_prediction = 1L, from_fit = 2L, local_residuals = 3L, multipliers = 4L)

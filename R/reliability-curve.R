@@ -47,40 +47,51 @@
 #' @examples
 #' autoplot(reliability_curve(bt, band = "consistency"))
 #' @export
-reliability_curve <- function(bt, band = "none", ..., n_boot = 200, conf_level = 0.95) {
+reliability_curve <- function(bt, band = "none", ..., n_boot = if (simultaneous) 1000 else 200,
+                              conf_level = 0.95, simultaneous = FALSE) {
   check_empty_dots(...)
   bt <- check_backtest(bt)
   need_ability(bt$target, "curves", "an isotonic fit")
   band <- check_choice(band, c("none", "consistency", "confidence"))
+  simultaneous <- check_flag(simultaneous)
   n_boot <- check_count(n_boot, min = 2, max = 1e5)
   conf_level <- check_level(conf_level)
+  check_band(bt, band, n_boot, conf_level, simultaneous)
   by_component(bt, function(bt) {
-    resampling <- if (band != "none") choose_resampling(bt, band, n_boot, conf_level)
+    resampling <- if (band != "none") choose_resampling(bt, band == "consistency")
     points <- stack_models(seq_along(bt$z), function(m) {
-      limits <- if (band != "none") reduce_rows(bt, "band", m, resampling, n_boot, conf_level)
+      limits <- if (band != "none") {
+        reduce_rows(bt, "band", m, resampling, n_boot, conf_level, simultaneous)
+      }
       curve_points(reduce_rows(bt, "blocks", m), limits)
     })
-    if (band != "none") warn_thin_bands(bt, resampling)
     columns <- points[c("prediction", "recalibrated", "lower", "upper", "block_weight")]
-    new_result(bt, "reliability", "Reliability curve", points, columns, band = band, conf_level = conf_level)
+    new_result(
+      bt, "reliability", "Reliability curve", points, columns,
+      band = band, conf_level = conf_level, simultaneous = simultaneous,
+      note = if (band != "none") review_resampling(bt, resampling, "band")
+    )
   })
 }
 
-#' The way to resample for a band, as a name in `resampling_ids`
-#' @param bt A backtest.
-#' @param band String.
-#' @param n_boot Integer.
-#' @param conf_level Number.
+#' Stop if a band can't be had, and warn if its resamples are too few
+#' @inheritParams reliability_curve
 #' @noRd
-choose_resampling <- function(bt, band, n_boot, conf_level) {
-  need_sandwich(bt, "A band", "`bias_table(bt, .prediction)` gives an interval for each bin.")
-  independent <- can(bt$dependence, "redraw")
-  if (band == "consistency" && !independent) {
+check_band <- function(bt, band, n_boot, conf_level, simultaneous) {
+  if (simultaneous && band != "consistency") {
     abort_user(c(
-      "A consistency band can't honour {bt$dependence$label}.",
-      x = "It redraws each row's outcome on its own, which destroys the dependence.",
-      i = "{.code band = \"confidence\"} and {.fn autocalibration_test} honour it."
+      "{.code simultaneous = TRUE} is not available for {.code band = \"{band}\"}.",
+      i = "Set {.code band = \"consistency\"}."
     ))
+  }
+  if (band == "none") {
+    return(invisible())
+  }
+  need_sandwich(bt, "A band", "`bias_table(bt, .prediction)` gives an interval for each bin.")
+  if (band == "consistency") {
+    need_redraw(
+      bt, "A consistency band", "`band = \"confidence\"` and `autocalibration_test()` honour it."
+    )
   }
   needed <- ceiling(2 / (1 - conf_level) - 1 - 1e-9)
   if (n_boot < needed) {
@@ -89,11 +100,6 @@ choose_resampling <- function(bt, band, n_boot, conf_level) {
       comes out too narrow.",
       i = "Set {.arg n_boot} to {needed} or more."
     ), "few_rows")
-  }
-  if (independent && is_mean_target(bt$target) && is_binary(bt)) {
-    if (band == "consistency") "from_prediction" else "from_fit"
-  } else {
-    if (band == "consistency") "local_residuals" else "multipliers"
   }
 }
 

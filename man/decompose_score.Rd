@@ -4,7 +4,7 @@
 \alias{decompose_score}
 \title{Split a score into miscalibration, discrimination and uncertainty}
 \usage{
-decompose_score(bt, score = NULL, ...)
+decompose_score(bt, score = NULL, ..., n_boot = 0)
 }
 \arguments{
 \item{bt}{A \code{\link[=backtest]{backtest()}} for a scalar \link[=targets]{target}.}
@@ -50,6 +50,7 @@ Journal of Statistics} 17, 3226–3286.
 \seealso{
 Other comparisons: 
 \code{\link{dm_test}()},
+\code{\link{model_set}()},
 \code{\link{murphy_curve}()},
 \code{\link{murphy_dominance}()},
 \code{\link{rank_models}()},

@@ -57,6 +57,7 @@ Business & Economic Statistics} 13, 253–263.
 \seealso{
 Other comparisons: 
 \code{\link{decompose_score}()},
+\code{\link{model_set}()},
 \code{\link{murphy_curve}()},
 \code{\link{murphy_dominance}()},
 \code{\link{rank_models}()},

@@ -53,6 +53,7 @@ Royal Statistical Society B} 78, 505–562.
 Other comparisons: 
 \code{\link{decompose_score}()},
 \code{\link{dm_test}()},
+\code{\link{model_set}()},
 \code{\link{murphy_dominance}()},
 \code{\link{rank_models}()},
 \code{\link{suggest_scores}()},

@@ -43,6 +43,7 @@ murphy_dominance(bt)
 Other comparisons: 
 \code{\link{decompose_score}()},
 \code{\link{dm_test}()},
+\code{\link{model_set}()},
 \code{\link{murphy_curve}()},
 \code{\link{rank_models}()},
 \code{\link{suggest_scores}()},

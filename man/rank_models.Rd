@@ -54,6 +54,7 @@ autoplot(rank_models(bt, score_gamma()))
 Other comparisons: 
 \code{\link{decompose_score}()},
 \code{\link{dm_test}()},
+\code{\link{model_set}()},
 \code{\link{murphy_curve}()},
 \code{\link{murphy_dominance}()},
 \code{\link{suggest_scores}()},

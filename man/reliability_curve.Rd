@@ -4,7 +4,14 @@
 \alias{reliability_curve}
 \title{Reliability curve}
 \usage{
-reliability_curve(bt, band = "none", ..., n_boot = 200, conf_level = 0.95)
+reliability_curve(
+  bt,
+  band = "none",
+  ...,
+  n_boot = if (simultaneous) 1000 else 200,
+  conf_level = 0.95,
+  simultaneous = FALSE
+)
 }
 \arguments{
 \item{bt}{A \code{\link[=backtest]{backtest()}}, for any target.}

@@ -46,6 +46,7 @@ writeLines(suggestions$reason)
 Other comparisons: 
 \code{\link{decompose_score}()},
 \code{\link{dm_test}()},
+\code{\link{model_set}()},
 \code{\link{murphy_curve}()},
 \code{\link{murphy_dominance}()},
 \code{\link{rank_models}()},

@@ -2,6 +2,27 @@
 #include "bind.h"
 #include "core/isotonic/bands.h"
 #include "core/isotonic/isotonic.h"
+#include "core/isotonic/resample_mcb.h"
+
+namespace {
+
+// Reads a list from core_draws().
+calib::Draws as_draws(SEXP spec) {
+  const auto number = [&](const char* name) { return Rf_asReal(bind::element(spec, name)); };
+  return {static_cast<calib::Resampling>(static_cast<int>(number("resampling"))),
+          static_cast<std::size_t>(number("replicates")),
+          static_cast<std::uint64_t>(number("seed")), number("pool_tail") != 0};
+}
+
+// `fun` returns as many doubles as it gets. Only R's own thread may call the result.
+decltype(calib::Scorer::values) values_in_r(const Rcpp::Function& fun) {
+  return [fun](const double* y, const double* z, std::size_t n, double* out) {
+    const Rcpp::RObject values = fun(bind::vector({y, y + n}), bind::vector({z, z + n}));
+    std::copy_n(bind::column(values).real, n, out);
+  };
+}
+
+}  // namespace
 
 // [[Rcpp::export(rng = false)]]
 Rcpp::List core_isotonic_blocks(SEXP view, SEXP z, SEXP target) {
@@ -31,17 +52,36 @@ SEXP core_mean_discrimination(SEXP view, SEXP z, SEXP formulas, SEXP floors) {
                                                  bind::column(z), scores, bind::numbers(floors)));
 }
 
+// [[Rcpp::export(rng = false)]]
+SEXP core_resampled_units(SEXP view) {
+  return bind::vector(calib::resampled_units(bind::rows(view)));
+}
+
 // `progress` is an R function of the rows resampled so far.
 // [[Rcpp::export(rng = false)]]
-Rcpp::List core_reliability_band(SEXP view, SEXP z, SEXP target, int resampling, int replicates,
-                                 double level, double seed, Rcpp::Function progress) {
+Rcpp::List core_reliability_band(SEXP view, SEXP z, SEXP target, SEXP draws, SEXP levels,
+                                 bool simultaneous, Rcpp::Function progress) {
   std::atomic<std::uint64_t> done{0};
   const calib::Executor executor = bind::executor([&] { progress(static_cast<double>(done)); });
-  const calib::BandRequest request{static_cast<calib::Resampling>(resampling),
-                                   static_cast<std::size_t>(replicates), level,
-                                   static_cast<std::uint64_t>(seed)};
+  const calib::BandRequest request{as_draws(draws), bind::numbers(levels), simultaneous};
   return bind::table(calib::reliability_band(executor, bind::rows(view), bind::column(z),
                                              bind::target(target), request, done));
+}
+
+// `score` is a formula or an R function. `limits` are the lowest and the highest outcome, and the
+// lowest prediction, that it takes.
+// [[Rcpp::export(rng = false)]]
+SEXP core_chance_mcb(SEXP view, SEXP z, SEXP target, SEXP score, SEXP limits, SEXP draws,
+                     Rcpp::Function progress) {
+  std::atomic<std::uint64_t> done{0};
+  const auto tick = [&] { progress(static_cast<double>(done)); };
+  const bool in_r = Rf_isFunction(score) == TRUE;
+  const std::vector<double> limit = bind::numbers(limits);
+  const calib::Scorer scorer{in_r ? values_in_r(score) : calib::values_of(bind::score(score)),
+                             limit[0], limit[1], limit[2]};
+  return bind::vector(calib::chance_miscalibration(
+      in_r ? calib::Executor(1, tick) : bind::executor(tick), bind::rows(view), bind::column(z),
+      bind::target(target), scorer, as_draws(draws), done));
 }
 
 // Row i takes the knots from offsets[group[i] - 1] to offsets[group[i]] - 1; without `group`, all.

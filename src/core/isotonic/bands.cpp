@@ -1,22 +1,27 @@
 #include "core/isotonic/bands.h"
 
 #include "core/isotonic/band_ends.h"
+#include "core/isotonic/band_limits.h"
 #include "core/isotonic/isotonic.h"
 
 namespace calib {
 namespace {
 
-using Limits = std::array<double, 2>;  // Lower and upper.
-
 // Positions with distinct predictions: evenly spaced in rank, those whose limits are held, and the
-// blocks' ends while they are few.
-std::vector<std::size_t> band_points(const Resampler& sample, const std::vector<BandEnd>& ends) {
+// blocks' ends while they are few. The points of a simultaneous band must not depend on the curve
+// that it judges; they crowd towards the ends instead, where its limits change fastest.
+std::vector<std::size_t> band_points(const Resampler& sample, const std::vector<BandEnd>& ends,
+                                     bool simultaneous) {
   constexpr std::size_t kSteps = 400;
   constexpr std::size_t kMostBlocks = 1000;
   std::vector<std::size_t> points;
   for (std::size_t j = 0; j <= kSteps; ++j) points.push_back(j * (sample.size() - 1) / kSteps);
   for (const BandEnd& end : ends) points.push_back(end.inner());
-  if (sample.fit().size() <= kMostBlocks) {
+  if (simultaneous) {
+    for (std::size_t depth = 1; depth < sample.size() / kSteps; depth *= 2) {
+      points.insert(points.end(), {depth, sample.size() - 1 - depth});
+    }
+  } else if (sample.fit().size() <= kMostBlocks) {
     for (const Pooled& block : sample.fit()) {
       points.push_back(block.end - 1);
       if (block.end < sample.size()) points.push_back(block.end);
@@ -28,15 +33,6 @@ std::vector<std::size_t> band_points(const Resampler& sample, const std::vector<
   };
   points.erase(std::unique(points.begin(), points.end(), tied), points.end());
   return points;
-}
-
-// At rank p (count + 1), so that a further draw falls below it with chance p.
-double percentile(const double* sorted, std::size_t count, double p) {
-  const auto size = static_cast<double>(count);
-  const double rank = std::clamp(p * (size + 1), 1.0, size) - 1;
-  const auto below = static_cast<std::size_t>(rank);
-  const std::array<double, 2> ranks = {std::floor(rank), std::floor(rank) + 1};
-  return interpolate(ranks.data(), sorted + below, std::min<std::size_t>(2, count - below), rank);
 }
 
 void widen_ends(const Resampler& sample, const std::vector<BandEnd>& ends,
@@ -51,45 +47,78 @@ void widen_ends(const Resampler& sample, const std::vector<BandEnd>& ends,
   }
 }
 
+// For each point and replicate, the fit of the drawn rows. Multipliers alone never bring a new
+// outcome, so with a pooled tail `pooled` gets the fits of the same rows with their peaks redrawn.
+std::vector<double> resample_fits(const Executor& executor, const Resampler& sample,
+                                  const Target& target, const std::vector<std::size_t>& points,
+                                  std::size_t group, const Draws& draws,
+                                  std::atomic<std::uint64_t>& done, std::vector<double>& pooled) {
+  const std::size_t count = draws.replicates;
+  std::vector<double> fits(points.size() * count);
+  if (draws.resampling == Resampling::kMultipliers && !sample.tail().empty()) pooled = fits;
+  sample.replicate(
+      executor, group, done, [&](std::size_t r, const Executor& worker, Weighted* drawn) {
+        const auto record = [&](std::vector<double>& into) {
+          const std::vector<Pooled> fit = fit_sorted(worker, drawn, sample.size(), target);
+          for (std::size_t p = 0, b = 0; p < points.size(); ++p) {
+            while (fit[b].end <= points[p]) ++b;
+            into[p * count + r] = fit[b].mean() / sample.scale();
+          }
+        };
+        record(fits);
+        if (pooled.empty()) return;
+        sample.tail().redraw_peaks(Random(~draws.seed, group * count + r), drawn);
+        record(pooled);
+      });
+  return fits;
+}
+
+// On the side of the tail, each limit is the wider of its own and that with the pooled tail.
+void widen_to(const std::vector<Limits>& pooled, double side, std::vector<Limits>& limits) {
+  for (std::size_t p = 0; p < pooled.size(); ++p) {
+    if (side > 0) limits[p][1] = std::max(limits[p][1], pooled[p][1]);
+    if (side < 0) limits[p][0] = std::min(limits[p][0], pooled[p][0]);
+  }
+}
+
 }  // namespace
+
+std::vector<double> resampled_units(const Rows& rows) {
+  std::vector<double> units(rows.groups());
+  for (std::size_t g = 0; g < units.size(); ++g) {
+    const Dependence dependence = rows.only(g).dependence;
+    const Slice slice = rows.group(g);
+    std::size_t steps = slice.size;
+    for (std::size_t i = 1; i < slice.size && dependence.pools_rows(); ++i) {
+      steps -= static_cast<std::size_t>(dependence.step[slice.row(i)] ==
+                                        dependence.step[slice.row(i - 1)]);
+    }
+    units[g] = static_cast<double>(steps) / dependence.overlap();
+  }
+  return units;
+}
 
 Table reliability_band(const Executor& executor, const Rows& rows, const Column& z,
                        const Target& target, const BandRequest& request,
                        std::atomic<std::uint64_t>& done) {
-  const std::size_t count = request.replicates;
+  const Draws& draws = request.draws;
   const auto add_band = [&](std::size_t g, const Executor& inner, Table& table) {
-    const Resampler sample(inner, rows.only(g), z, target, request.resampling);
-    const std::vector<BandEnd> ends = band_ends(sample, target, request.resampling);
-    const std::vector<std::size_t> points = band_points(sample, ends);
-    std::vector<double> fits(points.size() * count);
-    const std::size_t shares = std::min(inner.threads(), count);
-    inner.run(shares, sample.size() * count, [&](std::size_t share, const Executor& worker) {
-      Buffer<Weighted> drawn(sample.size());
-      for (std::size_t r = share * count / shares; r < (share + 1) * count / shares; ++r) {
-        worker.poll();
-        sample.draw(worker, Random(request.seed, g * count + r), drawn.data());
-        const std::vector<Pooled> fit = fit_sorted(worker, drawn.data(), drawn.size(), target);
-        for (std::size_t p = 0, b = 0; p < points.size(); ++p) {
-          while (fit[b].end <= points[p]) ++b;
-          fits[p * count + r] = fit[b].mean() / sample.scale();
-        }
-        done += sample.size();
-      }
-    });
-    const double tail = (1 - request.level) / 2;
-    std::vector<Limits> limits(points.size());
-    for (std::size_t p = 0; p < points.size(); ++p) {
-      inner.poll();
-      double* values = &fits[p * count];
-      std::sort(values, values + count, [](double a, double b) { return to_key(a) < to_key(b); });
-      limits[p] = {percentile(values, count, tail), percentile(values, count, 1 - tail)};
-    }
+    const Resampler sample(inner, rows.only(g), z, target, draws);
+    const std::vector<BandEnd> ends = band_ends(sample, target, draws.resampling);
+    const std::vector<std::size_t> points = band_points(sample, ends, request.simultaneous);
+    std::vector<double> pooled;
+    std::vector<double> fits = resample_fits(inner, sample, target, points, g, draws, done, pooled);
+    const double tail = (1 - request.levels[g]) / 2;
+    const auto limits_of = request.simultaneous ? simultaneous_limits : pointwise_limits;
+    std::vector<Limits> limits = limits_of(inner, std::move(fits), draws.replicates, tail);
+    widen_to(pointwise_limits(inner, std::move(pooled), draws.replicates, tail),
+             sample.tail().side(), limits);
     widen_ends(sample, ends, points, tail, limits);
     for (std::size_t p = 0; p < points.size(); ++p) {
       table.add(g + 1, sample.prediction(points[p]), limits[p][0], limits[p][1]);
     }
   };
-  return tabulate_groups(executor, rows, 10 * count,
+  return tabulate_groups(executor, rows, 10 * draws.replicates,
                          Table({"group", "prediction", "lower", "upper"}), add_band);
 }
 

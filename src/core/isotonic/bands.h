@@ -1,8 +1,9 @@
-// Pointwise bands for the isotonic fit, by resampling rows that are sorted once.
+// Bands for the isotonic fit, by resampling rows that are sorted once.
 #pragma once
 
 #include <atomic>
 #include <cstdint>
+#include <vector>
 
 #include "core/kernels/score.h"
 
@@ -16,12 +17,21 @@ enum class Resampling {
   kMultipliers = 4,     // Exponential factors for the weights of rows, clusters or blocks in time.
 };
 
-struct BandRequest {
+struct Draws {
   Resampling resampling;
   std::size_t replicates;
-  double level;
   std::uint64_t seed;
+  bool pool_tail = false;  // See resample_tail.h.
 };
+
+struct BandRequest {
+  Draws draws;
+  std::vector<double> levels;  // By group.
+  bool simultaneous = false;
+};
+
+// For each group, the rows, clusters or blocks in time that get a multiplier each.
+std::vector<double> resampled_units(const Rows& rows);
 
 // One row for each group and point: group, prediction, lower, upper. Adds each replicate's rows to
 // `done` as it ends.

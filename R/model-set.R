@@ -1,0 +1,166 @@
+#' Find the models that may be the best
+#'
+#' The model confidence set holds the models that the data can't tell from the best one. It contains
+#' all the best models with probability `conf_level`, however many are compared. Few rows give a
+#' large set, so a place in it is no proof that a model is good.
+#'
+#' Each pair of models is compared by [dm_test()], and so with the backtest's weights, [dependence]
+#' and method of inference. The model that loses a comparison most clearly leaves first, then the
+#' clearest loser among the rest, and so on. A step's p-value is the chance that equally good models
+#' would give so clear a loss in any of the pairs left. A model's `p_value` is the largest up to its
+#' own step. With two models it is that of `dm_test()`.
+#'
+#' That chance comes from resampling: the score differences of each row, cluster, fold or block of
+#' `lag + 1` times are multiplied by one normal factor. Similar models thus cost less than under
+#' Holm's rule. [set.seed()] reproduces the result, on any number of threads.
+#'
+#' * Identical models get the same p-value.
+#' * An infinite mean score loses to a finite one, with a p-value of 0.
+#' * Models with different rows are compared pair by pair on the rows that both have, so predicting
+#'   only the easy rows gains nothing. `score` is still the mean over a model's own rows.
+#' * A model that can be compared with no other stays in the set, with a p-value of `NA`.
+#'
+#' @inheritParams rank_models
+#' @param bt A [backtest()] in memory with two models or more, for any target.
+#' @param conf_level Number between 0 and 1: the chance that the set holds the best models.
+#' @param n_boot Whole number: the resamples.
+#' @return A [result][calibscore-package] with a row for each group, model and score: `scoring`,
+#'   `score` (the mean score), `p_value`, and `in_set`, which is `TRUE` unless `p_value` is below
+#'   `1 - conf_level`.
+#' @references Hansen, P. R., Lunde, A. and Nason, J. M. (2011). The model confidence set.
+#'   *Econometrica* 79, 453–497.
+#' @family comparisons
+#' @example man/examples/costs.R
+#' @examples
+#' best <- model_set(bt, score_gamma())
+#' best
+#' autoplot(best)
+#' @export
+model_set <- function(bt, score = NULL, ..., conf_level = 0.9, n_boot = 2000) {
+  check_empty_dots(...)
+  bt <- check_backtest(bt)
+  conf_level <- check_level(conf_level)
+  n_boot <- check_count(n_boot, min = 2, max = 1e5)
+  if (!is.null(bt$lazy)) {
+    refuse_lazy(bt$lazy, "A model set resamples the rows. `dm_test()` compares each pair.")
+  }
+  scores <- resolve_scores(bt, score)
+  tests <- withCallingHandlers(
+    dm_test(bt, scores, adjust = "none"),
+    calibscore_warning_undefined = rlang::cnd_muffle
+  )
+  pairs <- vctrs::data_frame(
+    group = group_of(bt, tests), model = as.integer(tests$model),
+    rival = as.integer(tests$reference), difference = tests$difference, p_value = tests$p_value,
+    statistic = tests$statistic
+  )
+  seed <- draw_seed()
+  sets <- lapply(seq_along(scores), function(s) {
+    own <- vctrs::vec_slice(pairs, tests$scoring == names(scores)[[s]])
+    vctrs::data_frame(set_p_values(bt, scores[[s]], own, n_boot, seed), score = s)
+  })
+  sets <- vctrs::vec_rbind(!!!sets)
+  keys <- own_means(bt, scores)
+  place <- c("group", "model", "score")
+  p_value <- sets$p_value[vctrs::vec_match(keys[place], sets[place])]
+  contest <- (keys$group - 1L) * length(scores) + keys$score
+  p_value[tabulate(contest)[contest] == 1L] <- 1
+  warn_undefined(
+    is.na(p_value), "The p-value",
+    "The model can't be compared with another: they share too few rows, or both scores are infinite."
+  )
+  columns <- list(
+    scoring = names(scores)[keys$score], score = keys$mean, p_value = p_value,
+    in_set = is.na(p_value) | p_value >= 1 - conf_level
+  )
+  new_result(
+    bt, "model_set", "Model confidence set", keys, columns,
+    conf_level = conf_level, gaps = has_gaps(bt), note = c(
+      about_result(tests)$note,
+      if (has_gaps(bt)) "Scores are on each model's own rows, and p-values on the shared ones."
+    )
+  )
+}
+
+#' For each `group`, `model` and `score`: the `mean` on the model's own rows, if it has any
+#' @param bt A backtest.
+#' @param scores List of scores.
+#' @noRd
+own_means <- function(bt, scores) {
+  stack_models(seq_along(bt$z), function(m) {
+    part <- shared_rows(bt, m)
+    means <- reduce_rows(part, "means", model_measures(part, scores))
+    vctrs::data_frame(
+      group = if (ncol(bt$groups) == 0L) 1L else group_of(bt, part$groups)[means$group],
+      score = rep_len(seq_along(scores), nrow(means)), mean = means$mean
+    )
+  })
+}
+
+#' For each `group` and `model`, the `p_value` up to which it is in the set
+#' @param bt A backtest.
+#' @param score A score.
+#' @param pairs Data frame of tests: `group`, `model`, `rival`, `difference`, `p_value`, `statistic`.
+#' @param n_boot Integer.
+#' @param seed Number from `draw_seed()`.
+#' @noRd
+set_p_values <- function(bt, score, pairs, n_boot, seed) {
+  pairs$p_value[is.infinite(pairs$difference)] <- 0
+  pairs <- vctrs::vec_slice(pairs, !is.na(pairs$p_value))
+  groups <- split(pairs, factor(pairs$group, seq_len(group_count(bt))))
+  steps <- vctrs::vec_rbind(!!!lapply(unname(groups), eliminate_models, length(bt$z)))
+  steps$group <- rep(seq_along(groups), each = length(bt$z))
+  statistic <- stats::qnorm(steps$p_value / 2, lower.tail = FALSE)
+  chance <- reduce_rows(bt, "model_set", score, steps$model, statistic, n_boot, seed)
+  # The chance lies between the pair's own and Bonferroni's, which decide far out in the tail.
+  chance <- pmin(pmax(chance, steps$p_value), steps$p_value * steps$pairs)
+  steps$p_value <- replace(stats::ave(chance, steps$group, FUN = cummax), !steps$compared, NA)
+  steps[c("group", "model", "p_value")]
+}
+
+#' The order in which one group's models leave the set
+#' @param pairs Data frame, as for `set_p_values()`, with no missing p-value.
+#' @param count Integer: the number of models.
+#' @return A data frame with a row for each `model`: the `p_value` of its clearest loss to one that
+#'   is left, the number of `pairs` left, and whether it was `compared` at all.
+#' @noRd
+eliminate_models <- function(pairs, count) {
+  losses <- order(pairs$p_value, -abs(pairs$statistic), na.last = FALSE)
+  losses <- losses[pairs$difference[losses] != 0]
+  loser <- ifelse(pairs$difference > 0, pairs$model, pairs$rival)
+  model <- integer()
+  p_value <- left <- rep(1, count)
+  while (length(losses) > 0L) {
+    out <- loser[[losses[[1L]]]]
+    model <- c(model, out)
+    p_value[[length(model)]] <- pairs$p_value[[losses[[1L]]]]
+    left[[length(model)]] <- length(losses)
+    losses <- losses[pairs$model[losses] != out & pairs$rival[losses] != out]
+  }
+  model <- union(model, seq_len(count))
+  vctrs::data_frame(
+    model = model, p_value = p_value, pairs = left,
+    compared = model %in% c(pairs$model, pairs$rival)
+  )
+}
+
+#' For each group and step, the chance that some pair of the models left reaches its statistic
+#' @param bt A backtest in memory.
+#' @param score A score.
+#' @param order,statistic Vectors by group and step: the model that leaves, and its normal deviate.
+#' @param n_boot Integer.
+#' @param seed Number from `draw_seed()`.
+#' @noRd
+memory_model_set <- function(bt, score, order, statistic, n_boot, seed) {
+  values <- lapply(seq_along(bt$z), function(m) {
+    row_scores(shared_rows(bt, m), score, bt$z[[m]], names(bt$z)[[m]])
+  })
+  bt <- for_resampling(bt)
+  # The pairs' tests allow for shared training data, so only the folds' correlations are needed.
+  if (!can(bt$dependence, "sandwich")) {
+    sizes <- diff(by_fold(bt)$offsets)
+    ids <- scatter_rows(rep(seq_along(sizes), sizes), bt$index, bt$n)
+    bt$dependence <- new_dependence("cluster", "cluster", ids = ids)
+  }
+  in_core(core_elimination_chances(bt, values, order, statistic, n_boot, seed))
+}

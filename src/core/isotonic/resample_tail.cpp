@@ -1,0 +1,95 @@
+#include "core/isotonic/resample_tail.h"
+
+#include "core/isotonic/partition.h"
+
+namespace calib {
+namespace {
+
+constexpr double kLargestFactor = 0x1p40;
+
+std::size_t root_of(std::size_t count) {
+  return static_cast<std::size_t>(std::sqrt(static_cast<double>(count)));
+}
+
+std::vector<double> isotonic_medians(const Executor& executor, const Weighted* records,
+                                     std::size_t size) {
+  std::vector<double> medians;
+  medians.reserve(size);
+  for (const Pooled& block : partition_fit(executor, records, size, {Functional::kQuantile, 0.5})) {
+    medians.resize(block.end, block.mean());
+  }
+  return medians;
+}
+
+}  // namespace
+
+Peaks find_peaks(const std::vector<double>& excesses) {
+  std::vector<double> positive;
+  for (const double excess : excesses) {
+    if (excess > 0) positive.push_back(excess);
+  }
+  const std::size_t count = std::min(root_of(excesses.size()), positive.size() / 2);
+  if (count == 0) return {};
+  const auto at = positive.end() - 1 - static_cast<std::ptrdiff_t>(count);
+  std::nth_element(positive.begin(), at, positive.end());
+  Peaks peaks{*at, {}};
+  for (std::size_t i = 0; i < excesses.size(); ++i) {
+    // A count over its exposure, times that exposure, ties with others but for rounding.
+    if (excesses[i] > peaks.threshold * (1 + 1e-9)) peaks.places.push_back(i);
+  }
+  return peaks;
+}
+
+PooledTail::PooledTail(const Executor& executor, const Weighted* records,
+                       const std::vector<std::size_t>& ends, const Target& target) {
+  const std::vector<double> medians = isotonic_medians(executor, records, ends.back());
+  // A row moves a mean by its weight times its outcome.
+  const auto weight = [&](std::size_t i) { return target.is_quantile() ? 1 : records[i].w; };
+  double lean = 0;
+  bool negative = false;
+  for (std::size_t i = 0; i < medians.size(); ++i) {
+    lean += records[i].w * (records[i].y - medians[i]);
+    negative = negative || records[i].y < 0;
+  }
+  if (!negative) floor_ = 0;
+  if (target.is_quantile() ? target.level < 0.5 : negative && lean < 0) side_ = -1;
+  std::vector<double> excesses;
+  std::size_t begin = 0;
+  for (const std::size_t end : ends) {
+    executor.poll();
+    excesses.clear();
+    for (std::size_t i = begin; i < end; ++i) {
+      excesses.push_back(side_ * weight(i) * (records[i].y - medians[i]));
+    }
+    const Peaks peaks = find_peaks(excesses);
+    for (const std::size_t place : peaks.places) {
+      const std::size_t i = begin + place;
+      const double step = side_ * peaks.threshold / weight(i);
+      factors_.push_back(std::min(excesses[place] / peaks.threshold, kLargestFactor));
+      if (in_range(step)) peaks_.push_back({i, medians[i], step});
+    }
+    begin = end;
+  }
+  if (!empty()) add_unseen();
+}
+
+// A new factor exceeds all m seen with chance 1 / (m + 1). One more member stands for those: their
+// median under a Pareto tail, whose index is Hill's estimate from the largest factors.
+void PooledTail::add_unseen() {
+  std::sort(factors_.begin(), factors_.end());
+  const std::size_t count = root_of(factors_.size());
+  const std::size_t first = factors_.size() - count;
+  const double base = first > 0 ? factors_[first - 1] : 1;
+  double logs = 0;
+  for (std::size_t i = first; i < factors_.size(); ++i) logs += std::log(factors_[i] / base);
+  const double unseen = factors_.back() * std::exp2(logs / static_cast<double>(count));
+  factors_.push_back(std::min(unseen, kLargestFactor));
+}
+
+void PooledTail::redraw_peaks(Random random, Weighted* records) const {
+  for (const Peak& peak : peaks_) {
+    records[peak.position].y = std::max(peak.median + peak.step * draw(random), floor_);
+  }
+}
+
+}  // namespace calib

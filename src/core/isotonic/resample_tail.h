@@ -1,0 +1,59 @@
+// The largest outcomes, pooled over all predictions.
+//
+// A stretch of predictions that happens to lack its large outcomes has a low fit and a small spread
+// at once, and its own rows can't show that. So each window keeps its own threshold, and borrows
+// from all windows the factors by which outcomes exceed theirs: the index-flood method of regional
+// frequency analysis (Hosking and Wallis, 1997).
+#pragma once
+
+#include <vector>
+
+#include "core/base/random.h"
+#include "core/isotonic/pool.h"
+#include "core/kernels/score.h"
+
+namespace calib {
+
+// The places of about the square root of a window's excesses, the largest, and the threshold that
+// they pass. They are at most half of the positive ones.
+struct Peaks {
+  double threshold = 0;
+  std::vector<std::size_t> places;
+};
+Peaks find_peaks(const std::vector<double>& excesses);
+
+class PooledTail {
+ public:
+  PooledTail() = default;
+  // Excesses are taken over the isotonic median, so a model's errors do not count as a heavy tail.
+  // `ends` are those of the windows of the sorted records.
+  PooledTail(const Executor& executor, const Weighted* records,
+             const std::vector<std::size_t>& ends, const Target& target);
+
+  bool empty() const { return factors_.empty(); }
+  // 1 for the upper tail and -1 for the lower: that of a quantile, and else the heavier one.
+  double side() const { return side_; }
+  const std::vector<double>& factors() const { return factors_; }
+  double draw(Random& random) const { return factors_[random.below(factors_.size())]; }
+  // Gives each peak among the sorted records a factor from the pool instead of its own.
+  void redraw_peaks(Random random, Weighted* records) const;
+  // Whether sums stay in range with outcomes of this size times a factor.
+  static bool in_range(double step) { return std::abs(step) < 0x1p740; }
+
+ private:
+  // The outcome is median + step * factor.
+  struct Peak {
+    std::size_t position;
+    double median;
+    double step;
+  };
+
+  void add_unseen();
+
+  double side_ = 1;
+  double floor_ = -kInf;
+  std::vector<double> factors_;
+  std::vector<Peak> peaks_;
+};
+
+}  // namespace calib
