@@ -67,7 +67,7 @@ std::vector<double> resample_fits(const Executor& executor, const Resampler& sam
         };
         record(fits);
         if (pooled.empty()) return;
-        sample.tail().redraw_peaks(Random(~draws.seed, group * count + r), drawn);
+        sample.draw_peaks(Random(~draws.seed, group * count + r), drawn);
         record(pooled);
       });
   return fits;

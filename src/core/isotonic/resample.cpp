@@ -209,6 +209,11 @@ void Resampler::draw(const Executor& executor, Random random, Weighted* out) con
   });
 }
 
+void Resampler::draw_peaks(Random random, Weighted* out) const {
+  std::copy_n(records_.data(), size(), out);
+  tail_.redraw_peaks(random, out);
+}
+
 void Resampler::replicate(const Executor& executor, std::size_t group,
                           std::atomic<std::uint64_t>& done, const Visit& visit) const {
   const std::size_t count = draws_.replicates;

@@ -16,6 +16,8 @@ class Resampler {
 
   // Writes size() records, still sorted.
   void draw(const Executor& executor, Random random, Weighted* out) const;
+  // The same for the rows as they are, but with their peaks from the pooled tail.
+  void draw_peaks(Random random, Weighted* out) const;
   // Draws each replicate of this group, in threads, and adds its rows to `done` after the visit.
   using Visit = std::function<void(std::size_t replicate, const Executor&, Weighted* drawn)>;
   void replicate(const Executor& executor, std::size_t group, std::atomic<std::uint64_t>& done,
