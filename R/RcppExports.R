@@ -53,8 +53,8 @@ core_resampled_units <- function(view) {
     .Call(`_calibscore_core_resampled_units`, view)
 }
 
-core_reliability_band <- function(view, z, target, draws, levels, simultaneous, progress) {
-    .Call(`_calibscore_core_reliability_band`, view, z, target, draws, levels, simultaneous, progress)
+core_reliability_band <- function(view, z, target, draws, level, simultaneous, stretches, progress) {
+    .Call(`_calibscore_core_reliability_band`, view, z, target, draws, level, simultaneous, stretches, progress)
 }
 
 core_chance_mcb <- function(view, z, target, score, limits, draws, progress) {
@@ -65,8 +65,8 @@ core_interpolate <- function(x, y, offsets, group, at) {
     .Call(`_calibscore_core_interpolate`, x, y, offsets, group, at)
 }
 
-core_elimination_chances <- function(view, scores, order, statistics, replicates, seed) {
-    .Call(`_calibscore_core_elimination_chances`, view, scores, order, statistics, replicates, seed)
+core_elimination_chances <- function(view, scores, order, statistics, keep_rivals, replicates, seed) {
+    .Call(`_calibscore_core_elimination_chances`, view, scores, order, statistics, keep_rivals, replicates, seed)
 }
 
 core_threads_valid <- function() {

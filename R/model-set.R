@@ -108,7 +108,7 @@ set_p_values <- function(bt, score, pairs, n_boot, seed) {
   pairs$p_value[is.infinite(pairs$difference)] <- 0
   pairs <- vctrs::vec_slice(pairs, !is.na(pairs$p_value))
   groups <- split(pairs, factor(pairs$group, seq_len(group_count(bt))))
-  steps <- vctrs::vec_rbind(!!!lapply(unname(groups), eliminate_models, length(bt$z)))
+  steps <- vctrs::vec_rbind(!!!lapply(unname(groups), eliminate_models, length(bt$z), has_gaps(bt)))
   steps$group <- rep(seq_along(groups), each = length(bt$z))
   statistic <- stats::qnorm(steps$p_value / 2, lower.tail = FALSE)
   chance <- reduce_rows(bt, "model_set", score, steps$model, statistic, n_boot, seed)
@@ -121,27 +121,29 @@ set_p_values <- function(bt, score, pairs, n_boot, seed) {
 #' The order in which one group's models leave the set
 #' @param pairs Data frame, as for `set_p_values()`, with no missing p-value.
 #' @param count Integer: the number of models.
-#' @return A data frame with a row for each `model`: the `p_value` of its clearest loss to one that
-#'   is left, the number of `pairs` left, and whether it was `compared` at all.
+#' @param keep_rivals Flag: does a loss count after the winner has left? With different rows it
+#'   must, as the model that beat the winner may share no row with the loser.
+#' @return A data frame with a row for each `model`: the `p_value` of its clearest loss that counts,
+#'   the number of `pairs` left, and whether it was `compared` at all.
 #' @noRd
-eliminate_models <- function(pairs, count) {
-  losses <- order(pairs$p_value, -abs(pairs$statistic), na.last = FALSE)
-  losses <- losses[pairs$difference[losses] != 0]
+eliminate_models <- function(pairs, count, keep_rivals) {
+  pairs <- vctrs::vec_slice(pairs, order(pairs$p_value, -abs(pairs$statistic), na.last = FALSE))
   loser <- ifelse(pairs$difference > 0, pairs$model, pairs$rival)
+  winner <- pairs$model + pairs$rival - loser
+  compared <- union(loser, winner)
   model <- integer()
   p_value <- left <- rep(1, count)
-  while (length(losses) > 0L) {
-    out <- loser[[losses[[1L]]]]
-    model <- c(model, out)
-    p_value[[length(model)]] <- pairs$p_value[[losses[[1L]]]]
-    left[[length(model)]] <- length(losses)
-    losses <- losses[pairs$model[losses] != out & pairs$rival[losses] != out]
+  for (step in seq_len(max(length(compared) - 1L, 0L))) {
+    gone <- (loser %in% model) + (winner %in% model)
+    open <- pairs$difference != 0 & gone <= keep_rivals
+    clearest <- match(TRUE, open & !loser %in% model)
+    if (is.na(clearest)) break
+    model[[step]] <- loser[[clearest]]
+    p_value[[step]] <- pairs$p_value[[clearest]]
+    left[[step]] <- sum(open)
   }
   model <- union(model, seq_len(count))
-  vctrs::data_frame(
-    model = model, p_value = p_value, pairs = left,
-    compared = model %in% c(pairs$model, pairs$rival)
-  )
+  vctrs::data_frame(model = model, p_value = p_value, pairs = left, compared = model %in% compared)
 }
 
 #' For each group and step, the chance that some pair of the models left reaches its statistic
@@ -162,5 +164,5 @@ memory_model_set <- function(bt, score, order, statistic, n_boot, seed) {
     ids <- scatter_rows(rep(seq_along(sizes), sizes), bt$index, bt$n)
     bt$dependence <- new_dependence("cluster", "cluster", ids = ids)
   }
-  in_core(core_elimination_chances(bt, values, order, statistic, n_boot, seed))
+  in_core(core_elimination_chances(bt, values, order, statistic, has_gaps(bt), n_boot, seed))
 }

@@ -17,15 +17,17 @@ NULL
 memory_band <- function(bt, model, resampling, n_boot, conf_level, simultaneous) {
   bt <- for_resampling(bt)
   draws <- core_draws(bt, resampling, n_boot, draw_seed())
-  levels <- band_levels(bt, resampling, conf_level)
   tick <- resampling_progress(bt, model, n_boot)
-  band <- in_core(
-    core_reliability_band(bt, bt$z[[model]], bt$target, draws, levels, simultaneous, tick)
-  )
-  # A stretched envelope may leave the range that no fit can.
-  if (simultaneous) {
-    if (min(bt$ranges$y$min, bt$ranges$z[[model]]$min) >= 0) band$lower <- pmax(band$lower, 0)
-    if (is_bounded(bt)) band$upper <- pmin(band$upper, 1)
+  stretches <- if (draws$robust && resampling == "multipliers") band_stretches(bt, conf_level)
+  band <- in_core(core_reliability_band(
+    bt, bt$z[[model]], bt$target, draws, conf_level, simultaneous, as.double(stretches), tick
+  ))
+  # Stretched limits may leave the range that no fit can.
+  if (draws$robust || simultaneous) {
+    lowest <- min(bt$ranges$y$min, if (resampling != "multipliers") bt$ranges$z[[model]]$min)
+    limits <- c("lower", "upper")
+    if (lowest >= 0) band[limits] <- lapply(band[limits], pmax, 0)
+    if (can(bt$target, "chances")) band[limits] <- lapply(band[limits], pmin, 1)
   }
   band
 }
@@ -55,7 +57,7 @@ resampling_ids <- c(from_prediction = 1L, from_fit = 2L, local_residuals = 3L, m
 core_draws <- function(bt, resampling, n_boot, seed) {
   list(
     resampling = resampling_ids[[resampling]], replicates = n_boot, seed = seed,
-    pool_tail = bt$inference != "classical" && !is_bounded(bt)
+    robust = bt$inference != "classical", bounded = is_bounded(bt)
   )
 }
 
@@ -66,19 +68,16 @@ is_bounded <- function(bt) {
   is_binary(bt) || can(bt$target, "chances")
 }
 
-#' The level of each group's percentiles
+#' The factor by which each group's confidence band is widened
 #'
-#' Resamples of few clusters or blocks vary too little, and their spread is itself uncertain. So the
-#' percentiles move out to where a normal law has the limits of the t interval (Hesterberg, 2015).
+#' Resamples of few clusters or blocks vary too little, and their spread is itself uncertain. The
+#' factor turns the resamples' normal interval into the t interval (Hesterberg, 2015).
 #' @inheritParams memory-resample
 #' @noRd
-band_levels <- function(bt, resampling, conf_level) {
-  if (bt$inference == "classical" || resampling != "multipliers") {
-    return(rep(conf_level, group_count(bt)))
-  }
+band_stretches <- function(bt, conf_level) {
   units <- pmax(in_core(core_resampled_units(bt)), 2)
-  margin <- stats::qt((1 - conf_level) / 2, units - 1) * sqrt((units + 1) / (units - 1))
-  1 - 2 * stats::pnorm(margin)
+  tail <- (1 - conf_level) / 2
+  stats::qt(tail, units - 1) / stats::qnorm(tail) * sqrt((units + 1) / (units - 1))
 }
 
 #' A function of the rows resampled so far, which shows a progress bar until its caller ends

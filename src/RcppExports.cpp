@@ -177,18 +177,19 @@ BEGIN_RCPP
 END_RCPP
 }
 // core_reliability_band
-Rcpp::List core_reliability_band(SEXP view, SEXP z, SEXP target, SEXP draws, SEXP levels, bool simultaneous, Rcpp::Function progress);
-RcppExport SEXP _calibscore_core_reliability_band(SEXP viewSEXP, SEXP zSEXP, SEXP targetSEXP, SEXP drawsSEXP, SEXP levelsSEXP, SEXP simultaneousSEXP, SEXP progressSEXP) {
+Rcpp::List core_reliability_band(SEXP view, SEXP z, SEXP target, SEXP draws, double level, bool simultaneous, SEXP stretches, Rcpp::Function progress);
+RcppExport SEXP _calibscore_core_reliability_band(SEXP viewSEXP, SEXP zSEXP, SEXP targetSEXP, SEXP drawsSEXP, SEXP levelSEXP, SEXP simultaneousSEXP, SEXP stretchesSEXP, SEXP progressSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< SEXP >::type view(viewSEXP);
     Rcpp::traits::input_parameter< SEXP >::type z(zSEXP);
     Rcpp::traits::input_parameter< SEXP >::type target(targetSEXP);
     Rcpp::traits::input_parameter< SEXP >::type draws(drawsSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type levels(levelsSEXP);
+    Rcpp::traits::input_parameter< double >::type level(levelSEXP);
     Rcpp::traits::input_parameter< bool >::type simultaneous(simultaneousSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type stretches(stretchesSEXP);
     Rcpp::traits::input_parameter< Rcpp::Function >::type progress(progressSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_reliability_band(view, z, target, draws, levels, simultaneous, progress));
+    rcpp_result_gen = Rcpp::wrap(core_reliability_band(view, z, target, draws, level, simultaneous, stretches, progress));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -223,17 +224,18 @@ BEGIN_RCPP
 END_RCPP
 }
 // core_elimination_chances
-SEXP core_elimination_chances(SEXP view, SEXP scores, SEXP order, SEXP statistics, int replicates, double seed);
-RcppExport SEXP _calibscore_core_elimination_chances(SEXP viewSEXP, SEXP scoresSEXP, SEXP orderSEXP, SEXP statisticsSEXP, SEXP replicatesSEXP, SEXP seedSEXP) {
+SEXP core_elimination_chances(SEXP view, SEXP scores, SEXP order, SEXP statistics, bool keep_rivals, int replicates, double seed);
+RcppExport SEXP _calibscore_core_elimination_chances(SEXP viewSEXP, SEXP scoresSEXP, SEXP orderSEXP, SEXP statisticsSEXP, SEXP keep_rivalsSEXP, SEXP replicatesSEXP, SEXP seedSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< SEXP >::type view(viewSEXP);
     Rcpp::traits::input_parameter< SEXP >::type scores(scoresSEXP);
     Rcpp::traits::input_parameter< SEXP >::type order(orderSEXP);
     Rcpp::traits::input_parameter< SEXP >::type statistics(statisticsSEXP);
+    Rcpp::traits::input_parameter< bool >::type keep_rivals(keep_rivalsSEXP);
     Rcpp::traits::input_parameter< int >::type replicates(replicatesSEXP);
     Rcpp::traits::input_parameter< double >::type seed(seedSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_elimination_chances(view, scores, order, statistics, replicates, seed));
+    rcpp_result_gen = Rcpp::wrap(core_elimination_chances(view, scores, order, statistics, keep_rivals, replicates, seed));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -473,10 +475,10 @@ static const R_CallMethodDef CallEntries[] = {
     {"_calibscore_core_isotonic_values", (DL_FUNC) &_calibscore_core_isotonic_values, 4},
     {"_calibscore_core_mean_discrimination", (DL_FUNC) &_calibscore_core_mean_discrimination, 4},
     {"_calibscore_core_resampled_units", (DL_FUNC) &_calibscore_core_resampled_units, 1},
-    {"_calibscore_core_reliability_band", (DL_FUNC) &_calibscore_core_reliability_band, 7},
+    {"_calibscore_core_reliability_band", (DL_FUNC) &_calibscore_core_reliability_band, 8},
     {"_calibscore_core_chance_mcb", (DL_FUNC) &_calibscore_core_chance_mcb, 7},
     {"_calibscore_core_interpolate", (DL_FUNC) &_calibscore_core_interpolate, 5},
-    {"_calibscore_core_elimination_chances", (DL_FUNC) &_calibscore_core_elimination_chances, 6},
+    {"_calibscore_core_elimination_chances", (DL_FUNC) &_calibscore_core_elimination_chances, 7},
     {"_calibscore_core_threads_valid", (DL_FUNC) &_calibscore_core_threads_valid, 0},
     {"_calibscore_core_kernel_paths", (DL_FUNC) &_calibscore_core_kernel_paths, 0},
     {"_calibscore_core_extent", (DL_FUNC) &_calibscore_core_extent, 2},

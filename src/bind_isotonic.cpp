@@ -11,7 +11,7 @@ calib::Draws as_draws(SEXP spec) {
   const auto number = [&](const char* name) { return Rf_asReal(bind::element(spec, name)); };
   return {static_cast<calib::Resampling>(static_cast<int>(number("resampling"))),
           static_cast<std::size_t>(number("replicates")),
-          static_cast<std::uint64_t>(number("seed")), number("pool_tail") != 0};
+          static_cast<std::uint64_t>(number("seed")), number("robust") != 0, number("bounded") != 0};
 }
 
 // `fun` returns as many doubles as it gets. Only R's own thread may call the result.
@@ -59,11 +59,11 @@ SEXP core_resampled_units(SEXP view) {
 
 // `progress` is an R function of the rows resampled so far.
 // [[Rcpp::export(rng = false)]]
-Rcpp::List core_reliability_band(SEXP view, SEXP z, SEXP target, SEXP draws, SEXP levels,
-                                 bool simultaneous, Rcpp::Function progress) {
+Rcpp::List core_reliability_band(SEXP view, SEXP z, SEXP target, SEXP draws, double level,
+                                 bool simultaneous, SEXP stretches, Rcpp::Function progress) {
   std::atomic<std::uint64_t> done{0};
   const calib::Executor executor = bind::executor([&] { progress(static_cast<double>(done)); });
-  const calib::BandRequest request{as_draws(draws), bind::numbers(levels), simultaneous};
+  const calib::BandRequest request{as_draws(draws), level, simultaneous, bind::numbers(stretches)};
   return bind::table(calib::reliability_band(executor, bind::rows(view), bind::column(z),
                                              bind::target(target), request, done));
 }

@@ -4,9 +4,9 @@
 
 // `order` counts models from 1.
 // [[Rcpp::export(rng = false)]]
-SEXP core_elimination_chances(SEXP view, SEXP scores, SEXP order, SEXP statistics, int replicates,
+SEXP core_elimination_chances(SEXP view, SEXP scores, SEXP order, SEXP statistics, bool keep_rivals, int replicates,
                               double seed) {
-  calib::Elimination elimination{{}, bind::numbers(statistics)};
+  calib::Elimination elimination{{}, bind::numbers(statistics), keep_rivals};
   for (const double model : bind::numbers(order)) {
     elimination.model.push_back(static_cast<std::size_t>(model) - 1);
   }

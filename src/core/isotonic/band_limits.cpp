@@ -59,13 +59,21 @@ std::vector<double> lower_envelope(const Executor& executor, const std::vector<d
 }  // namespace
 
 std::vector<Limits> pointwise_limits(const Executor& executor, std::vector<double> fits,
-                                     std::size_t count, double tail) {
+                                     std::size_t count, double tail, double stretch) {
   std::vector<Limits> limits(fits.size() / count);
   for (std::size_t p = 0; p < limits.size(); ++p) {
     executor.poll();
     double* values = &fits[p * count];
     sort_values(values, count);
     limits[p] = {percentile(values, count, tail), percentile(values, count, 1 - tail)};
+    if (stretch == 1) continue;
+    const double median = percentile(values, count, 0.5);
+    for (double& limit : limits[p]) limit += (stretch - 1) * (limit - median);
+  }
+  // Stretched limits may fall, which no curve does.
+  for (std::size_t p = 1, q = limits.size() - 1; p < limits.size() && stretch != 1; ++p, --q) {
+    limits[p][1] = std::max(limits[p][1], limits[p - 1][1]);
+    limits[q - 1][0] = std::min(limits[q - 1][0], limits[q][0]);
   }
   return limits;
 }

@@ -108,10 +108,13 @@ Table reliability_band(const Executor& executor, const Rows& rows, const Column&
     const std::vector<std::size_t> points = band_points(sample, ends, request.simultaneous);
     std::vector<double> pooled;
     std::vector<double> fits = resample_fits(inner, sample, target, points, g, draws, done, pooled);
-    const double tail = (1 - request.levels[g]) / 2;
-    const auto limits_of = request.simultaneous ? simultaneous_limits : pointwise_limits;
-    std::vector<Limits> limits = limits_of(inner, std::move(fits), draws.replicates, tail);
-    widen_to(pointwise_limits(inner, std::move(pooled), draws.replicates, tail),
+    const double tail = (1 - request.level) / 2;
+    const double stretch = request.stretches.empty() ? 1 : request.stretches[g];
+    std::vector<Limits> limits =
+        request.simultaneous
+            ? simultaneous_limits(inner, std::move(fits), draws.replicates, tail)
+            : pointwise_limits(inner, std::move(fits), draws.replicates, tail, stretch);
+    widen_to(pointwise_limits(inner, std::move(pooled), draws.replicates, tail, 1),
              sample.tail().side(), limits);
     widen_ends(sample, ends, points, tail, limits);
     for (std::size_t p = 0; p < points.size(); ++p) {

@@ -21,13 +21,16 @@ struct Draws {
   Resampling resampling;
   std::size_t replicates;
   std::uint64_t seed;
-  bool pool_tail = false;  // See resample_tail.h.
+  bool robust = false;   // See resample_law.h and resample_tail.h.
+  bool bounded = false;  // Outcomes are known to lie from 0 to 1, and so have no tail to pool.
 };
 
 struct BandRequest {
   Draws draws;
-  std::vector<double> levels;  // By group.
+  double level;
   bool simultaneous = false;
+  // By group, if at all: the factor on the distance of pointwise limits from the median.
+  std::vector<double> stretches = {};
 };
 
 // For each group, the rows, clusters or blocks in time that get a multiplier each.

@@ -1,17 +1,16 @@
 #include "core/isotonic/resample.h"
 
 #include "core/isotonic/isotonic.h"
-#include "core/order/functional.h"
+#include "core/isotonic/resample_spread.h"
 #include "core/sums/units.h"
 
 namespace calib {
 namespace {
 
-// The first of the ascending parts that ends beyond the position.
-template <class Part>
-const Part* part_at(const std::vector<Part>& parts, std::size_t position) {
-  return &*std::partition_point(parts.begin(), parts.end(),
-                                [=](const Part& part) { return part.end <= position; });
+// The block of the fit that holds a position.
+const Pooled* block_at(const std::vector<Pooled>& fit, std::size_t position) {
+  return &*std::partition_point(fit.begin(), fit.end(),
+                                [=](const Pooled& block) { return block.end <= position; });
 }
 
 }  // namespace
@@ -27,12 +26,21 @@ Resampler::Resampler(const Executor& executor, const Rows& group, const Column& 
   fit_ = fit_sorted(executor, records_.data(), size(), target);
   const bool residuals = draws.resampling == Resampling::kLocalResiduals;
   // A quantile's windows already reach far enough into its tail.
-  if (draws.pool_tail && !(residuals && target.is_quantile())) {
+  if (draws.robust && !draws.bounded && !(residuals && target.is_quantile())) {
     tail_ = PooledTail(executor, records_.data(), window_ends(Target()), target);
   }
-  if (residuals) {
-    for (const std::size_t end : window_ends(target)) windows_.push_back({end, false});
-    take_residuals(executor, target);
+  if (residuals) take_laws(executor, target);
+}
+
+void Resampler::take_laws(const Executor& executor, const Target& target) {
+  ResidualLaw::Robust robust{tail_, {}};
+  if (draws_.robust) robust.ranks = spread_ranks(executor, records_.data(), size());
+  std::size_t begin = 0;
+  for (const std::size_t end : window_ends(target)) {
+    executor.poll();
+    laws_.emplace_back(executor, Window{records_.data(), begin, end, scale_}, target,
+                       draws_.robust ? &robust : nullptr);
+    begin = end;
   }
 }
 
@@ -95,78 +103,8 @@ std::vector<std::size_t> Resampler::window_ends(const Target& target) const {
   return ends;
 }
 
-// Residuals are ratios where all is positive, because the spread then tends to grow with the
-// prediction and zeros stay zeros; elsewhere they are differences.
-void Resampler::take_residuals(const Executor& executor, const Target& target) {
-  std::vector<Point> points;
-  std::size_t begin = 0;
-  for (Window& window : windows_) {
-    executor.poll();
-    const auto residual = [&](std::size_t i) {
-      const double z = scale_ * prediction(i);
-      return window.ratio ? records_[i].y / z : records_[i].y - z;
-    };
-    const auto find_centre = [&] {
-      points.clear();
-      for (std::size_t i = begin; i < window.end; ++i)
-        points.push_back({residual(i), records_[i].w});
-      return functional_of(executor, points.data(), points.size(), target);
-    };
-    window.ratio = true;
-    for (std::size_t i = begin; i < window.end && window.ratio; ++i) {
-      window.ratio = prediction(i) > 0 && records_[i].y >= 0 && residual(i) < 1e50;
-    }
-    double centre = find_centre();
-    if (window.ratio && centre < 1e-50) {
-      window.ratio = false;
-      centre = find_centre();
-    }
-    for (std::size_t i = begin; i < window.end; ++i) {
-      records_[i].y = window.ratio ? residual(i) / centre : residual(i) - centre;
-    }
-    if (!tail_.empty() && (tail_.side() > 0 || !window.ratio)) {
-      pool_peaks(executor, target, begin, window);
-    }
-    begin = window.end;
-  }
-}
-
-// The window's largest residuals give way to the pooled tail, and the mixture is centred anew.
-void Resampler::pool_peaks(const Executor& executor, const Target& target, std::size_t begin,
-                           Window& window) {
-  Weighted* const first = &records_[begin];
-  const std::size_t count = window.end - begin;
-  std::vector<Point> points(count);
-  for (std::size_t i = 0; i < count; ++i) points[i] = {first[i].y, first[i].w};
-  const double median = functional_of(executor, points.data(), count, {Functional::kQuantile, 0.5});
-  std::vector<double> excesses(count);
-  for (std::size_t i = 0; i < count; ++i) {
-    excesses[i] = tail_.side() * first[i].w * (first[i].y - median);
-  }
-  const Peaks peaks = find_peaks(excesses);
-  if (peaks.places.empty()) return;
-  double total = 0;
-  for (const std::size_t i : peaks.places) total += first[i].w;
-  const double weight = total / static_cast<double>(peaks.places.size());
-  const double step = tail_.side() * peaks.threshold / weight;
-  if (!PooledTail::in_range(step)) return;
-  for (const std::size_t i : peaks.places) first[i] = {first[i].key, kNaN, weight};
-
-  points.clear();
-  for (std::size_t i = 0; i < count; ++i) {
-    if (!std::isnan(first[i].y)) points.push_back({first[i].y, first[i].w});
-  }
-  const double share = total / static_cast<double>(tail_.factors().size());
-  for (const double factor : tail_.factors()) points.push_back({median + step * factor, share});
-  const double centre = functional_of(executor, points.data(), points.size(), target);
-  const auto centred = [&](double x) { return window.ratio ? x / centre : x - centre; };
-  for (std::size_t i = 0; i < count; ++i) first[i].y = centred(first[i].y);
-  window.origin = centred(median);
-  window.step = window.ratio ? step / centre : step;
-}
-
 void Resampler::redraw_binary(const Slice& block, Random& random, Weighted* out) const {
-  const Pooled* fitted = part_at(fit_, block.begin);
+  const Pooled* fitted = block_at(fit_, block.begin);
   for (std::size_t i = block.begin; i < block.begin + block.size; ++i) {
     fitted += static_cast<std::size_t>(i == fitted->end);
     const double chance =
@@ -175,28 +113,16 @@ void Resampler::redraw_binary(const Slice& block, Random& random, Weighted* out)
   }
 }
 
-// A residual keeps its weight, since exposure sets its spread.
-void Resampler::redraw_residuals(const Slice& block, Random& random, Weighted* out) const {
-  const Window* window = part_at(windows_, block.begin);
-  for (std::size_t i = block.begin; i < block.begin + block.size; ++i) {
-    window += static_cast<std::size_t>(i == window->end);
-    const std::size_t begin = window == windows_.data() ? 0 : (window - 1)->end;
-    const Weighted& drawn = records_[begin + random.below(window->end - begin)];
-    const double z = scale_ * prediction(i);
-    const double residual =
-        std::isnan(drawn.y) ? window->origin + window->step * tail_.draw(random) : drawn.y;
-    out[i] = {records_[i].key, window->ratio ? z * residual : z + residual, drawn.w};
-  }
-}
-
-// Blocks of lag + 1 rows from a random start share a factor as often as Bartlett's weights say.
+// Blocks of lag + 1 steps from a random start share a factor as often as Bartlett's weights say.
 void Resampler::draw(const Executor& executor, Random random, Weighted* out) const {
   const std::uint64_t seed = random.bits();
   const std::size_t start = random.below(block_length_);
+  if (draws_.resampling == Resampling::kLocalResiduals) {
+    for (const ResidualLaw& law : laws_) law.redraw(executor, random, out);
+    return;
+  }
   for_each_block(executor, {nullptr, 0, size()}, [&](const Slice& block, std::size_t) {
-    if (draws_.resampling == Resampling::kLocalResiduals) {
-      redraw_residuals(block, random, out);
-    } else if (draws_.resampling != Resampling::kMultipliers) {
+    if (draws_.resampling != Resampling::kMultipliers) {
       redraw_binary(block, random, out);
     } else {
       for (std::size_t i = block.begin; i < block.begin + block.size; ++i) {

@@ -5,7 +5,7 @@
 
 #include "core/base/random.h"
 #include "core/isotonic/bands.h"
-#include "core/isotonic/resample_tail.h"
+#include "core/isotonic/resample_law.h"
 
 namespace calib {
 
@@ -25,7 +25,6 @@ class Resampler {
 
   std::size_t size() const { return records_.size(); }
   double prediction(std::size_t position) const { return from_key(records_[position].key); }
-  // Not for local residuals, which replace the outcomes.
   double outcome(std::size_t position) const { return records_[position].y; }
   // The first or the last position with the same prediction.
   std::size_t tie_edge(std::size_t position, bool last) const;
@@ -37,29 +36,18 @@ class Resampler {
   const PooledTail& tail() const { return tail_; }
 
  private:
-  struct Window {
-    std::size_t end;
-    bool ratio;
-    // A peak's residual is origin + step * factor.
-    double origin = 0;
-    double step = 0;
-  };
-
   void sort_rows(const Executor& executor, const Rows& group, const Column& z);
   std::vector<std::size_t> window_ends(const Target& target) const;
-  void take_residuals(const Executor& executor, const Target& target);
-  void pool_peaks(const Executor& executor, const Target& target, std::size_t begin,
-                  Window& window);
+  void take_laws(const Executor& executor, const Target& target);
   void redraw_binary(const Slice& block, Random& random, Weighted* out) const;
-  void redraw_residuals(const Slice& block, Random& random, Weighted* out) const;
 
   Draws draws_;
   double scale_;
   std::size_t block_length_;
-  Buffer<Weighted> records_;  // With local residuals, y holds the residual, or NaN for a peak.
+  Buffer<Weighted> records_;
   Buffer<std::uint32_t> units_;
   std::vector<Pooled> fit_;
-  std::vector<Window> windows_;
+  std::vector<ResidualLaw> laws_;
   PooledTail tail_;
 };
 

@@ -5,7 +5,9 @@
 namespace calib {
 namespace {
 
+// Sums stay in range with these.
 constexpr double kLargestFactor = 0x1p40;
+constexpr double kLargestStep = 0x1p740;
 
 std::size_t root_of(std::size_t count) {
   return static_cast<std::size_t>(std::sqrt(static_cast<double>(count)));
@@ -21,7 +23,12 @@ std::vector<double> isotonic_medians(const Executor& executor, const Weighted* r
   return medians;
 }
 
-}  // namespace
+// The places of about the square root of a window's excesses, the largest, and the threshold that
+// they pass. They are at most half of the positive ones.
+struct Peaks {
+  double threshold = 0;
+  std::vector<std::size_t> places;
+};
 
 Peaks find_peaks(const std::vector<double>& excesses) {
   std::vector<double> positive;
@@ -39,6 +46,8 @@ Peaks find_peaks(const std::vector<double>& excesses) {
   }
   return peaks;
 }
+
+}  // namespace
 
 PooledTail::PooledTail(const Executor& executor, const Weighted* records,
                        const std::vector<std::size_t>& ends, const Target& target) {
@@ -66,7 +75,7 @@ PooledTail::PooledTail(const Executor& executor, const Weighted* records,
       const std::size_t i = begin + place;
       const double step = side_ * peaks.threshold / weight(i);
       factors_.push_back(std::min(excesses[place] / peaks.threshold, kLargestFactor));
-      if (in_range(step)) peaks_.push_back({i, medians[i], step});
+      if (std::abs(step) < kLargestStep) peaks_.push_back({i, medians[i], step});
     }
     begin = end;
   }
@@ -86,9 +95,15 @@ void PooledTail::add_unseen() {
   factors_.push_back(std::min(unseen, kLargestFactor));
 }
 
+std::vector<PooledTail::Peak> PooledTail::peaks_within(std::size_t begin, std::size_t end) const {
+  const auto before = [](const Peak& peak, std::size_t at) { return peak.position < at; };
+  return {std::lower_bound(peaks_.begin(), peaks_.end(), begin, before),
+          std::lower_bound(peaks_.begin(), peaks_.end(), end, before)};
+}
+
 void PooledTail::redraw_peaks(Random random, Weighted* records) const {
   for (const Peak& peak : peaks_) {
-    records[peak.position].y = std::max(peak.median + peak.step * draw(random), floor_);
+    records[peak.position].y = outcome(peak, factors_[random.below(factors_.size())]);
   }
 }
 

@@ -14,16 +14,15 @@
 
 namespace calib {
 
-// The places of about the square root of a window's excesses, the largest, and the threshold that
-// they pass. They are at most half of the positive ones.
-struct Peaks {
-  double threshold = 0;
-  std::vector<std::size_t> places;
-};
-Peaks find_peaks(const std::vector<double>& excesses);
-
 class PooledTail {
  public:
+  // One of a window's largest outcomes: median + step * factor.
+  struct Peak {
+    std::size_t position;
+    double median;
+    double step;
+  };
+
   PooledTail() = default;
   // Excesses are taken over the isotonic median, so a model's errors do not count as a heavy tail.
   // `ends` are those of the windows of the sorted records.
@@ -34,20 +33,14 @@ class PooledTail {
   // 1 for the upper tail and -1 for the lower: that of a quantile, and else the heavier one.
   double side() const { return side_; }
   const std::vector<double>& factors() const { return factors_; }
-  double draw(Random& random) const { return factors_[random.below(factors_.size())]; }
+  std::vector<Peak> peaks_within(std::size_t begin, std::size_t end) const;
+  double outcome(const Peak& peak, double factor) const {
+    return std::max(peak.median + peak.step * factor, floor_);
+  }
   // Gives each peak among the sorted records a factor from the pool instead of its own.
   void redraw_peaks(Random random, Weighted* records) const;
-  // Whether sums stay in range with outcomes of this size times a factor.
-  static bool in_range(double step) { return std::abs(step) < 0x1p740; }
 
  private:
-  // The outcome is median + step * factor.
-  struct Peak {
-    std::size_t position;
-    double median;
-    double step;
-  };
-
   void add_unseen();
 
   double side_ = 1;

@@ -75,11 +75,22 @@ Batches cut_batches(const std::vector<std::uint32_t>& units, std::uint64_t seed)
 // A pair's resampled statistic is the sum of its terms times the batches' standard normal factors,
 // plus a standard normal value of its own times `noise`. Its variance is 1, or 0 without terms.
 struct Comparison {
-  std::size_t step;  // The last at which both models are in the set.
+  std::size_t step;  // The last at which the pair is left, and so that of one of its models.
   std::size_t rival;
   std::vector<double> terms;
   double noise = 0;
 };
+
+// With the last step first.
+std::vector<Comparison> list_pairs(std::size_t models, bool keep_rivals) {
+  std::vector<Comparison> pairs;
+  for (std::size_t step = models; step-- > 0;) {
+    for (std::size_t rival = 0; rival < models; ++rival) {
+      if (keep_rivals ? rival < step : rival > step) pairs.push_back({step, rival, {}});
+    }
+  }
+  return pairs;
+}
 
 // The batches' sums of the weighted, centred differences on the rows that both models have.
 std::vector<double> batch_sums(const Executor& executor, const Rows& group, const Batches& batches,
@@ -148,6 +159,8 @@ void replicate(const std::vector<Comparison>& pairs, std::size_t batches, const 
     const double value = std::inner_product(pair.terms.begin(), pair.terms.end(), factors.begin(),
                                             pair.noise * random.normal());
     largest = std::max(largest, std::abs(value));
+    // The first step removes no pair if rivals are kept, and so has all that the second has.
+    if (pair.step == 1) reached[0] = static_cast<std::uint8_t>(largest >= statistics[0]);
     reached[pair.step] = static_cast<std::uint8_t>(largest >= statistics[pair.step]);
   }
 }
@@ -165,11 +178,7 @@ std::vector<double> elimination_chances(const Executor& executor, const Rows& ro
     Random seeds(seed, g);
     const Batches batches = cut_batches(number_units(inner, group, scores), seeds.bits());
     const std::size_t* order = &elimination.model[g * models];
-    std::vector<Comparison> pairs;
-    for (std::size_t step = models - 1; step-- > 0;) {
-      for (std::size_t rival = step + 1; rival < models; ++rival)
-        pairs.push_back({step, rival, {}});
-    }
+    std::vector<Comparison> pairs = list_pairs(models, elimination.keep_rivals);
     inner.run(pairs.size(), pairs.size() * group.size(),
               [&](std::size_t p, const Executor& worker) {
                 Comparison& pair = pairs[p];

@@ -12,6 +12,8 @@ namespace calib {
 struct Elimination {
   std::vector<std::size_t> model;  // The one that leaves.
   std::vector<double> statistic;  // The largest among the pairs left, on the standard normal scale.
+  // Whether a pair is left while one of its models is, rather than both.
+  bool keep_rivals = false;
 };
 
 // For each group and step, the share of replicates in which some pair of the models left reaches
