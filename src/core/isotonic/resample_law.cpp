@@ -34,11 +34,7 @@ ResidualLaw::ResidualLaw(const Executor& executor, const Window& window, const T
     recentre(centre, atoms_);
     return;
   }
-  std::vector<double> deviations;
-  deviations.reserve(atoms_.size());
-  for (const Point& atom : atoms_) deviations.push_back(atom.y - centre);
-  spreads_ = fit_spreads(executor, &robust->ranks[window.begin], std::move(deviations));
-  if (!spreads_fit(centre)) spreads_.clear();
+  take_spreads(executor, robust->ranks, centre);
   build_robust(executor, robust->tail, centre);
 }
 
@@ -64,14 +60,22 @@ double ResidualLaw::levelled(std::size_t i, double residual, double centre) cons
   return spreads_.empty() ? residual : centre + (residual - centre) / spreads_[i - window_.begin];
 }
 
-// Whether ratios stay positive at any of the window's spreads.
-bool ResidualLaw::spreads_fit(double centre) const {
-  if (!ratio_ || spreads_.empty()) return true;
-  const double widest = std::max(spreads_.front(), spreads_.back());
-  for (std::size_t k = 0; k < atoms_.size(); ++k) {
-    if ((centre - atoms_[k].y) / spreads_[k] * widest >= centre) return false;
+// Ratios already follow the prediction, and scaling them about their centre would distort zeros and
+// skewed outcomes. So they get a trend only if it is clear, by Schwarz's criterion.
+void ResidualLaw::take_spreads(const Executor& executor, const std::vector<double>& ranks,
+                               double centre) {
+  std::vector<double> deviations;
+  deviations.reserve(atoms_.size());
+  double least = kInf;
+  for (const Point& atom : atoms_) {
+    deviations.push_back(atom.y - centre);
+    least = std::min(least, atom.y);
   }
-  return true;
+  if (ratio_ && least == 0) return;
+  Spreads spreads = fit_spreads(executor, &ranks[window_.begin], std::move(deviations));
+  if (ratio_ && !(spreads.evidence > std::log(static_cast<double>(window_.size())))) return;
+  spreads_ = std::move(spreads.factors);
+  if (ratio_) least_ = std::pow(least / centre, std::max(spreads_.front(), spreads_.back()));
 }
 
 // A window whose mean is too low may merely lack its large outcomes. Scaling up its other residuals
@@ -88,7 +92,7 @@ void ResidualLaw::build_robust(const Executor& executor, const PooledTail& tail,
       const double side = atom.y > right() ? target_.level : 1 - target_.level;
       terms.push_back(tail.side() * side * atom.w * (atom.y - right()));
     }
-    if (!getenv("NOTILT")) tilt_upwards(executor, terms, counts);
+    tilt_upwards(executor, terms, counts);
     lottery_ = Lottery(counts);
   }
   std::vector<Point> masses = atoms_;
@@ -112,7 +116,7 @@ std::vector<double> ResidualLaw::pool_peaks(const PooledTail& tail, double centr
     const PooledTail::Peak& peak = peaks[f % peaks.size()];
     const double value =
         levelled(peak.position, residual(peak.position, tail.outcome(peak, factors[f])), centre);
-    atoms.push_back({ratio_ ? std::clamp(value, 0.0, kLargestRatio) : value,
+    atoms.push_back({ratio_ ? std::min(value, kLargestRatio) : value,
                      window_.records[peak.position].w});
     counts.push_back(static_cast<double>(peaks.size()) / static_cast<double>(factors.size()));
   }
@@ -137,9 +141,11 @@ void ResidualLaw::redraw(const Executor& executor, Random& random, Weighted* out
   for_each_block(executor, slice, [&](const Slice& block, std::size_t) {
     for (std::size_t i = block.begin; i < block.begin + block.size; ++i) {
       Point drawn = atoms[lottery_.empty() ? random.below(atoms.size()) : lottery_.draw(random)];
-      if (!spreads_.empty()) drawn.y = right() + (drawn.y - right()) * spreads_[i - window_.begin];
+      if (!spreads_.empty()) {
+        drawn.y = std::max(right() + (drawn.y - right()) * spreads_[i - window_.begin], least_);
+      }
       const double z = window_.prediction(i);
-      out[i] = {window_.records[i].key, ratio_ ? z * std::max(drawn.y, 0.0) : z + drawn.y, drawn.w};
+      out[i] = {window_.records[i].key, ratio_ ? z * drawn.y : z + drawn.y, drawn.w};
     }
   });
 }

@@ -41,7 +41,7 @@ class ResidualLaw {
   double residual(std::size_t i, double y) const;
   void take_own();
   void recentre(double centre, std::vector<Point>& atoms) const;
-  bool spreads_fit(double centre) const;
+  void take_spreads(const Executor& executor, const std::vector<double>& ranks, double centre);
   void build_robust(const Executor& executor, const PooledTail& tail, double centre);
   std::vector<double> pool_peaks(const PooledTail& tail, double centre);
   double levelled(std::size_t i, double residual, double centre) const;
@@ -53,6 +53,7 @@ class ResidualLaw {
   bool ratio_ = true;
   std::vector<Point> atoms_;     // Residuals and their weights.
   std::vector<double> spreads_;  // By row of the window; empty for no trend.
+  double least_ = -kInf;  // Keeps a ratio positive at any spread.
   Lottery lottery_;              // Empty for equal chances.
 };
 

@@ -17,7 +17,7 @@ std::vector<double> spread_ranks(const Executor& executor, const Weighted* recor
   return ranks;
 }
 
-std::vector<double> fit_spreads(const Executor& executor, const double* ranks,
+Spreads fit_spreads(const Executor& executor, const double* ranks,
                                 std::vector<double> deviations) {
   constexpr int kMostSteps = 50;
   // A steeper trend means that most deviations are 0, as with discrete outcomes.
@@ -32,18 +32,24 @@ std::vector<double> fit_spreads(const Executor& executor, const double* ranks,
     executor.poll();
     double score = 0;
     double information = 0;
+    double total = 0;
+    double squares = 0;
     for (std::size_t i = 0; i < size; ++i) {
       const double rank = ranks[i] - middle;
-      const double term = rank * deviations[i] * std::exp(-slope * rank / 2);
-      score += term;
-      information += term * rank / 2;
+      const double level = deviations[i] * std::exp(-slope * rank / 2);
+      score += rank * level;
+      information += rank * rank * level / 2;
+      total += level;
+      squares += level * level;
     }
     if (information == 0) break;
     const double step = score / information;
     slope += step;
     if (std::abs(step) * range > 1e-6) continue;
     for (std::size_t i = 0; i < size; ++i) deviations[i] = std::exp(slope * (ranks[i] - middle));
-    return deviations;
+    const double mean = total / static_cast<double>(size);
+    const double dispersion = std::max(squares / total - mean, 0.0);
+    return {std::move(deviations), slope * slope * information / (2 * dispersion)};
   }
   return {};
 }

@@ -15,10 +15,13 @@ namespace calib {
 std::vector<double> spread_ranks(const Executor& executor, const Weighted* records,
                                  std::size_t size);
 
-// For each deviation, its spread as exp(slope * (rank - mean rank)). The slope is that of a Gamma
-// regression of the deviations' square roots, which no single outcome can sway. Empty if there is
-// no finite slope.
-std::vector<double> fit_spreads(const Executor& executor, const double* ranks,
-                                std::vector<double> deviations);
+struct Spreads {
+  std::vector<double> factors;  // By row; empty for no trend.
+  double evidence = 0;          // The square of the slope's t statistic.
+};
+
+// Fits each deviation's spread as exp(slope * (rank - mean rank)), by a Gamma regression of the
+// deviations' square roots, which no single outcome can sway.
+Spreads fit_spreads(const Executor& executor, const double* ranks, std::vector<double> deviations);
 
 }  // namespace calib
