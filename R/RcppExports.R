@@ -49,10 +49,6 @@ core_mean_discrimination <- function(view, z, formulas, floors) {
     .Call(`_calibscore_core_mean_discrimination`, view, z, formulas, floors)
 }
 
-core_resampled_units <- function(view) {
-    .Call(`_calibscore_core_resampled_units`, view)
-}
-
 core_reliability_band <- function(view, z, target, draws, level, simultaneous, stretches, progress) {
     .Call(`_calibscore_core_reliability_band`, view, z, target, draws, level, simultaneous, stretches, progress)
 }

@@ -11,11 +11,22 @@
 #' Neither mcb nor dsc is negative for a consistent score. The isotonic fit is made on the same
 #' rows, so both are above 0 by chance, the more so in small groups.
 #'
+#' @section Is the miscalibration more than chance?:
+#' With `n_boot`, the outcomes are redrawn so that the model is calibrated, as for a consistency
+#' band of [reliability_curve()]. `mcb_chance` is the mean mcb of those resamples. `mcb_p_value` is
+#' the share of them, with the sample itself, whose mcb is at least the observed one; it is never
+#' below `1 / (n_boot + 1)`. [set.seed()] reproduces both, on any number of threads.
+#'
+#' For outcomes of 0 and 1 the test is exact. For heavy-tailed outcomes the robust test errs on the
+#' safe side, and `mcb_chance` is too high. The limits of consistency bands apply, and the result
+#' notes them. The test needs independent rows in memory, and one predicted number for each row.
+#'
 #' @inheritParams rank_models
 #' @param bt A [backtest()] for a scalar [target][targets].
 #' @param ... Must be empty.
+#' @param n_boot Whole number: the resamples behind the test of mcb, such as 999, or 0 for no test.
 #' @return A [result][calibscore-package] with a row for each group, model and score: `scoring`,
-#'   `score`, `mcb`, `dsc` and `unc`.
+#'   `score`, `mcb`, `dsc` and `unc`; with `n_boot` also `mcb_chance` and `mcb_p_value`.
 #' @references Gneiting, T. and Resin, J. (2023). Regression diagnostics meets forecast evaluation:
 #'   conditional calibration, reliability diagrams, and coefficient of determination. *Electronic
 #'   Journal of Statistics* 17, 3226–3286.
@@ -25,6 +36,8 @@
 #' parts <- decompose_score(bt, score_gamma())
 #' parts
 #' autoplot(parts)
+#'
+#' autoplot(decompose_score(bt, score_gamma(), n_boot = 199))
 #' @export
 decompose_score <- function(bt, score = NULL, ..., n_boot = 0) {
   check_empty_dots(...)
@@ -86,9 +99,7 @@ add_mcb_test <- function(bt, parts, scores, n_boot) {
   )
   parts$mcb_chance <- replace(chance, is.na(chance), NA)
   parts$mcb_p_value <- p_value
-  about <- about_result(parts)
-  about$note <- c(about$note, review_resampling(bt, resampling, "test"))
-  as_result(parts, about)
+  with_resampling(parts, bt, resampling, "test")
 }
 
 #' The decomposition for a scalar target, and models that share their rows

@@ -11,14 +11,18 @@
 #' own step. With two models it is that of `dm_test()`.
 #'
 #' That chance comes from resampling: the score differences of each row, cluster, fold or block of
-#' `lag + 1` times are multiplied by one normal factor. Similar models thus cost less than under
+#' times are multiplied by one normal factor. Similar models thus cost less than under
 #' Holm's rule. [set.seed()] reproduces the result, on any number of threads.
 #'
 #' * Identical models get the same p-value.
 #' * An infinite mean score loses to a finite one, with a p-value of 0.
 #' * Models with different rows are compared pair by pair on the rows that both have, so predicting
-#'   only the easy rows gains nothing. `score` is still the mean over a model's own rows.
+#'   only the easy rows gains nothing. A loss then counts even after the winner has left. `score`
+#'   is still the mean over a model's own rows.
 #' * A model that can be compared with no other stays in the set, with a p-value of `NA`.
+#'
+#' For forecasts of many places over many weeks, declare `dep_serial(time = week)`: all places of a
+#' week are then resampled together, in blocks of weeks.
 #'
 #' @inheritParams rank_models
 #' @param bt A [backtest()] in memory with two models or more, for any target.
@@ -44,11 +48,41 @@ model_set <- function(bt, score = NULL, ..., conf_level = 0.9, n_boot = 2000) {
   if (!is.null(bt$lazy)) {
     refuse_lazy(bt$lazy, "A model set resamples the rows. `dm_test()` compares each pair.")
   }
+  check_group_names(names(bt$groups), "in_set")
   scores <- resolve_scores(bt, score)
   tests <- withCallingHandlers(
     dm_test(bt, scores, adjust = "none"),
     calibscore_warning_undefined = rlang::cnd_muffle
   )
+  means <- own_means(bt, scores)
+  p_value <- member_p_values(bt, scores, tests, means, n_boot)
+  warn_undefined(
+    is.na(p_value), "The p-value",
+    "The model can't be compared with another: they share too few rows, or both score infinity."
+  )
+  columns <- list(
+    scoring = names(scores)[means$score], score = means$mean, p_value = p_value,
+    in_set = is.na(p_value) | p_value >= 1 - conf_level
+  )
+  about <- about_result(tests)
+  new_result(
+    bt, "model_set", "Model confidence set", means, columns,
+    conf_level = conf_level, gaps = has_gaps(bt), inference = bt$inference,
+    doubtful = about$doubtful, note = c(
+      about$note,
+      if (has_gaps(bt)) "Scores are on each model's own rows, and p-values on the shared ones."
+    )
+  )
+}
+
+#' The p-value for each row of `means`
+#' @param bt A backtest.
+#' @param scores Named list of scores.
+#' @param tests Result of `dm_test()` for all pairs.
+#' @param means Data frame from `own_means()`.
+#' @param n_boot Integer.
+#' @noRd
+member_p_values <- function(bt, scores, tests, means, n_boot) {
   pairs <- vctrs::data_frame(
     group = group_of(bt, tests), model = as.integer(tests$model),
     rival = as.integer(tests$reference), difference = tests$difference, p_value = tests$p_value,
@@ -60,26 +94,10 @@ model_set <- function(bt, score = NULL, ..., conf_level = 0.9, n_boot = 2000) {
     vctrs::data_frame(set_p_values(bt, scores[[s]], own, n_boot, seed), score = s)
   })
   sets <- vctrs::vec_rbind(!!!sets)
-  keys <- own_means(bt, scores)
   place <- c("group", "model", "score")
-  p_value <- sets$p_value[vctrs::vec_match(keys[place], sets[place])]
-  contest <- (keys$group - 1L) * length(scores) + keys$score
-  p_value[tabulate(contest)[contest] == 1L] <- 1
-  warn_undefined(
-    is.na(p_value), "The p-value",
-    "The model can't be compared with another: they share too few rows, or both scores are infinite."
-  )
-  columns <- list(
-    scoring = names(scores)[keys$score], score = keys$mean, p_value = p_value,
-    in_set = is.na(p_value) | p_value >= 1 - conf_level
-  )
-  new_result(
-    bt, "model_set", "Model confidence set", keys, columns,
-    conf_level = conf_level, gaps = has_gaps(bt), note = c(
-      about_result(tests)$note,
-      if (has_gaps(bt)) "Scores are on each model's own rows, and p-values on the shared ones."
-    )
-  )
+  contest <- (means$group - 1L) * length(scores) + means$score
+  alone <- tabulate(contest)[contest] == 1L
+  replace(sets$p_value[vctrs::vec_match(means[place], sets[place])], alone, 1)
 }
 
 #' For each `group`, `model` and `score`: the `mean` on the model's own rows, if it has any
@@ -144,25 +162,4 @@ eliminate_models <- function(pairs, count, keep_rivals) {
   }
   model <- union(model, seq_len(count))
   vctrs::data_frame(model = model, p_value = p_value, pairs = left, compared = model %in% compared)
-}
-
-#' For each group and step, the chance that some pair of the models left reaches its statistic
-#' @param bt A backtest in memory.
-#' @param score A score.
-#' @param order,statistic Vectors by group and step: the model that leaves, and its normal deviate.
-#' @param n_boot Integer.
-#' @param seed Number from `draw_seed()`.
-#' @noRd
-memory_model_set <- function(bt, score, order, statistic, n_boot, seed) {
-  values <- lapply(seq_along(bt$z), function(m) {
-    row_scores(shared_rows(bt, m), score, bt$z[[m]], names(bt$z)[[m]])
-  })
-  bt <- for_resampling(bt)
-  # The pairs' tests allow for shared training data, so only the folds' correlations are needed.
-  if (!can(bt$dependence, "sandwich")) {
-    sizes <- diff(by_fold(bt)$offsets)
-    ids <- scatter_rows(rep(seq_along(sizes), sizes), bt$index, bt$n)
-    bt$dependence <- new_dependence("cluster", "cluster", ids = ids)
-  }
-  in_core(core_elimination_chances(bt, values, order, statistic, has_gaps(bt), n_boot, seed))
 }

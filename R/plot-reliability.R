@@ -17,10 +17,7 @@ autoplot.calibscore_reliability <- function(object, ..., scale = "auto") {
   sheet <- add_notes(
     sheet, "A calibrated model follows the dashed diagonal; above it, predictions are too low.",
     paste0("Circles: area by ", describe_volume(about), "."),
-    if (banded) paste0(
-      "Shaded: pointwise ", describe_intervals(about, paste(about$band, "band")),
-      if (about$band == "consistency") ", where a calibrated model's curve would lie", "."
-    )
+    if (banded) describe_band(about)
   )
   layers <- list(
     band_layers(sheet$data, "prediction"),
@@ -38,6 +35,21 @@ autoplot.calibscore_reliability <- function(object, ..., scale = "auto") {
   )
   titles <- c(paste("Predicted", describe_aim(about)), paste("Observed", describe_aim(about)))
   draw_against_diagonal(sheet, layers, transform, titles)
+}
+
+#' A band's sentence in a caption
+#' @param about List from `about_result()`.
+#' @noRd
+describe_band <- function(about) {
+  whole <- isTRUE(about$simultaneous)
+  paste0(
+    "Shaded: ", if (whole) "simultaneous " else "pointwise ",
+    describe_intervals(about, paste(about$band, "band")),
+    if (about$band == "consistency") {
+      paste0(", where a calibrated model's ", if (whole) "whole ", "curve would lie")
+    },
+    "."
+  )
 }
 
 #' The blocks of reliability curves, each with its `first` and `last` prediction

@@ -7,6 +7,7 @@
 #' | Result of | Plot |
 #' |---|---|
 #' | [rank_models()], [dm_test()], [auc_table()], [gini_table()] | estimates and intervals |
+#' | [model_set()] | mean scores and p-values, filled for the models in the set |
 #' | [decompose_score()] | discrimination against miscalibration, with lines of equal score |
 #' | [bias_table()] | a point and an interval for each bin, before bars for the bins' weights |
 #' | [calibration_moments()] | each moment and its interval, in units of its standard error |

@@ -1,4 +1,4 @@
-# The steps in memory that resample an isotonic fit.
+# The steps in memory that resample the rows.
 
 #' Bands, and the miscalibration that chance gives
 #' @param bt A backtest in memory.
@@ -15,15 +15,17 @@ NULL
 
 # For each group and point: `prediction`, `lower` and `upper`.
 memory_band <- function(bt, model, resampling, n_boot, conf_level, simultaneous) {
-  bt <- for_resampling(bt)
   draws <- core_draws(bt, resampling, n_boot, draw_seed())
   tick <- resampling_progress(bt, model, n_boot)
-  stretches <- if (draws$robust && resampling == "multipliers") band_stretches(bt, conf_level)
+  stretches <- if (is_robust(bt) && resampling == "multipliers") {
+    band_stretches(bt, model, conf_level)
+  }
   band <- in_core(core_reliability_band(
-    bt, bt$z[[model]], bt$target, draws, conf_level, simultaneous, as.double(stretches), tick
+    with_long_lag(bt), bt$z[[model]], bt$target, draws, conf_level, simultaneous,
+    as.double(stretches), tick
   ))
   # Stretched limits may leave the range that no fit can.
-  if (draws$robust || simultaneous) {
+  if (is_robust(bt) || simultaneous) {
     lowest <- min(bt$ranges$y$min, if (resampling != "multipliers") bt$ranges$z[[model]]$min)
     limits <- c("lower", "upper")
     if (lowest >= 0) band[limits] <- lapply(band[limits], pmax, 0)
@@ -57,7 +59,7 @@ resampling_ids <- c(from_prediction = 1L, from_fit = 2L, local_residuals = 3L, m
 core_draws <- function(bt, resampling, n_boot, seed) {
   list(
     resampling = resampling_ids[[resampling]], replicates = n_boot, seed = seed,
-    robust = bt$inference != "classical", bounded = is_bounded(bt)
+    robust = is_robust(bt), bounded = is_bounded(bt)
   )
 }
 
@@ -70,14 +72,20 @@ is_bounded <- function(bt) {
 
 #' The factor by which each group's confidence band is widened
 #'
-#' Resamples of few clusters or blocks vary too little, and their spread is itself uncertain. The
-#' factor turns the resamples' normal interval into the t interval (Hesterberg, 2015).
+#' Resamples of few clusters or blocks vary too little, blocks cut a series' memory short, and the
+#' spread is itself uncertain. The factor is the one that would turn the resamples' interval for the
+#' overall bias into its t interval, after Hesterberg (2015).
 #' @inheritParams memory-resample
 #' @noRd
-band_stretches <- function(bt, conf_level) {
-  units <- pmax(in_core(core_resampled_units(bt)), 2)
-  tail <- (1 - conf_level) / 2
-  stats::qt(tail, units - 1) / stats::qnorm(tail) * sqrt((units + 1) / (units - 1))
+band_stretches <- function(bt, model, conf_level) {
+  cells <- overall_cells(bt, model)
+  long <- with_long_lag(bt)
+  blocks <- cells$units / (1 + long$dependence[["lag"]] %||% 0)
+  resampled <- reduce_rows(long, "bins", NULL, model)$sandwich_se * sqrt(blocks / (blocks + 1))
+  ratio <- cells$test_se / resampled
+  tail <- tail_of(conf_level)
+  t_critical(tail, pmax(cells$test_df, 1, na.rm = TRUE)) / -stats::qnorm(tail) *
+    replace(ratio, !is.finite(ratio) | ratio < 1, 1)
 }
 
 #' A function of the rows resampled so far, which shows a progress bar until its caller ends
@@ -91,4 +99,25 @@ resampling_progress <- function(bt, model, n_boot, envir = parent.frame()) {
   function(done) {
     if (!is_knitting()) cli::cli_progress_update(set = floor(999 * done / total), id = bar)
   }
+}
+
+#' For each group and step, the chance that some pair of the models left reaches its statistic
+#' @param bt A backtest in memory.
+#' @param score A score.
+#' @param order,statistic Vectors by group and step: the model that leaves, and its normal deviate.
+#' @param n_boot Integer.
+#' @param seed Number from `draw_seed()`.
+#' @noRd
+memory_model_set <- function(bt, score, order, statistic, n_boot, seed) {
+  values <- lapply(seq_along(bt$z), function(m) {
+    row_scores(shared_rows(bt, m), score, bt$z[[m]], names(bt$z)[[m]])
+  })
+  bt <- with_long_lag(bt)
+  # The pairs' tests allow for shared training data, so only the folds' correlations are needed.
+  if (!can(bt$dependence, "sandwich")) {
+    sizes <- diff(by_fold(bt)$offsets)
+    ids <- scatter_rows(rep(seq_along(sizes), sizes), bt$index, bt$n)
+    bt$dependence <- new_dependence("cluster", "cluster", ids = ids)
+  }
+  in_core(core_elimination_chances(bt, values, order, statistic, has_gaps(bt), n_boot, seed))
 }

@@ -6,13 +6,6 @@ draw_seed <- function() {
   sum(floor(stats::runif(2L) * 2^26) * c(2^26, 1))
 }
 
-#' A backtest with the blocks that its method of inference resamples
-#' @param bt A backtest.
-#' @noRd
-for_resampling <- function(bt) {
-  if (bt$inference == "classical") bt else with_long_lag(bt)
-}
-
 #' Stop unless each row's outcome can be drawn anew
 #' @param bt A backtest.
 #' @param what String: what cannot be had, with its article.
@@ -39,50 +32,56 @@ choose_resampling <- function(bt, calibrated) {
   }
 }
 
-#' Say where the rows are too few for any resampling to hold its level
-#'
-#' Under classical inference, which does not pool the tails, heavy tails are such a case too.
+#' For each group and model, the mean of V with its errors, and `doubtful`
 #' @param bt A backtest of a scalar target.
+#' @param models Integer vector.
+#' @noRd
+overall_cells <- function(bt, models = seq_along(bt$z)) {
+  with_errors(bt, function(bt) reduce_rows(bt, "bins", NULL, models))
+}
+
+#' Record in a result its method, and where no resampling can keep its level
+#' @param result A result.
+#' @param bt Its backtest, of a scalar target.
 #' @param resampling String: a name in `resampling_ids`.
 #' @param noun String: what is resampled for each group and model.
-#' @return The result's notes. Each is also a warning, unless it concerns only a band's end.
 #' @noRd
-review_resampling <- function(bt, resampling, noun) {
-  if (resampling == "from_prediction") {
-    return(NULL)
-  }
-  cells <- reduce_rows(bt, "bins", NULL, seq_along(bt$z))
-  flag <- function(rows, kind, text) {
-    if (length(rows) > 0L) {
-      note <- sprintf(text, paste(count_of(length(rows), noun), "of", format_count(nrow(cells))))
-      warn_user("{note}", kind, groups = unique(cells$group[rows]))
-      note
-    }
-  }
+with_resampling <- function(result, bt, resampling, noun) {
+  cells <- overall_cells(bt)
+  cells$doubtful <- cells$doubtful & !is_bounded(bt) & !is_quantile_target(bt$target)
+  about <- about_result(result)
+  about$note <- c(
+    about$note, if (resampling != "from_prediction") warn_thin(bt, cells, resampling, noun),
+    if (resampling == "multipliers") note_open_end(bt$target)
+  )
+  with_method(as_result(result, about), bt, cells)
+}
+
+#' Warn once if the rows are too few to resample
+#' @inheritParams with_resampling
+#' @param cells Data frame from `overall_cells()`.
+#' @return The warning's sentence, or `NULL`.
+#' @noRd
+warn_thin <- function(bt, cells, resampling, noun) {
+  beyond <- if (resampling == "multipliers" && !is_robust(bt)) 100 else 10
   side <- min(bt$target$level, 1 - bt$target$level)
-  beyond <- c(from_fit = 0, local_residuals = 10, multipliers = 10)[[resampling]]
-  if (bt$inference == "classical" && resampling == "multipliers") beyond <- 100
-  needed <- ceiling(beyond / side - 1e-6)
+  needed <- if (resampling == "from_fit") 0 else ceiling(beyond / side - 1e-6)
   events <- if (is_binary(bt)) pmin(cells$nonzero, cells$n - cells$nonzero) else cells$nonzero
   thin <- cells$units < needed | events < 5
+  if (!any(thin)) {
+    return(NULL)
+  }
   need <- if (needed > 0) {
-    paste(format_count(needed), "rows or clusters, with 5 outcomes other than 0")
+    paste(format_count(needed), "rows, clusters or times, with 5 outcomes other than 0")
   } else {
     "5 events and 5 other outcomes"
   }
-  bounded <- is_binary(bt) || is_quantile_target(bt$target)
-  heavy <- bt$inference == "classical" & !bounded & !thin &
-    cells$effective_units < pmin(100, cells$units) / 10
-  c(
-    flag(which(thin), "few_rows", paste0(
-      "There are too few rows behind %s, which may not hold the level: each needs ", need, "."
-    )),
-    flag(
-      which(heavy), "heavy_tails",
-      "A few rows carry most of the variance behind %s, which may not hold the level."
-    ),
-    if (resampling == "multipliers") note_open_end(bt$target)
+  note <- sprintf(
+    "There are too few rows behind %s of %s to keep the level: each needs %s.",
+    count_of(sum(thin), noun), format_count(nrow(cells)), need
   )
+  warn_user("{note}", "few_rows", groups = unique(cells$group[thin]))
+  note
 }
 
 #' Say where no rows can bound an extreme quantile

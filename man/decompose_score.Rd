@@ -13,10 +13,12 @@ decompose_score(bt, score = NULL, ..., n_boot = 0)
 names replace their own. \code{NULL} is the target's default. The data must lie in its domain.}
 
 \item{...}{Must be empty.}
+
+\item{n_boot}{Whole number: the resamples behind the test of mcb, such as 999, or 0 for no test.}
 }
 \value{
 A \link[=calibscore-package]{result} with a row for each group, model and score: \code{scoring},
-\code{score}, \code{mcb}, \code{dsc} and \code{unc}.
+\code{score}, \code{mcb}, \code{dsc} and \code{unc}; with \code{n_boot} also \code{mcb_chance} and \code{mcb_p_value}.
 }
 \description{
 The CORP decomposition. Let \eqn{\bar S} be the model's mean score, \eqn{\bar S_{iso}} that of
@@ -33,6 +35,18 @@ constant. Then \eqn{\bar S = mcb - dsc + unc}, with
 Neither mcb nor dsc is negative for a consistent score. The isotonic fit is made on the same
 rows, so both are above 0 by chance, the more so in small groups.
 }
+\section{Is the miscalibration more than chance?}{
+
+With \code{n_boot}, the outcomes are redrawn so that the model is calibrated, as for a consistency
+band of \code{\link[=reliability_curve]{reliability_curve()}}. \code{mcb_chance} is the mean mcb of those resamples. \code{mcb_p_value} is
+the share of them, with the sample itself, whose mcb is at least the observed one; it is never
+below \code{1 / (n_boot + 1)}. \code{\link[=set.seed]{set.seed()}} reproduces both, on any number of threads.
+
+For outcomes of 0 and 1 the test is exact. For heavy-tailed outcomes the robust test errs on the
+safe side, and \code{mcb_chance} is too high. The limits of consistency bands apply, and the result
+notes them. The test needs independent rows in memory, and one predicted number for each row.
+}
+
 \examples{
 set.seed(1)
 costs <- simulate_gamma(2000)
@@ -41,6 +55,8 @@ bt <- backtest(costs, observed = y, predicted = c(blind, truth = true_mean))
 parts <- decompose_score(bt, score_gamma())
 parts
 autoplot(parts)
+
+autoplot(decompose_score(bt, score_gamma(), n_boot = 199))
 }
 \references{
 Gneiting, T. and Resin, J. (2023). Regression diagnostics meets forecast evaluation:

@@ -36,15 +36,19 @@ would give so clear a loss in any of the pairs left. A model's \code{p_value} is
 own step. With two models it is that of \code{dm_test()}.
 
 That chance comes from resampling: the score differences of each row, cluster, fold or block of
-\code{lag + 1} times are multiplied by one normal factor. Similar models thus cost less than under
+times are multiplied by one normal factor. Similar models thus cost less than under
 Holm's rule. \code{\link[=set.seed]{set.seed()}} reproduces the result, on any number of threads.
 \itemize{
 \item Identical models get the same p-value.
 \item An infinite mean score loses to a finite one, with a p-value of 0.
 \item Models with different rows are compared pair by pair on the rows that both have, so predicting
-only the easy rows gains nothing. \code{score} is still the mean over a model's own rows.
+only the easy rows gains nothing. A loss then counts even after the winner has left. \code{score}
+is still the mean over a model's own rows.
 \item A model that can be compared with no other stays in the set, with a p-value of \code{NA}.
 }
+
+For forecasts of many places over many weeks, declare \code{dep_serial(time = week)}: all places of a
+week are then resampled together, in blocks of weeks.
 }
 \examples{
 set.seed(1)

@@ -53,6 +53,7 @@ scores or features. A model keeps its colour when others are left out.
 \tabular{ll}{
    Result of \tab Plot \cr
    \code{\link[=rank_models]{rank_models()}}, \code{\link[=dm_test]{dm_test()}}, \code{\link[=auc_table]{auc_table()}}, \code{\link[=gini_table]{gini_table()}} \tab estimates and intervals \cr
+   \code{\link[=model_set]{model_set()}} \tab mean scores and p-values, filled for the models in the set \cr
    \code{\link[=decompose_score]{decompose_score()}} \tab discrimination against miscalibration, with lines of equal score \cr
    \code{\link[=bias_table]{bias_table()}} \tab a point and an interval for each bin, before bars for the bins' weights \cr
    \code{\link[=calibration_moments]{calibration_moments()}} \tab each moment and its interval, in units of its standard error \cr

@@ -23,6 +23,8 @@ reliability_curve(
 \item{n_boot}{Whole number: the resamples behind a band.}
 
 \item{conf_level}{Number between 0 and 1: the level of \code{lower} and \code{upper}.}
+
+\item{simultaneous}{Flag: make a consistency band hold the whole curve at once?}
 }
 \value{
 A \link[=calibscore-package]{result} with, for each group and model, a row for each end of each
@@ -39,31 +41,43 @@ predictions get equal fits, and a quantile takes the lower of equally good solut
 
 A \emph{consistency} band shows where the curve of an auto-calibrated model would lie: compare the
 curve with it. A \emph{confidence} band shows how uncertain the curve is: compare the diagonal with
-it. Both have percentile limits and are \strong{pointwise}, so even a perfect model's curve leaves a
-95\% band at about 5\% of the points. For one p-value, use \code{\link[=autocalibration_test]{autocalibration_test()}}. \code{\link[=set.seed]{set.seed()}}
-reproduces a band, on any number of threads.
+it. \code{\link[=set.seed]{set.seed()}} reproduces a band, on any number of threads.
+
+By default a band is \strong{pointwise}, so even a perfect model's curve leaves a 95\% band at about 5\%
+of the points. A \strong{simultaneous} consistency band holds a perfect model's whole curve in 95\% of
+samples, so leaving it anywhere is evidence against the model. For a p-value, use
+\code{\link[=autocalibration_test]{autocalibration_test()}} or \code{\link[=decompose_score]{decompose_score()}}.
 \itemize{
-\item Independent outcomes of 0 and 1 are redrawn, for a probability or a mean: from the predictions
-(consistency) or from the isotonic fit (confidence).
-\item For other consistency bands the rows are cut, in order of prediction, into windows of about
-\eqn{n^{2/3}}{n^(2/3)}. A window splits no tie, and grows until it has 20 outcomes other than 0
-and can expect 20 rows on each side of the target (50 for a quantile). Each row draws a
-residual, with its weight, from its window, recentred there so that the model is right.
-Residuals are ratios \eqn{y / z} in a window of positive predictions and no negative outcome,
-so that zeros stay zeros; in others, and where the ratios' centre is 0, they are differences.
-The spread thus follows the prediction. Consistency bands refuse dependence, which redrawing
-would destroy.
-\item For other confidence bands the weights are multiplied by random exponential factors (the
-Bayesian bootstrap): one for each row, cluster, or block of \code{lag + 1} rows. Folds are refused.
+\item Independent outcomes of 0 and 1 are redrawn: from the predictions (consistency) or from the
+isotonic fit (confidence).
+\item For other consistency bands, each row draws a residual from rows with similar predictions,
+recentred so that the model is right. That would destroy any dependence, which is refused.
+\item For other confidence bands the weights are multiplied by random factors: one for each row,
+cluster, or block of times. Folds are refused.
 }
 
 An isotonic fit is too low at the lowest predictions and too high at the highest, and so are its
-resamples. A confidence band is therefore widened at its ends: the upper limit is held from where
-five outcomes have exceeded the lowest fit, and the lower limit likewise at the top. For a mean,
-a long stretch without such outcomes tightens that again.
+resamples. A confidence band is therefore widened at its ends.
 
-Bands are too narrow for heavy tails and with few rows on one side of the target, and warn there.
-\code{vignette("uncertainty")} gives their measured coverage.
+Under robust \link{inference}, each stretch of predictions borrows the shape of its largest outcomes
+from all rows, and a confidence band is widened if clusters or blocks are few. Classical bands do
+neither, and are too narrow for heavy tails and extreme quantiles. \code{vignette("formulas")} has the
+methods, and \code{vignette("uncertainty")} their measured coverage.
+}
+
+\section{Where no band keeps its level}{
+
+\itemize{
+\item A mean may rest on large outcomes that the sample has not seen. This affects a few hundred rows
+of costs. The result notes it when a few rows carry most of the variance, but a sample that
+lacks all its large outcomes gives no such sign.
+\item A band needs ten rows, clusters or times to be expected on each side of the target, which is
+2,000 for the 0.995-quantile, and five outcomes other than 0. A classical confidence band needs
+ten times as many rows. With fewer, the verb warns.
+\item The outermost rows can't bound an extreme quantile, so its confidence band may be too narrow on
+the side of the tail there. The result says how many rows that concerns.
+\item Where the true curve is flat up to an end, a confidence band covers it less often near that end.
+}
 }
 
 \examples{
@@ -76,10 +90,14 @@ events <- data.frame(
 )
 bt <- backtest(events, observed = event, predicted = c(noisy, truth))
 autoplot(reliability_curve(bt, band = "consistency"))
+autoplot(reliability_curve(bt, band = "consistency", simultaneous = TRUE))
 }
 \references{
 Dimitriadis, T., Gneiting, T. and Jordan, A. I. (2021). Stable reliability diagrams
 for probabilistic classifiers. \emph{PNAS} 118, e2016191118.
+
+Myllymäki, M., Mrkvicka, T., Grabarnik, P., Seijo, H. and Hahn, U. (2017). Global envelope
+tests for spatial processes. \emph{Journal of the Royal Statistical Society B} 79, 381–404.
 }
 \seealso{
 Other calibration checks: 

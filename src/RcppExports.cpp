@@ -166,16 +166,6 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
-// core_resampled_units
-SEXP core_resampled_units(SEXP view);
-RcppExport SEXP _calibscore_core_resampled_units(SEXP viewSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< SEXP >::type view(viewSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_resampled_units(view));
-    return rcpp_result_gen;
-END_RCPP
-}
 // core_reliability_band
 Rcpp::List core_reliability_band(SEXP view, SEXP z, SEXP target, SEXP draws, double level, bool simultaneous, SEXP stretches, Rcpp::Function progress);
 RcppExport SEXP _calibscore_core_reliability_band(SEXP viewSEXP, SEXP zSEXP, SEXP targetSEXP, SEXP drawsSEXP, SEXP levelSEXP, SEXP simultaneousSEXP, SEXP stretchesSEXP, SEXP progressSEXP) {
@@ -560,7 +550,6 @@ static const R_CallMethodDef CallEntries[] = {
     {"_calibscore_core_isotonic_blocks", (DL_FUNC) &_calibscore_core_isotonic_blocks, 3},
     {"_calibscore_core_isotonic_values", (DL_FUNC) &_calibscore_core_isotonic_values, 4},
     {"_calibscore_core_mean_discrimination", (DL_FUNC) &_calibscore_core_mean_discrimination, 4},
-    {"_calibscore_core_resampled_units", (DL_FUNC) &_calibscore_core_resampled_units, 1},
     {"_calibscore_core_reliability_band", (DL_FUNC) &_calibscore_core_reliability_band, 8},
     {"_calibscore_core_chance_mcb", (DL_FUNC) &_calibscore_core_chance_mcb, 7},
     {"_calibscore_core_interpolate", (DL_FUNC) &_calibscore_core_interpolate, 5},

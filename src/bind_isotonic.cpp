@@ -52,11 +52,6 @@ SEXP core_mean_discrimination(SEXP view, SEXP z, SEXP formulas, SEXP floors) {
                                                  bind::column(z), scores, bind::numbers(floors)));
 }
 
-// [[Rcpp::export(rng = false)]]
-SEXP core_resampled_units(SEXP view) {
-  return bind::vector(calib::resampled_units(bind::rows(view)));
-}
-
 // `progress` is an R function of the rows resampled so far.
 // [[Rcpp::export(rng = false)]]
 Rcpp::List core_reliability_band(SEXP view, SEXP z, SEXP target, SEXP draws, double level,

@@ -4,57 +4,64 @@
 # change of the predictions alone would leave their order, and so a confidence band, as it is.
 flatten <- function(x) 0.3 + 0.7 * pmax(x, -0.5)
 
-#' Trials of a band at 100 evenly spaced percentiles of the predictions, and in each tenth of them
-#' @param design A design.
-#' @param n,runs Whole numbers: the rows of a run, and the runs.
+#' The rows of a trial for one check of a result, which has no stricter level
+#' @inheritParams tally
+#' @param result A result of a backtest by run.
+tally_result <- function(check, run, hit, result) {
+  tally(check, run, hit, hit & FALSE, attr(result, "calibscore")$doubtful$run)
+}
+
+#' Trials of a 95% band at 100 evenly spaced percentiles of the predictions, and in its outer tenths
+#' @inheritParams size_trial
 #' @param check String: `"consistency"`, `"confidence"` or `"miscalibrated"`.
 #' @param n_boot Whole number; 39 is the fewest that a 95% band can have.
-band_trial <- function(design, n, runs, check, n_boot = 39) {
+band_trial <- function(design, n, runs, check, n_boot = 39, inference = "robust") {
   rows <- draw_rows(design, n, runs, if (check == "miscalibrated") flatten else identity)
   band <- if (check == "consistency") check else "confidence"
-  seen <- observe(reliability_curve(backtest_runs(design, rows, "right", n), band, n_boot = n_boot))
+  bt <- backtest_runs(design, rows, "right", n, inference)
+  result <- reliability_curve(bt, band, n_boot = n_boot)
   ranks <- ((4 * 1:100 - 2) * (n - 1)) %/% 400 + 1
   at <- rows[matrix(order(rows$run, rows$right), n)[ranks, ], ]
-  curve <- seen$result[vctrs::vec_match(
-    data.frame(run = at$run, prediction = at$right), seen$result[c("run", "prediction")]
+  curve <- result[vctrs::vec_match(
+    data.frame(run = at$run, prediction = at$right), result[c("run", "prediction")]
   ), ]
   stopifnot(!anyNA(curve$run))
   aim <- if (band == "consistency") curve$recalibrated else at$true
   covered <- curve$lower <= aim & aim <= curve$upper
   tenth <- rep_len(rep(1:10, each = 10L), length(covered))
-  part <- function(name, kept) tally(name, at$run[kept], covered[kept], seen$warned)
+  part <- function(name, kept) tally_result(name, at$run[kept], covered[kept], result)
   rbind(
     part(check, TRUE), part(paste0(check, "_lowest"), tenth == 1L),
     part(paste0(check, "_highest"), tenth == 10L)
   )
 }
 
-#' Trials of the test of miscalibration at 5%, and of the 95% simultaneous band
-#'
-#' A run counts as a hit if the test rejects, or if the curve leaves the band anywhere.
+#' Trials of the 95% simultaneous band: whether it holds a calibrated model's whole curve
 #' @inheritParams band_trial
-#' @param check String: `"size"` for a calibrated model, `"power"` for the miscalibrated one.
-#' @param n_boot Whole number: the band's resamples.
-redraw_trial <- function(design, n, runs, check, n_boot = 199) {
-  rows <- draw_rows(design, n, runs, if (check == "power") flatten else identity)
-  bt <- backtest_runs(design, rows, "right", n)
-  test <- observe(decompose_score(bt, design$score, n_boot = 39))
-  band <- observe(reliability_curve(bt, "consistency", n_boot = n_boot, simultaneous = TRUE))
-  curve <- band$result
-  outside <- curve$recalibrated < curve$lower | curve$recalibrated > curve$upper
-  rbind(
-    tally(paste0("mcb_", check), test$result$run, test$result$mcb_p_value <= 0.05, test$warned),
-    tally(paste0("simultaneous_", check), curve$run, outside, band$warned, any)
-  )
+simultaneous_trial <- function(design, n, runs, n_boot = 199, inference = "robust") {
+  bt <- backtest_runs(design, draw_rows(design, n, runs), "right", n, inference)
+  curve <- reliability_curve(bt, "consistency", n_boot = n_boot, simultaneous = TRUE)
+  inside <- curve$lower <= curve$recalibrated & curve$recalibrated <= curve$upper
+  tally_result("simultaneous", seq_len(runs), tapply(inside, curve$run, all), curve)
+}
+
+#' Trials of the test of miscalibration at 5%
+#' @inheritParams band_trial
+#' @param check String: `"mcb_size"` for a calibrated model, `"mcb_power"` for the miscalibrated one.
+#' @param n_boot Whole number; 19 is the fewest that a test at 5% can have.
+mcb_trial <- function(design, n, runs, check, n_boot = 19, inference = "robust") {
+  rows <- draw_rows(design, n, runs, if (check == "mcb_power") flatten else identity)
+  bt <- backtest_runs(design, rows, "right", n, inference)
+  parts <- decompose_score(bt, design$score, n_boot = n_boot)
+  tally_result(check, parts$run, parts$mcb_p_value <= 0.05, parts)
 }
 
 #' Trials of the 90% model set: whether it holds all the best models, and the share of worse ones
-#' that it keeps
+#' that it drops
 #'
-#' The best are too high or too low by equally harmful amounts, on all rows or on a random half.
-#' Two worse models are further off. With folds, the design's own three models compete.
-#' @param design A design from `with_expectations()`.
-#' @inheritParams band_trial
+#' Four models are too high or too low by equally harmful amounts, on all rows or on a random half.
+#' Two worse ones are twice as far off. With folds, the design's own three models compete.
+#' @inheritParams size_trial
 set_trial <- function(design, n, runs) {
   rows <- design$simulate(design, n, runs)
   best <- c("high", "low")
@@ -68,13 +75,11 @@ set_trial <- function(design, n, runs) {
     best <- c(best, "mixed", "reverse")
     worse <- c("higher", "lower")
   }
-  seen <- observe(
-    model_set(backtest_runs(design, rows, c(best, worse), n), design$score, n_boot = 200)
-  )
-  set <- seen$result
+  set <- model_set(backtest_runs(design, rows, c(best, worse), n), design$score, n_boot = 100)
   is_best <- set$model %in% best
+  held <- tapply(set$in_set[is_best], set$run[is_best], all)
   rbind(
-    tally("set_coverage", set$run[is_best], set$in_set[is_best], seen$warned, all),
-    tally("set_worse_kept", set$run[!is_best], set$in_set[!is_best], seen$warned)
+    tally_result("set_coverage", seq_len(runs), held, set),
+    tally_result("set_power", set$run[!is_best], !set$in_set[!is_best], set)
   )
 }

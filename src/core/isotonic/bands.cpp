@@ -83,21 +83,6 @@ void widen_to(const std::vector<Limits>& pooled, double side, std::vector<Limits
 
 }  // namespace
 
-std::vector<double> resampled_units(const Rows& rows) {
-  std::vector<double> units(rows.groups());
-  for (std::size_t g = 0; g < units.size(); ++g) {
-    const Dependence dependence = rows.only(g).dependence;
-    const Slice slice = rows.group(g);
-    std::size_t steps = slice.size;
-    for (std::size_t i = 1; i < slice.size && dependence.pools_rows(); ++i) {
-      steps -= static_cast<std::size_t>(dependence.step[slice.row(i)] ==
-                                        dependence.step[slice.row(i - 1)]);
-    }
-    units[g] = static_cast<double>(steps) / dependence.overlap();
-  }
-  return units;
-}
-
 Table reliability_band(const Executor& executor, const Rows& rows, const Column& z,
                        const Target& target, const BandRequest& request,
                        std::atomic<std::uint64_t>& done) {

@@ -33,9 +33,6 @@ struct BandRequest {
   std::vector<double> stretches = {};
 };
 
-// For each group, the rows, clusters or blocks in time that get a multiplier each.
-std::vector<double> resampled_units(const Rows& rows);
-
 // One row for each group and point: group, prediction, lower, upper. Adds each replicate's rows to
 // `done` as it ends.
 Table reliability_band(const Executor& executor, const Rows& rows, const Column& z,
