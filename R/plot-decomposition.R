@@ -51,7 +51,7 @@ chance_layers <- function(data) {
     ),
     ggplot2::geom_point(
       ggplot2::aes(.data$.chance, .data$dsc, colour = .data$model), known,
-      shape = "|", size = 4, show.legend = FALSE
+      shape = utf8ToInt("|"), size = 4, show.legend = FALSE
     ),
     ggplot2::geom_text(
       ggplot2::aes(.data$mcb, .data$dsc, label = format_p(.data$mcb_p_value)), data,
