@@ -30,7 +30,7 @@ autoplot.calibscore_decomposition <- function(object, ...) {
   sheet <- add_notes(
     sheet, "The best models lie at the top left. Grey lines join equal mean scores.",
     if (any(lines$constant)) "Dashed: the score of the best constant prediction.",
-    if (tested) "Ticks: the mean miscalibration of a calibrated model. A small p-value shows more."
+    if (tested) "Ticks: the miscalibration expected by chance, against which the p-values test."
   )
   if (length(scores) == 1L) sheet$title <- paste0(sheet$about$title, ": ", scores)
   draw_sheet(

@@ -11,7 +11,8 @@ calib::Draws as_draws(SEXP spec) {
   const auto number = [&](const char* name) { return Rf_asReal(bind::element(spec, name)); };
   return {static_cast<calib::Resampling>(static_cast<int>(number("resampling"))),
           static_cast<std::size_t>(number("replicates")),
-          static_cast<std::uint64_t>(number("seed")), number("robust") != 0, number("bounded") != 0};
+          static_cast<std::uint64_t>(number("seed")), number("robust") != 0,
+          number("bounded") != 0};
 }
 
 // `fun` returns as many doubles as it gets. Only R's own thread may call the result.

@@ -4,8 +4,8 @@
 
 // `order` counts models from 1.
 // [[Rcpp::export(rng = false)]]
-SEXP core_elimination_chances(SEXP view, SEXP scores, SEXP order, SEXP statistics, bool keep_rivals, int replicates,
-                              double seed) {
+SEXP core_elimination_chances(SEXP view, SEXP scores, SEXP order, SEXP statistics, bool keep_rivals,
+                              int replicates, double seed) {
   calib::Elimination elimination{{}, bind::numbers(statistics), keep_rivals};
   for (const double model : bind::numbers(order)) {
     elimination.model.push_back(static_cast<std::size_t>(model) - 1);

@@ -22,6 +22,8 @@ struct Check {
 std::vector<Check> score_checks();
 std::vector<Check> scan_checks();
 std::vector<Check> isotonic_checks();
+std::vector<Check> resample_checks();
+std::vector<Check> model_set_checks();
 std::vector<Check> rank_checks();
 std::vector<Check> murphy_checks();
 std::vector<Check> moment_checks();
@@ -63,6 +65,10 @@ Real largest_of(const Reals& x);
 Real weight_of(const Case& c, std::size_t row);
 Real identify(const Target& target, Real y, Real z);
 std::size_t bin_of(const Binning& binning, std::size_t row);
+
+// Each row's isotonic fit, by the core.
+std::vector<double> fit_of(const Executor& executor, const Rows& rows, const Column& z,
+                           const Target& target, std::size_t size);
 
 // The sums of the terms over clusters, over windows of lag + 1 rows, or each by itself.
 Reals unit_sums(const Case& c, const Members& members, const Reals& terms);

@@ -1,6 +1,5 @@
-// Best constants, isotonic fits and their bands.
+// Best constants and isotonic fits.
 #include "check.h"
-#include "core/isotonic/band_ends.h"
 #include "core/isotonic/isotonic.h"
 #include "core/order/functional.h"
 
@@ -113,13 +112,6 @@ void verify_blocks(const Case& c, const Table& table) {
   });
 }
 
-std::vector<double> fit_of(const Executor& executor, const Rows& rows, const Column& z,
-                           const Target& target, std::size_t size) {
-  std::vector<double> fit(size);
-  isotonic_values(executor, rows, z, target, fit.data());
-  return fit;
-}
-
 Table run_values(const Case& c, const Executor& executor) {
   return as_table(fit_of(executor, c.rows, c.z, c.target, c.stored_rows()));
 }
@@ -180,71 +172,20 @@ void verify_discrimination(const Case& c, const Table& table) {
   });
 }
 
-// With so few replicates the band runs from the lowest fit to the highest.
-BandRequest request_for(const Case& c) {
-  const std::size_t kind = c.binary() ? 1 + c.pick(31, 4) : 3 + c.pick(31, 2);
-  return {static_cast<Resampling>(kind), 3, 0.9, c.plan.seed};
-}
-
-Target band_target(const Case& c) { return c.binary() ? Target() : c.target; }
-
-Table run_band(const Case& c, const Executor& executor) {
-  std::atomic<std::uint64_t> done{0};
-  Table table = reliability_band(executor, c.rows, c.z, band_target(c), request_for(c), done);
-  require(done == request_for(c).replicates * c.rows.size(), "the progress is wrong");
-  return table;
-}
-
-void verify_band(const Case& c, const Table& table) {
-  if (c.lopsided) return;
-  const BandRequest request = request_for(c);
-  const Executor executor;
-  read_groups(c, table, [&](std::size_t g, const Members& members, Reader& row) {
-    const Resampler sample(executor, c.rows.only(g), c.z, band_target(c), request.resampling);
-    const std::vector<BandEnd> ends = band_ends(sample, band_target(c), request.resampling);
-    const std::size_t n = members.size();
-    std::vector<double> z(n), y(n), w(n), lower(n, kInf), upper(n, -kInf);
-    std::vector<Weighted> drawn(n);
-    Rows rows{nullptr, {0, n}, {y.data()}, {w.data()}, 1, {}};
-    for (std::size_t r = 0; r < request.replicates; ++r) {
-      sample.draw(executor, Random(request.seed, g * request.replicates + r), drawn.data());
-      for (std::size_t i = 0; i < n; ++i) {
-        z[i] = from_key(drawn[i].key);
-        y[i] = drawn[i].y;
-        w[i] = drawn[i].w;
-      }
-      const std::vector<double> fit = fit_of(executor, rows, {z.data()}, band_target(c), n);
-      for (std::size_t i = 0; i < n; ++i) {
-        lower[i] = std::min(lower[i], fit[i]);
-        upper[i] = std::max(upper[i], fit[i]);
-      }
-    }
-    const Real slack = 1e-12L * largest_of({y.begin(), y.end()}) / sample.scale();
-    do {
-      row.next();
-      const std::size_t i = std::lower_bound(z.begin(), z.end(), row["prediction"]) - z.begin();
-      require(i < n && z[i] == row["prediction"], "a point is no prediction");
-      // Towards an end a limit lies between the point's own and the one held there.
-      const auto between = [&](const char* name, Real from, Real to) {
-        row.near(
-            name,
-            std::clamp<Real>(row[name], from / sample.scale(), std::max(from, to) / sample.scale()),
-            slack);
-      };
-      between("lower", lower[ends.empty() ? i : std::min(i, ends[0].inner())], lower[i]);
-      between("upper", upper[i], upper[ends.empty() ? i : std::max(i, ends[1].inner())]);
-    } while (row["prediction"] < z.back());
-  });
-}
-
 }  // namespace
+
+std::vector<double> fit_of(const Executor& executor, const Rows& rows, const Column& z,
+                           const Target& target, std::size_t size) {
+  std::vector<double> fit(size);
+  isotonic_values(executor, rows, z, target, fit.data());
+  return fit;
+}
 
 std::vector<Check> isotonic_checks() {
   return {{"bin_functionals", run_functionals, verify_functionals},
           {"isotonic_blocks", run_blocks, verify_blocks},
           {"isotonic_values", run_values, verify_values},
-          {"mean_discrimination", run_discrimination, verify_discrimination},
-          {"reliability_band", run_band, verify_band}};
+          {"mean_discrimination", run_discrimination, verify_discrimination}};
 }
 
 }  // namespace harness

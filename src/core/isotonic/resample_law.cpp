@@ -116,8 +116,8 @@ std::vector<double> ResidualLaw::pool_peaks(const PooledTail& tail, double centr
     const PooledTail::Peak& peak = peaks[f % peaks.size()];
     const double value =
         levelled(peak.position, residual(peak.position, tail.outcome(peak, factors[f])), centre);
-    atoms.push_back({ratio_ ? std::min(value, kLargestRatio) : value,
-                     window_.records[peak.position].w});
+    atoms.push_back(
+        {ratio_ ? std::min(value, kLargestRatio) : value, window_.records[peak.position].w});
     counts.push_back(static_cast<double>(peaks.size()) / static_cast<double>(factors.size()));
   }
   atoms_ = std::move(atoms);

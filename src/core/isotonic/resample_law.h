@@ -53,7 +53,7 @@ class ResidualLaw {
   bool ratio_ = true;
   std::vector<Point> atoms_;     // Residuals and their weights.
   std::vector<double> spreads_;  // By row of the window; empty for no trend.
-  double least_ = -kInf;  // Keeps a ratio positive at any spread.
+  double least_ = -kInf;         // Keeps a ratio positive at any spread.
   Lottery lottery_;              // Empty for equal chances.
 };
 

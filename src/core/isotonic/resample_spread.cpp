@@ -17,8 +17,7 @@ std::vector<double> spread_ranks(const Executor& executor, const Weighted* recor
   return ranks;
 }
 
-Spreads fit_spreads(const Executor& executor, const double* ranks,
-                                std::vector<double> deviations) {
+Spreads fit_spreads(const Executor& executor, const double* ranks, std::vector<double> deviations) {
   constexpr int kMostSteps = 50;
   // A steeper trend means that most deviations are 0, as with discrete outcomes.
   constexpr double kWidestLogRange = 10;
