@@ -135,6 +135,7 @@ void standardise(Comparison& pair, std::size_t models) {
   for (const double term : pair.terms) largest = std::max(largest, std::abs(term));
   if (largest == 0) {
     pair.noise = pair.terms.empty() ? 0 : 1;
+    pair.terms.clear();  // They are NaN if all weights have underflowed.
     return;
   }
   double squares = 0;
