@@ -118,7 +118,7 @@ own_means <- function(bt, scores) {
 #' For each `group` and `model`, the `p_value` up to which it is in the set
 #' @param bt A backtest.
 #' @param score A score.
-#' @param pairs Data frame of tests: `group`, `model`, `rival`, `difference`, `p_value`, `statistic`.
+#' @param pairs Data frame: `group`, `model`, `rival`, `difference`, `p_value`, `statistic`.
 #' @param n_boot Integer.
 #' @param seed Number from `draw_seed()`.
 #' @noRd

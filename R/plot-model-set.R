@@ -14,7 +14,7 @@ autoplot.calibscore_model_set <- function(object, ...) {
     set_estimates(sheet, row, data$score, text),
     paste0("Filled: in the ", describe_intervals(about, "set of models that may be the best"), "."),
     "Hollow: worse than another model by more than chance.",
-    if (about$gaps) "Each score is on the model's own rows; the tests use the rows that pairs share."
+    if (about$gaps) "Each score is on the model's own rows; tests use the rows that pairs share."
   )
   title <- paste0(score_title(data$scoring), ", mean (lower is better)")
   drawing <- draw_estimates(sheet, title, scales = "free_x")

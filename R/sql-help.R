@@ -18,9 +18,9 @@
 #' For quantiles and expectiles, `observed` and a `skill` without a `reference` are `NA`, with a
 #' message. Everything else is refused with the reason and the `collect()` call that would do it:
 #' other targets, [dep_serial()], scores that call an R function, whatever resamples (bands,
-#' [model_set()], the test of MCB), fits of quantiles and expectiles,
-#' [autocalibration_test()], [murphy_dominance()], and results with a row for each
-#' value. Such an error has the further class `calibscore_error_lazy`.
+#' [model_set()], the test of MCB), fits of quantiles and expectiles, [autocalibration_test()],
+#' [murphy_dominance()], and results with a row for each value. Such an error has the further class
+#' `calibscore_error_lazy`.
 #'
 #' `mcb` is found from the isotonic blocks' means, so its rounding error is relative to `unc`. That
 #' shows only for a nearly perfect model.

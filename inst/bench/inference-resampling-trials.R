@@ -47,7 +47,7 @@ simultaneous_trial <- function(design, n, runs, n_boot = 199, inference = "robus
 
 #' Trials of the test of miscalibration at 5%
 #' @inheritParams band_trial
-#' @param check String: `"mcb_size"` for a calibrated model, `"mcb_power"` for the miscalibrated one.
+#' @param check String: `"mcb_size"` for a calibrated model, `"mcb_power"` for a wrong one.
 #' @param n_boot Whole number; 19 is the fewest that a test at 5% can have.
 mcb_trial <- function(design, n, runs, check, n_boot = 19, inference = "robust") {
   rows <- draw_rows(design, n, runs, if (check == "mcb_power") flatten else identity)
