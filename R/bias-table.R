@@ -20,7 +20,8 @@
 #' @inheritParams rank_models
 #' @param bt A [backtest()] for a scalar [target][targets], or for an interval.
 #' @param feature Columns of the data, in [tidyselect][tidyselect::language]; `.prediction` is each
-#'   model's own prediction. `NULL` gives one row overall.
+#'   model's own prediction. `NULL` gives one row overall. An expression such as `log(age)` or
+#'   `xgb / glm` is computed, also within `c()`; `-age` and `!age` leave a column out.
 #' @param bins Whole number: the most bins for a numeric feature.
 #' @param breaks Vector of edges to use for the numeric features instead, or a list of such vectors
 #'   named by feature. Values beyond the outer edges get bins of their own.
@@ -112,7 +113,7 @@ check_breaks <- function(breaks, features) {
 
 #' How to bin a feature: its `template`, and a `shared` binning or else a function for each `own`
 #' @param bt A backtest.
-#' @param feature Named integer from `select_features()`.
+#' @param feature Named list: one of `select_features()`.
 #' @param rule List of `bins` and `max_levels`.
 #' @param breaks Vector, list or `NULL`, as for `bias_table()`.
 #' @noRd
@@ -126,8 +127,8 @@ binner <- function(bt, feature, rule, breaks) {
   if (is.logical(values$template)) edges <- NULL
   bin <- function(bt, values) bin_feature(bt, values, rule$bins, edges, rule$max_levels)
   list(
-    template = values$template, shared = if (feature != 0L) bin(bt, values),
-    own = function(bt, model) bin(bt, get_feature(bt, 0L, model))
+    template = values$template, shared = if (!varies_by_model(feature[[1L]])) bin(bt, values),
+    own = function(bt, model) bin(bt, get_feature(bt, feature[[1L]], model))
   )
 }
 
@@ -151,15 +152,19 @@ feature_cells <- function(bt, binner, name, conf_level) {
 #' @param binning List from `bin_feature()`, or `NULL` for one bin.
 #' @param models Integer vector.
 #' @param name String: the feature's name.
-#' @param conf_level Number.
+#' @param conf_level Number, or `NULL` for no tests.
 #' @noRd
-bin_cells <- function(bt, binning, models, name, conf_level) {
+bin_cells <- function(bt, binning, models, name, conf_level = NULL) {
   count <- binning$bins %||% 1L
   check_size(
     as.double(group_count(bt)) * length(models) * count, most_cells, "bins in all",
     "Take fewer bins or groups."
   )
-  cells <- test_bins(bt, binning, models, conf_level)
+  cells <- if (is.null(conf_level)) {
+    reduce_rows(bt, "bins", binning, models)
+  } else {
+    test_bins(bt, binning, models, conf_level)
+  }
   if (!is_mean_target(bt$target)) {
     values <- reduce_rows(bt, "functionals", binning, "observed", NULL)
     place <- c("group", "bin")

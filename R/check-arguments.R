@@ -5,12 +5,20 @@ describe <- function(x) {
   if (is.null(x)) {
     "NULL"
   } else if (is.atomic(x) && length(x) == 1L && !is.object(x)) {
-    if (is.character(x)) encodeString(x, quote = "\"") else format(x, digits = 15L)
+    describe_value(x)
   } else if (is.atomic(x) && !is.object(x) && is.null(dim(x))) {
     paste("a", class(x), "vector of length", length(x))
   } else {
     paste0("an object of class <", class(x)[[1L]], ">")
   }
+}
+
+#' One value as text, with the digits that tell it from its neighbours
+#' @param x Atomic vector of length 1.
+#' @noRd
+describe_value <- function(x) {
+  digits <- if (is.double(x) && is.finite(x)) exact_digits(x) else 15L
+  if (is.character(x)) encodeString(x, quote = "\"") else format(x, digits = digits)
 }
 
 #' Stop because an argument is not what it must be
@@ -33,6 +41,7 @@ NULL
 
 check_number <- function(x, arg = rlang::caller_arg(x)) {
   if (missing(x)) abort_user("{.arg {arg}} is missing, and has no default.")
+  if (is.object(x)) check_stored_value(x, arg)
   if (!is.numeric(x) || length(x) != 1L || !is.finite(x)) {
     abort_argument(x, arg, "one finite number")
   }
@@ -40,6 +49,7 @@ check_number <- function(x, arg = rlang::caller_arg(x)) {
 }
 
 check_numbers <- function(x, arg = rlang::caller_arg(x)) {
+  if (is.object(x)) check_stored_value(x, arg)
   if (!is.numeric(x) || length(x) == 0L || !all(is.finite(x))) {
     abort_argument(x, arg, "one or more finite numbers")
   }

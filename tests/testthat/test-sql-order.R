@@ -36,16 +36,19 @@ test_each_engine("few rows are fetched, and models and scores share their scans"
   )))
   pair <- both_backtests(table, y, z, target_probability())
   queries <- record_queries(expect_agreement(pair, reliability_curve))
+  expect_gt(nrow(queries), 0)
   expect_lt(sum(queries$rows), 30000 / 3)
 
   small <- dplyr::compute(head(table, 200L))
   count <- function(models, scores) {
-    bt <- backtest(small, y, dplyr::all_of(models), target_probability())
+    bt <- backtest(small, y, dplyr::all_of(models), target_probability(), inference = "classical")
     verbs <- list(
       function(bt) rank_models(bt, scores), function(bt) murphy_curve(bt, 1:3 / 4),
       function(bt) decompose_score(bt, scores), auc_table, decision_table, calibration_test
     )
     vapply(verbs, function(verb) nrow(record_queries(quietly(verb(bt)))), 0L)
   }
-  expect_identical(count(c("z", "b", "c"), list(score_brier(), score_log_loss())), count("z", NULL))
+  one <- count("z", NULL)
+  expect_gt(min(one), 0)
+  expect_identical(count(c("z", "b", "c"), list(score_brier(), score_log_loss())), one)
 })
