@@ -21,6 +21,9 @@
 #'   is still the mean over a model's own rows.
 #' * A model that can be compared with no other stays in the set, with a p-value of `NA`.
 #'
+#' The set is no more reliable than the tests. With a few hundred rows of rare events or large
+#' claims it drops a best model too often, and the result notes where a few outcomes decide it.
+#'
 #' For forecasts of many places over many weeks, declare `dep_serial(time = week)`: all places of a
 #' week are then resampled together, in blocks of weeks.
 #'

@@ -32,7 +32,7 @@
 #'
 #' @section Where no band keeps its level:
 #' * A mean may rest on large outcomes that the sample has not seen. This affects a few hundred rows
-#'   of costs. The result notes it when a few rows carry most of the variance, but a sample that
+#'   of costs. The result notes it when a few outcomes carry most of the variance, but a sample that
 #'   lacks all its large outcomes gives no such sign.
 #' * A band needs ten rows, clusters or times to be expected on each side of the target, which is
 #'   2,000 for the 0.995-quantile, and five outcomes other than 0. A classical confidence band needs

@@ -24,9 +24,9 @@ and \code{\link[=backtest_report]{backtest_report()}} with the sections that can
 For quantiles and expectiles, \code{observed} and a \code{skill} without a \code{reference} are \code{NA}, with a
 message. Everything else is refused with the reason and the \code{collect()} call that would do it:
 other targets, \code{\link[=dep_serial]{dep_serial()}}, scores that call an R function, whatever resamples (bands,
-\code{\link[=model_set]{model_set()}}, the test of MCB), fits of quantiles and expectiles,
-\code{\link[=autocalibration_test]{autocalibration_test()}}, \code{\link[=murphy_dominance]{murphy_dominance()}}, and results with a row for each
-value. Such an error has the further class \code{calibscore_error_lazy}.
+\code{\link[=model_set]{model_set()}}, the test of MCB), fits of quantiles and expectiles, \code{\link[=autocalibration_test]{autocalibration_test()}},
+\code{\link[=murphy_dominance]{murphy_dominance()}}, and results with a row for each value. Such an error has the further class
+\code{calibscore_error_lazy}.
 
 \code{mcb} is found from the isotonic blocks' means, so its rounding error is relative to \code{unc}. That
 shows only for a nearly perfect model.

@@ -76,7 +76,8 @@ lacks all its large outcomes gives no such sign.
 ten times as many rows. With fewer, the verb warns.
 \item The outermost rows can't bound an extreme quantile, so its confidence band may be too narrow on
 the side of the tail there. The result says how many rows that concerns.
-\item Where the true curve is flat up to an end, a confidence band covers it less often near that end.
+\item A confidence band covers less often near an end where the true curve is flat, or where the tail
+is much heavier than elsewhere.
 }
 }
 

@@ -4,7 +4,7 @@
 #
 #   Rscript inference-resampling.R [bands] [simultaneous] [mcb] [sets]
 #
-# All parts together take about nine minutes on one core.
+# All parts together take about eight minutes on one core.
 
 library(calibscore)
 options(calibscore.threads = 1, cli.progress_show_after = Inf)
