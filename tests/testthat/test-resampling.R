@@ -137,7 +137,7 @@ test_that("results say where no resampling keeps its level", {
   )
   expect_silent(band(logical(500), "consistency"))
   expect_warning(band(logical(500), "confidence"), "needs 5 events")
-  expect_match(notes(expect_silent(band(c(runif(500), 1e4), "consistency"))), "A few rows carry")
+  expect_match(notes(expect_silent(band(c(runif(500), 1e4), "consistency"))), "not been seen")
   expect_identical(notes(band(runif(500), "consistency")), "")
 })
 
