@@ -49,8 +49,12 @@ core_mean_discrimination <- function(view, z, formulas, floors) {
     .Call(`_calibscore_core_mean_discrimination`, view, z, formulas, floors)
 }
 
-core_reliability_band <- function(view, z, target, resampling, replicates, level, seed, progress) {
-    .Call(`_calibscore_core_reliability_band`, view, z, target, resampling, replicates, level, seed, progress)
+core_reliability_band <- function(view, z, target, draws, level, simultaneous, stretches, progress) {
+    .Call(`_calibscore_core_reliability_band`, view, z, target, draws, level, simultaneous, stretches, progress)
+}
+
+core_chance_mcb <- function(view, z, target, score, limits, draws, progress) {
+    .Call(`_calibscore_core_chance_mcb`, view, z, target, score, limits, draws, progress)
 }
 
 core_interpolate <- function(x, y, offsets, group, at) {
@@ -75,6 +79,10 @@ core_fit_spread <- function(cells, by_prediction) {
 
 core_chance_tails <- function(cells, design_effect, tail) {
     .Call(`_calibscore_core_chance_tails`, cells, design_effect, tail)
+}
+
+core_elimination_chances <- function(view, scores, order, statistics, keep_rivals, replicates, seed) {
+    .Call(`_calibscore_core_elimination_chances`, view, scores, order, statistics, keep_rivals, replicates, seed)
 }
 
 core_threads_valid <- function() {
