@@ -89,9 +89,7 @@ add_errors.calibscore_dependence_folds <- function(dependence, bt, reduce, keys)
   cells <- reduce(bt)
   cells[c("se", "df")] <- fold_errors(bt, cells, reduce, keys)
   cells$repeats <- dependence$r[cells$group]
-  cells[["effective_units"]] <- if (!is.null(cells$skewness)) cells$effective_units / cells$repeats
-  cells[["skewness"]] <- if (!is.null(cells$skewness)) cells$skewness * sqrt(cells$repeats)
-  cells
+  with_shape(cells, cells, cells$repeats)
 }
 
 #' The Nadeau-Bengio `se` and its `df`, from the folds in which each mean exists

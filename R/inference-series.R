@@ -54,8 +54,8 @@ refine_errors.calibscore_dependence_serial <- function(dependence, bt, reduce, c
 
   cells$test_se <- replace(wide$sandwich_se * sqrt(memory$factor), is.na(cells$se), NA)
   cells$test_df <- pmin(memory$df, cells$units - 1)
-  shape <- intersect(c("skewness", "effective_units"), names(wide))
-  cells[shape] <- wide[shape]
+  # The windows are too few to show a shape, so it is that of the times, as if they came in runs.
+  cells <- with_shape(cells, single, pmax((cells$test_se / single$sandwich_se)^2, 1))
   cells$doubtful <- rests_on_few(single[["effective_units"]] %||% NA, cells$units)
   if (isTRUE(dependence$automatic)) cells[c("se", "df")] <- cells[c("test_se", "test_df")]
   cells

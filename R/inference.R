@@ -15,6 +15,19 @@ with_errors <- function(bt, reduce, keys = NULL) {
   refine_errors(bt$dependence, bt, reduce, cells)
 }
 
+#' Means with the `skewness` and `effective_units` of terms that each come several times
+#' @param cells Data frame of means.
+#' @param terms Data frame like it, with those columns for single terms, if the step gives them.
+#' @param copies Numeric vector.
+#' @noRd
+with_shape <- function(cells, terms, copies) {
+  if (!is.null(terms[["skewness"]])) {
+    cells$skewness <- terms$skewness * sqrt(copies)
+    cells$effective_units <- terms$effective_units / copies
+  }
+  cells
+}
+
 #' Whether a backtest asks for robust inference
 #' @param bt A backtest.
 #' @noRd
