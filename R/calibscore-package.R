@@ -1,8 +1,8 @@
 #' @description
 #' Say once what your models predict, with [backtest()]. Every check and comparison follows:
 #'
-#' * Which model is best? [rank_models()], [dm_test()], [decompose_score()], [murphy_curve()],
-#'   [murphy_dominance()], [tweedie_curve()], [suggest_scores()].
+#' * Which model is best? [rank_models()], [dm_test()], [model_set()], [decompose_score()],
+#'   [murphy_curve()], [murphy_dominance()], [tweedie_curve()], [suggest_scores()].
 #' * Is it calibrated? [bias_table()], [calibration_moments()], [calibration_test()],
 #'   [autocalibration_test()], [reliability_curve()], [residual_curve()].
 #' * How well does it sort the rows? [auc_table()], [roc_points()], [decision_table()],
