@@ -11,8 +11,8 @@
 #' Folds are refused.
 #'
 #' The [robust][inference] test judges the largest sum by its robust p-value. Such sums say little
-#' about the ends, where they have few rows. So a fifth of the error rate goes to four further tests:
-#' of the bias in the lowest and the highest tenth and hundredth of the predictions.
+#' about the ends, where they have few rows. So a fifth of the error rate goes to four further
+#' tests: of the bias in the lowest and the highest tenth and hundredth of the predictions.
 #'
 #' @inheritParams decompose_score
 #' @return A [result][calibscore-package] with a row for each group and model: `statistic` and
@@ -81,7 +81,8 @@ robust_cusum <- function(bt, model) {
   sums <- cusums(with_long_lag(bt), model)
   given_lag <- needs_long_lag(bt) && !isTRUE(bt$dependence$automatic)
   tests <- (if (given_lag) cusums(bt, model) else sums)$chosen
-  path <- if (has_known_variance(bt) && can(bt$dependence, "redraw")) sums$implied else sums$sandwich
+  known <- has_known_variance(bt) && can(bt$dependence, "redraw")
+  path <- if (known) sums$implied else sums$sandwich
   cut_at <- function(...) test_bins(bt, reduce_rows(bt, "group_cuts", model, ...), model, 0.95)
   peak <- cut_at(at = path$peak_at)
   peak <- vctrs::vec_slice(peak, peak$bin == 1)

@@ -66,7 +66,8 @@ count_times <- function(bt) {
 check_lag <- function(bt, dependence) {
   times <- count_times(bt)
   panel <- !is.null(bt$dependence$ids)
-  found <- paste0(count_of(min(times), if (panel) "time" else "row"), in_group(bt, which.min(times)))
+  shortest <- count_of(min(times), if (panel) "time" else "row")
+  found <- paste0(shortest, in_group(bt, which.min(times)))
   if (min(times) < 2 && (panel || isTRUE(dependence$automatic))) {
     abort_user(c("A series needs at least two times.", x = "There is only {found}."))
   }

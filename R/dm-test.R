@@ -2,9 +2,9 @@
 #'
 #' The Diebold-Mariano test: a t test of the weighted mean of the rows' score differences
 #' \eqn{d = S(y, z_{model}) - S(y, z_{reference})}. A negative difference favours the model. With
-#' equal weights and independent rows the classical test is the paired [t.test()]; for other rows see
-#' [dependence]. The [robust][inference] test also allows for the skewness of the differences. If
-#' they do not vary, the p-value is 1 where they are 0, and else 0.
+#' equal weights and independent rows the classical test is the paired [t.test()]; for other rows
+#' see [dependence]. The [robust][inference] test also allows for the skewness of the differences.
+#' If they do not vary, the p-value is 1 where they are 0, and else 0.
 #'
 #' @section Forecasts several steps ahead:
 #' For a horizon \eqn{h}, use `dep_serial(h - 1)` or leave the lag to the data. At \eqn{h = 1} the

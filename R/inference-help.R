@@ -8,8 +8,8 @@
 #' outcomes are mostly 0, with fewer than about 50 others. Use them to reproduce published figures.
 #'
 #' `"robust"` is the default. It is close to the t test where that is valid. Its intervals need not
-#' be symmetric, and exclude 0 exactly when the p-value is below `1 - conf_level`. It needs only sums,
-#' and so works in a database too.
+#' be symmetric, and exclude 0 exactly when the p-value is below `1 - conf_level`. It needs only
+#' sums, and so works in a database too.
 #'
 #' @section How robust tests work:
 #' * **Probabilities and quantiles.** A perfect model fixes the chance of each event or exceedance.
@@ -38,8 +38,8 @@
 #' @references Barndorff-Nielsen, O. E. (1986). Inference on full or partial parameters based on the
 #'   standardized signed log likelihood ratio. *Biometrika* 73, 307–322.
 #'
-#' Fay, M. P. and Feuer, E. J. (1997). Confidence intervals for directly standardized rates: a method
-#'   based on the gamma distribution. *Statistics in Medicine* 16, 791–801.
+#' Fay, M. P. and Feuer, E. J. (1997). Confidence intervals for directly standardized rates: a
+#'   method based on the gamma distribution. *Statistics in Medicine* 16, 791–801.
 #'
 #' Hall, P. (1992). On the removal of skewness by transformation. *Journal of the Royal Statistical
 #'   Society B* 54, 221–228.

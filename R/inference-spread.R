@@ -26,9 +26,9 @@ tests_by_spread <- function(bt, cells, terms, model, tail) {
 
 #' The core's `fit_spread()` in the outcome's units, with more columns
 #'
-#' `sign` and `phi_size` describe phi. `counted`: can the outcomes be read as sums of positive jumps?
-#' `unseen`: the jump to assume where a group has only outcomes of 0. `doubtful`: does the group
-#' rest on few rows?
+#' `sign` and `phi_size` describe phi. `counted`: can the outcomes be read as sums of positive
+#' jumps? `unseen`: the jump to assume where a group has only outcomes of 0. `doubtful`: does the
+#' group rest on few rows?
 #' @inheritParams tests_by_chances
 #' @noRd
 fit_spread <- function(bt, terms, model) {

@@ -6,8 +6,8 @@
 #'   `sandwich_se` (the sandwich without its factor), `units`, `effective_units` and `skewness`.
 #' @param keys Character vector: the columns that tell a group's means apart, or `NULL` if each
 #'   group has the same ones in the same order.
-#' @return That data frame with the `se` and `df` that results show, the `test_se` and `test_df` that
-#'   tests use, and `repeats`, the number of times each row was seen.
+#' @return That data frame with the `se` and `df` that results show, the `test_se` and `test_df`
+#'   that tests use, and `repeats`, the number of times each row was seen.
 #' @noRd
 with_errors <- function(bt, reduce, keys = NULL) {
   cells <- add_errors(bt$dependence, bt, reduce, keys)

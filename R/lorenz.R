@@ -26,7 +26,8 @@ lorenz_curve <- function(bt, ...) {
   by_own_rows(bt, function(bt) {
     points <- stack_models(seq_along(bt$z), function(m) reduce_rows(bt, "rank_curve", m, FALSE))
     if (anyNA(points$y)) warn_undefined(is.na(points$y), "The observed share", all_zero)
-    new_result(bt, "lorenz", "Lorenz curve", points, list(weight_share = points$x, observed_share = points$y))
+    columns <- list(weight_share = points$x, observed_share = points$y)
+    new_result(bt, "lorenz", "Lorenz curve", points, columns)
   })
 }
 

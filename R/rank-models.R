@@ -23,8 +23,8 @@
 #'
 #' Where models have different rows, the one with the easiest would have the lowest `score`. So
 #' `rank` then follows `relative` or, where that is `NA`, the mean difference from the others on
-#' shared rows. `skill` against a `reference` uses the shared rows too. A model has no row in a group
-#' for which it predicts nothing, and no rank where it shares no row with another.
+#' shared rows. `skill` against a `reference` uses the shared rows too. A model has no row in a
+#' group for which it predicts nothing, and no rank where it shares no row with another.
 #' @family comparisons
 #' @example man/examples/costs.R
 #' @examples

@@ -33,7 +33,8 @@ memory_combination <- function(bt, design, model, coefficients) {
 #' @param bt A backtest in memory.
 #' @param model Integer.
 #' @param at Numeric vector with one cut for each group, or empty.
-#' @param probabilities Numeric vector, ascending: without `at`, the levels of the quantiles to cut at.
+#' @param probabilities Numeric vector, ascending: without `at`, the levels of the quantiles to cut
+#'   at.
 #' @noRd
 memory_group_cuts <- function(bt, model, at = double(), probabilities = double()) {
   count <- max(length(probabilities), 1L) + 1L

@@ -61,7 +61,8 @@ sql_law_cells <- function(bt, terms, model, describe) {
     cells <- describe(rows$query)
     slots <- numbered(cells$slots, "slot")
     by <- c("g", "cell", names(slots))
-    sums <- sql_aggregate(db, sql_select(db, cells$query, slots), by, c(cells$sums, weight = "SUM(w)"))
+    query <- sql_select(db, cells$query, slots)
+    sums <- sql_aggregate(db, query, by, c(cells$sums, weight = "SUM(w)"))
     vctrs::data_frame(
       group = sums$g, column = term$start + sums$cell, sums[setdiff(names(sums), by)],
       size = term$size * rows$phi_size[sums$g], group_weight = sum_by(sums$weight, sums$g)[sums$g],
@@ -119,7 +120,8 @@ sql_combined_rows <- function(bt, combines) {
     key <- paste0("level", set[[1L]])
     places <- cross(g = group_count(bt), level = terms$width[[set[[1L]]]])
     first <- (places$g - 1L) * sum(terms$width) + places$level
-    table <- c(list(places$g, places$level - 1L), lapply(terms$start[set], \(s) coefficients[first + s]))
+    own <- lapply(terms$start[set], function(start) coefficients[first + start])
+    table <- c(list(places$g, places$level - 1L), own)
     query <- sql_join(db, query, stats::setNames(table, c("g", key, paste0("c", set))), c("g", key))
   }
   total <- paste(sql_fill("c{t} * {rows$phi}"), collapse = " + ")

@@ -132,8 +132,8 @@ power_trial <- function(design, n, runs) {
 planted_trial <- function(design, n, runs) {
   rows <- featured_rows(design, n, runs)
   trials <- lapply(c(1.5, 0.5), function(factor) {
-    rows$y <- rows$y * ifelse(rows$random == "1", factor, 1)
-    bins <- bias_table(backtest_runs(design, rows, "right", n), "random")
+    planted <- replace(rows, "y", list(rows$y * ifelse(rows$random == "1", factor, 1)))
+    bins <- bias_table(backtest_runs(design, planted, "right", n), "random")
     rejections(paste("times", factor), bins[bins$bin == "1", ])
   })
   do.call(rbind, trials)

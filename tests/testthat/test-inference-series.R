@@ -39,7 +39,8 @@ test_that("the automatic error is that of an AR(1) series' mean", {
   withr::local_seed(1)
   for (rho in c(0, 0.5, 0.95)) {
     y <- as.vector(replicate(200, arima.sim(list(ar = if (rho > 0) rho), 500)))
-    bt <- backtest(data.frame(y, z = 0, run = gl(200, 500)), y, z, by = run, dependence = dep_serial())
+    rows <- data.frame(y, z = 0, run = gl(200, 500))
+    bt <- backtest(rows, y, z, by = run, dependence = dep_serial())
     exact <- sqrt(mean(toeplitz(rho^(0:499))) / (1 - rho^2))
     expect_equal(median(bias_table(bt)$se) / exact, 1, tolerance = 0.1)
   }

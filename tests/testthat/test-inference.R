@@ -55,8 +55,8 @@ test_that("the outcome's unit and sign change no verdict", {
 })
 
 test_that("where the t test is valid, the robust test is close to it", {
-  rows <- withr::with_seed(1, data.frame(y = rnorm(2e4), a = rnorm(2e4) / 50, f = gl(4, 5e3), w = 1))
-  rows$b <- rev(rows$a)
+  rows <- withr::with_seed(1, data.frame(y = rnorm(2e4), a = rnorm(2e4) / 50, w = 1))
+  rows <- transform(rows, b = rev(a), f = gl(4, 5e3))
   for (verb in list(dm_test, calibration_moments, \(bt) bias_table(bt, f))) {
     robust <- verb(sample_backtest(rows))
     classical <- verb(sample_backtest(rows, inference = "classical"))
@@ -103,7 +103,8 @@ test_that("every bin of two rows or more has a finite interval around its bias",
   rows$small <- factor(rep(1:200, 2))
   rows$g <- ifelse(rows$y == 0 & rows$x > 1, "no claims", "claims")
   for (dependence in list(NULL, dep_cluster(small), dep_serial(), dep_folds(id %% 3))) {
-    table <- bias_table(sample_backtest(rows, by = g, dependence = dependence), small, max_levels = 200)
+    bt <- sample_backtest(rows, by = g, dependence = dependence)
+    table <- bias_table(bt, small, max_levels = 200)
     table <- table[table$n > 1, ]
     expect_gt(nrow(table), 200)
     expect_identical(unique(is.finite(table$p_value + table$lower + table$upper)), TRUE)
@@ -119,7 +120,8 @@ test_that("outcomes that are all 0 leave a mean without a bound", {
 
 test_that("a bin that lacks its claims is judged by the others' claims", {
   # Each claim is 100, so a bin's claims are a Poisson count. One bin has none, of 4 expected.
-  rows <- data.frame(y = c(double(400), rep(c(100, double(99)), 100)), z = 1, f = rep(1:26, each = 400))
+  rows <- data.frame(y = c(double(400), rep(c(100, double(99)), 100)), z = 1)
+  rows$f <- rep(1:26, each = 400)
   table <- bias_table(backtest(rows, y, z), f, bins = 26)
   expect_equal(table$p_value[[1]], 2 * dpois(0, 4), tolerance = 0.2)
   expect_identical(table$se[[1]], 0)

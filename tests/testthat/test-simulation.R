@@ -36,7 +36,8 @@ test_that("a perfect model of claims is seldom condemned by a bin, unless tests 
   skip_on_cran()
   holm <- c("holm_random", "holm_tenths", "report")
   for (name in c("extreme", "frequency", "premium", "tail")) {
-    expect_between(trial_rates("size_trial", name, 5000, 100, cumulative = FALSE)[holm], 0, 11, name)
+    seen <- trial_rates("size_trial", name, 5000, 100, cumulative = FALSE)
+    expect_between(seen[holm], 0, 11, name)
   }
   seen <- trial_rates("size_trial", "extreme", 5000, 40, "classical", cumulative = FALSE)
   expect_between(seen[holm], 30, 100, "classical")
