@@ -10,7 +10,8 @@ namespace calib {
 Score::Score(std::string_view id, std::vector<double> parameters)
     : parameters_(std::move(parameters)) {
   while (row_ < kernels().formula_count && formula().id != id) ++row_;
-  if (row_ == kernels().formula_count || formula().parameters != parameters_.size()) {
+  if (row_ == kernels().formula_count ||
+      (formula().parameters != Formula::kEach && formula().parameters != parameters_.size())) {
     throw std::invalid_argument("No formula " + std::string(id) + " takes these parameters.");
   }
 }
@@ -35,7 +36,8 @@ double evaluate(const Score& score, const double* y, const double* z, std::size_
 double evaluate(const Executor& executor, const Score& score, const double* y, const Prediction& z,
                 const Slice& block, double* out) {
   const Formula& formula = score.formula();
-  if (formula.columns != Formula::kAny && formula.columns != z.size()) {
+  if ((formula.columns != Formula::kAny && formula.columns != z.size()) ||
+      (formula.parameters == Formula::kEach && score.parameters().size() != z.size())) {
     throw std::invalid_argument("The formula needs another number of columns.");
   }
   if (formula.wide != nullptr) {

@@ -15,10 +15,11 @@ class Score;
 // several has `wide`. Each gives NaN outside its domain.
 struct Formula {
   static constexpr std::size_t kAny = 0;
+  static constexpr auto kEach = static_cast<std::size_t>(-1);
 
-  const char* id;  // Shared with the R code, and stored in saved scores.
-  std::size_t parameters;
-  std::size_t columns;  // Of a prediction, or kAny.
+  const char* id;          // Shared with the R code, and stored in saved scores.
+  std::size_t parameters;  // Or kEach: one for each column.
+  std::size_t columns;     // Of a prediction, or kAny.
   // Writes the values and returns their sum. It may leave hard pairs, as NaN, to `edge`.
   double (*block)(const double* parameters, const double* y, const double* z, std::size_t n,
                   double* out);
