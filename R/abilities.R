@@ -3,6 +3,7 @@
 #' A target may have:
 #' * `"scalar"`: a model gives one number a row, which has one identification function.
 #' * `"curves"`: each component has a prediction of its own, and an outcome that all models share.
+#' * `"quantiles"`: a model gives the quantiles at the target's levels.
 #' * `"chances"`: outcomes and predictions lie from 0 to 1.
 #' * `"event"`: the outcome may be a class, of which one is the event.
 #'

@@ -1,27 +1,124 @@
+# From `predicted` to each model's columns.
+
 #' The positions of the models' columns, named as the models are
 #' @param quo A quosure.
 #' @param data Named list of columns.
+#' @return An integer vector or, for `list(a = ..., b = ...)`, a list of named ones.
 #' @noRd
 select_models <- function(quo, data) {
-  models <- select_columns(quo, data, "predicted")
-  if (length(models) == 0L) abort_user("{.arg predicted} must select at least one column.")
-  models
+  selections <- model_selections(quo, data)
+  if (is.null(selections)) {
+    models <- select_columns(quo, data, "predicted")
+    if (length(models) == 0L) abort_user("{.arg predicted} must select at least one column.")
+    return(models)
+  }
+  names <- rlang::names2(selections)
+  if (length(names) == 0L || !all(nzchar(names)) || anyDuplicated(names)) {
+    abort_user(c(
+      "A list in {.arg predicted} needs a name of its own for each model.",
+      i = "Write it as {.code list(a = c(a_low, a_high), b = starts_with(\"b_\"))}."
+    ))
+  }
+  models <- lapply(selections, select_columns, data, "predicted")
+  empty <- names[lengths(models) == 0L]
+  if (length(empty) > 0L) abort_user("{.arg predicted} selects no column for {.var {empty}}.")
+  if (all(lengths(models) == 1L)) vapply(models, unname, 0L) else models
 }
 
-#' Each model's predictions, as a named list
+#' A quosure for each element of a list in `predicted`, or `NULL` if it is no list
+#' @inheritParams select_models
+#' @noRd
+model_selections <- function(quo, data) {
+  if (rlang::quo_is_missing(quo)) {
+    return(NULL)
+  }
+  code <- rlang::quo_get_expr(quo)
+  env <- rlang::quo_get_env(quo)
+  if (is.symbol(code) && !as.character(code) %in% names(data)) {
+    code <- get0(as.character(code), env)
+  }
+  parts <- if (rlang::is_call(code, "list")) as.list(code)[-1L] else code
+  if (rlang::is_bare_list(parts)) lapply(parts, rlang::as_quosure, env)
+}
+
+#' Each model's predictions, as a named list; several columns are a data frame
 #' @param data Named list of columns.
 #' @param models The value of `select_models()`.
 #' @noRd
 model_columns <- function(data, models) {
-  stats::setNames(data[models], names(models))
+  lapply(models, function(at) {
+    first <- data[[at[[1L]]]]
+    if (length(at) == 1L) {
+      return(first)
+    }
+    vctrs::new_data_frame(stats::setNames(data[at], names(at)), n = NROW(first))
+  })
 }
 
 #' The names in the data of the models' and the groups' columns, by which new data is read
 #' @param data Named list of columns.
-#' @param models,by Named integer vectors: their positions.
+#' @param models The value of `select_models()`.
+#' @param by Named integer vector: the groups' positions.
 #' @noRd
 column_sources <- function(data, models, by) {
-  lapply(
-    list(predicted = models, by = by), function(at) stats::setNames(names(data)[at], names(at))
-  )
+  name_of <- function(at) {
+    if (is.list(at)) lapply(at, name_of) else stats::setNames(names(data)[at], names(at))
+  }
+  list(predicted = name_of(models), by = name_of(by))
+}
+
+#' A model's predictions as a numeric vector or matrix, with its columns as they came
+#' @param z A column, as from `model_columns()`.
+#' @param label String: the model's name.
+#' @noRd
+as_prediction <- function(z, label) {
+  if (is.data.frame(z) && ncol(z) == 1L) {
+    return(as_prediction(z[[1L]], label))
+  }
+  if (is.data.frame(z)) {
+    text <- names(Filter(function(x) is_text(x) && !looks_numeric(x), z))
+    if (length(text) > 0L) {
+      abort_user(c(
+        "The columns of {.var {label}} must hold numbers, but {.var {text}} hold{?s/} text.",
+        i = "Leave {cli::qty(text)}{?it/them} out of the selection."
+      ))
+    }
+    return(do.call(cbind, Map(as_numbers, z, names(z))))
+  }
+  # Some predict() methods add a third dimension for their tuning parameter.
+  if (length(dim(z)) == 3L && dim(z)[[3L]] == 1L) z <- array(z, dim(z)[1:2], dimnames(z)[1:2])
+  as_numbers(z, label, wide = TRUE)
+}
+
+#' Some columns of a model's predictions, without a copy if they are all in their order
+#' @param z Numeric vector or matrix.
+#' @param at Integer vector.
+#' @noRd
+take_columns <- function(z, at) {
+  if (identical(at, seq_len(NCOL(z)))) z else z[, at]
+}
+
+#' The levels of the quantiles that a column from `hardhat::quantile_pred()` holds, or `NULL`
+#' @param z A column, as from `model_columns()`.
+#' @noRd
+declared_levels <- function(z) {
+  z <- unwrap_column(z)
+  if (inherits(z, "quantile_pred")) attr(z, "quantile_levels", exact = TRUE)
+}
+
+#' The quantiles that a target needs, from a column of `hardhat::quantile_pred()`
+#' @param target A target.
+#' @inheritParams as_prediction
+#' @noRd
+declared_quantiles <- function(target, z, label) {
+  need_package("hardhat", "to read its quantile predictions")
+  given <- declared_levels(z)
+  if (!can(target, "quantiles")) {
+    abort_user(c(
+      "{.var {label}} holds quantiles, which do not predict the {target$label}.",
+      i = "Use {.code target = {levels_code('target_quantiles', given)}}."
+    ))
+  }
+  at <- match_levels(target$level, given, label)
+  as_numbers(take_columns(as.matrix(unwrap_column(z)), at), label, wide = TRUE)
 }

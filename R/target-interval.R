@@ -49,17 +49,18 @@ score_interval <- function(level) {
 }
 
 #' @export
+abilities.calibscore_target_interval <- function(x) {
+  "quantiles"
+}
+
+#' @export
+order_parts.calibscore_target_interval <- function(target, names, label) {
+  if (identical(names, columns_of_lm)) 2:3
+}
+
+#' @export
 check_parts.calibscore_target_interval <- function(target, bt, warn) {
-  for (model in names(bt$z)) {
-    found <- find_crossed(bt, model, 1L)
-    if (found$count > 0) {
-      abort_user(c(
-        "An interval's lower end must not lie above its upper end.",
-        x = "The ends of {.var {model}} are crossed {in_rows(found)}.",
-        i = "The columns are read by position: lower, then upper."
-      ))
-    }
-  }
+  warn_crossed(bt)
 }
 
 #' @export

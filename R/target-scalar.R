@@ -78,7 +78,7 @@ is_mean_target <- function(target) {
 
 #' @export
 abilities.calibscore_target_scalar <- function(x) {
-  c("scalar", "curves", "sql", if (is_mean_target(x)) "event")
+  c("scalar", "curves", "sql", if (is_mean_target(x)) "event", if (is_quantile_target(x)) "quantiles")
 }
 
 #' @export

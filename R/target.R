@@ -72,9 +72,30 @@ read_values.calibscore_target <- function(target, columns, event, kept, has_even
   } else if (is_text(y) && can(target, "event")) {
     abort_no_event(y, label, has_event)
   }
-  z <- Map(as_numbers, columns$z, names(columns$z), wide = TRUE)
-  Map(check_shape, list(target), z, names(z))
+  z <- Map(function(z, model) {
+    if (!is.null(declared_levels(z))) {
+      return(declared_quantiles(target, z, model))
+    }
+    z <- as_prediction(z, model)
+    z <- take_columns(z, order_parts(target, colnames(z), model) %||% seq_len(NCOL(z)))
+    check_shape(target, z, model)
+    z
+  }, columns$z, names(columns$z))
   list(y = as_numbers(y, label), z = z)
+}
+
+#' The columns to take of a model if their names tell, or `NULL` to read them by position
+#' @param target A target.
+#' @param names Character vector, or `NULL`.
+#' @param label String: the model's name.
+#' @noRd
+order_parts <- function(target, names, label) {
+  UseMethod("order_parts")
+}
+
+#' @export
+order_parts.calibscore_target <- function(target, names, label) {
+  NULL
 }
 
 #' Stop unless a model's predictions have the columns that its target needs
@@ -93,8 +114,9 @@ check_shape.calibscore_target <- function(target, z, label) {
     abort_user(c(
       "A model for the {target$label} gives {count_of(needed, 'number')} a row.",
       x = "{.var {label}} has {count_of(NCOL(z), 'column')}.",
-      i = if (needed == 2L) {
-        "Make it a matrix column of {target$parts}: {.code data$model <- cbind(first, second)}."
+      i = if (needed > 1L) {
+        "Give its {target$parts} as a matrix column, or as \\
+        {.code predicted = list(model = c(first, second))}."
       } else {
         "One column is one model. For intervals, samples and the like, name the {.arg target}."
       }

@@ -52,9 +52,11 @@ Other scores:
 \code{\link{scores-mean}},
 \code{\link{scores-quantile}},
 \code{\link{target_beta_median}()},
+\code{\link{target_classes}()},
 \code{\link{target_interval}()},
 \code{\link{target_mean_sd}()},
 \code{\link{target_mode}()},
-\code{\link{target_quantile_es}()}
+\code{\link{target_quantile_es}()},
+\code{\link{target_quantiles}()}
 }
 \concept{scores}

@@ -36,11 +36,13 @@ mean_score(c(10, 20), c(12, 15), score_percentage_error())
 }
 \seealso{
 Other targets: 
+\code{\link{target_classes}()},
 \code{\link{target_distribution}()},
 \code{\link{target_interval}()},
 \code{\link{target_mean_sd}()},
 \code{\link{target_mode}()},
 \code{\link{target_quantile_es}()},
+\code{\link{target_quantiles}()},
 \code{\link{targets}}
 
 Other scores: 
@@ -50,10 +52,12 @@ Other scores:
 \code{\link{scores-mean}},
 \code{\link{scores-probability}},
 \code{\link{scores-quantile}},
+\code{\link{target_classes}()},
 \code{\link{target_interval}()},
 \code{\link{target_mean_sd}()},
 \code{\link{target_mode}()},
-\code{\link{target_quantile_es}()}
+\code{\link{target_quantile_es}()},
+\code{\link{target_quantiles}()}
 }
 \concept{scores}
 \concept{targets}

@@ -31,10 +31,12 @@ rank_models(backtest(days, y, c(wide, right), target_distribution()))
 \seealso{
 Other targets: 
 \code{\link{target_beta_median}()},
+\code{\link{target_classes}()},
 \code{\link{target_interval}()},
 \code{\link{target_mean_sd}()},
 \code{\link{target_mode}()},
 \code{\link{target_quantile_es}()},
+\code{\link{target_quantiles}()},
 \code{\link{targets}}
 }
 \concept{targets}

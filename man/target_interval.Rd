@@ -37,10 +37,12 @@ bias_table(bt)
 \seealso{
 Other targets: 
 \code{\link{target_beta_median}()},
+\code{\link{target_classes}()},
 \code{\link{target_distribution}()},
 \code{\link{target_mean_sd}()},
 \code{\link{target_mode}()},
 \code{\link{target_quantile_es}()},
+\code{\link{target_quantiles}()},
 \code{\link{targets}}
 
 Other scores: 
@@ -51,9 +53,11 @@ Other scores:
 \code{\link{scores-probability}},
 \code{\link{scores-quantile}},
 \code{\link{target_beta_median}()},
+\code{\link{target_classes}()},
 \code{\link{target_mean_sd}()},
 \code{\link{target_mode}()},
-\code{\link{target_quantile_es}()}
+\code{\link{target_quantile_es}()},
+\code{\link{target_quantiles}()}
 }
 \concept{scores}
 \concept{targets}

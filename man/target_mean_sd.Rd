@@ -26,10 +26,12 @@ score_mean_sd()(observed = c(1, 4), predicted = cbind(c(2, 2), c(1, 3)))
 \seealso{
 Other targets: 
 \code{\link{target_beta_median}()},
+\code{\link{target_classes}()},
 \code{\link{target_distribution}()},
 \code{\link{target_interval}()},
 \code{\link{target_mode}()},
 \code{\link{target_quantile_es}()},
+\code{\link{target_quantiles}()},
 \code{\link{targets}}
 
 Other scores: 
@@ -40,9 +42,11 @@ Other scores:
 \code{\link{scores-probability}},
 \code{\link{scores-quantile}},
 \code{\link{target_beta_median}()},
+\code{\link{target_classes}()},
 \code{\link{target_interval}()},
 \code{\link{target_mode}()},
-\code{\link{target_quantile_es}()}
+\code{\link{target_quantile_es}()},
+\code{\link{target_quantiles}()}
 }
 \concept{scores}
 \concept{targets}

@@ -35,10 +35,12 @@ score_zero_one()(observed = c("cat", "dog"), predicted = c("cat", "hen"))
 \seealso{
 Other targets: 
 \code{\link{target_beta_median}()},
+\code{\link{target_classes}()},
 \code{\link{target_distribution}()},
 \code{\link{target_interval}()},
 \code{\link{target_mean_sd}()},
 \code{\link{target_quantile_es}()},
+\code{\link{target_quantiles}()},
 \code{\link{targets}}
 
 Other scores: 
@@ -49,9 +51,11 @@ Other scores:
 \code{\link{scores-probability}},
 \code{\link{scores-quantile}},
 \code{\link{target_beta_median}()},
+\code{\link{target_classes}()},
 \code{\link{target_interval}()},
 \code{\link{target_mean_sd}()},
-\code{\link{target_quantile_es}()}
+\code{\link{target_quantile_es}()},
+\code{\link{target_quantiles}()}
 }
 \concept{scores}
 \concept{targets}

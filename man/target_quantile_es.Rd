@@ -42,10 +42,12 @@ expected shortfall (and Value-at-Risk). \emph{Journal of Econometrics} 211, 388â
 \seealso{
 Other targets: 
 \code{\link{target_beta_median}()},
+\code{\link{target_classes}()},
 \code{\link{target_distribution}()},
 \code{\link{target_interval}()},
 \code{\link{target_mean_sd}()},
 \code{\link{target_mode}()},
+\code{\link{target_quantiles}()},
 \code{\link{targets}}
 
 Other scores: 
@@ -56,9 +58,11 @@ Other scores:
 \code{\link{scores-probability}},
 \code{\link{scores-quantile}},
 \code{\link{target_beta_median}()},
+\code{\link{target_classes}()},
 \code{\link{target_interval}()},
 \code{\link{target_mean_sd}()},
-\code{\link{target_mode}()}
+\code{\link{target_mode}()},
+\code{\link{target_quantiles}()}
 }
 \concept{scores}
 \concept{targets}

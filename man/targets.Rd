@@ -57,10 +57,12 @@ rank_models(backtest(demand, sold, stocked, target_quantile(0.9)))
 \seealso{
 Other targets: 
 \code{\link{target_beta_median}()},
+\code{\link{target_classes}()},
 \code{\link{target_distribution}()},
 \code{\link{target_interval}()},
 \code{\link{target_mean_sd}()},
 \code{\link{target_mode}()},
-\code{\link{target_quantile_es}()}
+\code{\link{target_quantile_es}()},
+\code{\link{target_quantiles}()}
 }
 \concept{targets}

@@ -4,14 +4,12 @@
 // for extreme magnitudes. evaluate() passes those rows to score_edges.cpp.
 #pragma once
 
+#include "core/kernels/column_scores.h"
 #include "core/kernels/vec_apply.h"
 #include "core/kernels/wide_scores.h"
 
 namespace calib {
 namespace {
-
-// NaN unless both are finite, else 0.
-CALIB_INLINE Vec poison(Vec y, Vec z) { return 0.0 * y + 0.0 * z; }
 
 CALIB_INLINE Vec unless_below(Vec x, double limit, Vec value) {
   return x >= limit ? value : splat(kNaN);
@@ -207,6 +205,9 @@ CALIB_TARGET inline double log_loss_block(const double* /*parameters*/, const do
   return std::isnan(total) ? apply(LogLoss{}, y, z, n, out) : total;
 }
 
+constexpr std::size_t kAny = Formula::kAny;
+constexpr std::size_t kEach = Formula::kEach;
+
 // The order has no meaning.
 constexpr std::array kFormulas = {
     // id, parameters, columns, block, edge, wide
@@ -227,11 +228,26 @@ constexpr std::array kFormulas = {
     Formula{"hinge", 0, 1, block_of<Hinge>, nullptr, nullptr},
     Formula{"percentage_error", 0, 1, block_of<RelativeError<true>>, nullptr, nullptr},
     Formula{"relative_error", 0, 1, block_of<RelativeError<false>>, nullptr, nullptr},
-    Formula{"interval", 2, 2, nullptr, nullptr, interval_block},
+    Formula{"interval", 2, 2, nullptr, nullptr, pinballs_block<false>},
     Formula{"covered", 0, 2, nullptr, nullptr, row_by_row<covered_row>},
     Formula{"mean_sd", 0, 2, nullptr, nullptr, row_by_row<mean_sd_row>},
     Formula{"quantile_es", 2, 2, nullptr, nullptr, row_by_row<quantile_shortfall_row>},
-    Formula{"sample_crps", 0, Formula::kAny, nullptr, nullptr, row_by_row<sample_crps_row>},
+    Formula{"sample_crps", 0, kAny, nullptr, nullptr, row_by_row<sample_crps_row>},
+    Formula{"tail_excess", 2, 2, nullptr, nullptr, row_by_row<tail_excess_row>},
+    Formula{"spread", 1, 2, nullptr, nullptr, row_by_row<spread_row>},
+    Formula{"squared_residual", 0, 2, nullptr, nullptr, row_by_row<squared_residual_row>},
+    Formula{"variance", 0, 2, nullptr, nullptr, row_by_row<variance_row>},
+    Formula{"wis", kEach, kAny, nullptr, nullptr, pinballs_block<true>},
+    Formula{"dispersion", kEach, kAny, nullptr, nullptr, wis_part_block<Part::kDispersion>},
+    Formula{"overprediction", kEach, kAny, nullptr, nullptr, wis_part_block<Part::kOverprediction>},
+    Formula{"underprediction", kEach, kAny, nullptr, nullptr,
+            wis_part_block<Part::kUnderprediction>},
+    Formula{"crossings", 0, kAny, nullptr, nullptr, crossings_block},
+    Formula{"total", 0, kAny, nullptr, nullptr, total_block},
+    Formula{"is_class", 1, kAny, nullptr, nullptr, is_class_block},
+    Formula{"class_brier", 0, kAny, nullptr, nullptr, class_brier_block},
+    Formula{"ranked_probability", 0, kAny, nullptr, nullptr, ranked_probability_block},
+    Formula{"class_log_loss", 0, kAny, nullptr, nullptr, class_log_loss_block},
 };
 
 }  // namespace

@@ -95,17 +95,25 @@ inline double covered_row(const Score& /*score*/, double y, std::vector<double>&
   return z[0] <= y && y <= z[1] ? 1 : 0;
 }
 
-// The sum of the ends' pinball losses, whose levels are the parameters.
-inline void interval_block(const Executor& /*executor*/, const Score& score, const double* y,
-                           const Prediction& z, const Slice& block, double* out) {
-  std::array<std::array<double, kBlock>, 3> buffers;
-  const double* lower = z[0].read(block, buffers[0].data());
-  const double* upper = z[1].read(block, buffers[1].data());
-  evaluate(Score("pinball", {score.parameters()[0], 1}), y, lower, block.size, out);
-  evaluate(Score("pinball", {score.parameters()[1], 1}), y, upper, block.size, buffers[2].data());
-  for (std::size_t i = 0; i < block.size; ++i) {
-    out[i] = lower[i] > upper[i] ? kNaN : out[i] + buffers[2][i];
-  }
+// The outcome's distance beyond the quantile, over the mass of the tail. Its mean is the distance
+// from the quantile to the expected shortfall. The parameters are those of the score.
+inline double tail_excess_row(const Score& score, double y, std::vector<double>& z) {
+  const double level = score.parameters()[0];
+  return score.parameters()[1] > 0 ? std::max(y - z[0], 0.0) / (1 - level)
+                                   : std::max(z[0] - y, 0.0) / level;
+}
+
+// The second column less the first, times the parameter.
+inline double spread_row(const Score& score, double /*y*/, std::vector<double>& z) {
+  return score.parameters()[0] * (z[1] - z[0]);
+}
+
+inline double squared_residual_row(const Score& /*score*/, double y, std::vector<double>& z) {
+  return (y - z[0]) * (y - z[0]);
+}
+
+inline double variance_row(const Score& /*score*/, double /*y*/, std::vector<double>& z) {
+  return z[1] * z[1];
 }
 
 }  // namespace calib

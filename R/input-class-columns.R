@@ -1,0 +1,80 @@
+# Which column holds the probability of which class.
+
+#' Match the models' columns to the classes
+#' @param target A target from `target_classes()`.
+#' @param y The outcome, or its template: only its type and levels count.
+#' @param seen Vector: its distinct values in the rows kept, sorted.
+#' @param names Named list with the names of each model's columns.
+#' @return A list of the `target` with its `classes` and whether they are `ordered`, and for each
+#'   model the `columns` of these classes.
+#' @noRd
+match_classes <- function(target, y, seen, names) {
+  seen <- class_labels(seen)
+  named <- Map(classes_of_columns, names, names(names), list(seen))
+  # A class that never occurs counts if a model gives it a column.
+  classes <- unique(c(seen, unlist(named, use.names = FALSE)))
+  place <- if (is.factor(y)) {
+    match(classes, levels(y))
+  } else if (is.character(y)) {
+    NA
+  } else {
+    suppressWarnings(as.double(if (is.logical(y)) as.logical(classes) else classes))
+  }
+  target$ordered <- !anyNA(place)
+  target$classes <- classes[order(rep_len(place, length(classes)), classes, method = "radix")]
+  columns <- Map(function(own, model) {
+    at <- match(target$classes, own)
+    if (anyNA(at)) abort_no_class_column(model, target$classes[is.na(at)], names[[model]])
+    at
+  }, named, names(names))
+  list(target = target, columns = columns)
+}
+
+#' The class that each of a model's columns stands for
+#'
+#' Of the starts and ends that all names share, the pair that leaves most of the outcome's classes
+#' is cut off.
+#' @param names Character vector, or `NULL`.
+#' @param label String: the model's name.
+#' @param seen Character vector: the classes that occur.
+#' @noRd
+classes_of_columns <- function(names, label, seen) {
+  if (length(names) < 2L || anyNA(names) || !all(nzchar(names)) || anyDuplicated(names)) {
+    abort_user(c(
+      "A model for classes needs a column for each class, named after it.",
+      x = "{.var {label}} has no such columns, and their order is never guessed.",
+      i = "Name a matrix's columns, or select several: {.code predicted = list(model = c(A, B))}.",
+      i = "For the probability of one class of two, drop {.arg target} and name the {.arg event}."
+    ))
+  }
+  names <- as_utf8_text(names)
+  size <- nchar(names)
+  shared <- function(part) sum(cumprod(vapply(seq_len(min(size)), function(k) {
+    length(unique(part(k))) == 1L
+  }, TRUE)))
+  cuts <- cross(
+    end = 1L + shared(function(k) substring(names, size - k + 1L)),
+    start = 1L + shared(function(k) substr(names, 1L, k))
+  )
+  readings <- Map(function(start, end) substr(names, start, size - end + 1L), cuts$start, cuts$end)
+  # data.frame() turns the class "very fast" into the name very.fast, and 1 into X1.
+  tidy <- make.names(seen)
+  readings <- lapply(readings, function(read) {
+    altered <- !read %in% seen & read %in% tidy[!seen %in% read]
+    replace(read, altered, seen[match(read[altered], tidy)])
+  })
+  readings[[which.max(vapply(readings, function(read) sum(seen %in% read), 0))]]
+}
+
+#' Stop because a model has no column for some classes
+#' @param label String: the model's name.
+#' @param classes,names Character vectors: those classes, and the names of its columns.
+#' @noRd
+abort_no_class_column <- function(label, classes, names) {
+  abort_user(c(
+    "{.var {label}} has no column for the {cli::qty(classes)}class{?es} {.val {classes}}.",
+    x = "Its columns are {.var {names}}.",
+    i = "They are matched by name: the class {.val A} takes {.var A}, {.var .pred_A} or \\
+    {.var rf_A}."
+  ))
+}

@@ -1,0 +1,7 @@
+set.seed(1)
+levels <- c(0.05, 0.25, 0.5, 0.75, 0.95)
+weeks <- data.frame(signal = rnorm(500, 100, 20))
+weeks$cases <- rnorm(500, weeks$signal, 10)
+weeks$right <- outer(weeks$signal, qnorm(levels, 0, 10), "+")
+weeks$bold <- outer(weeks$signal, qnorm(levels, 3, 5), "+")
+bt <- backtest(weeks, cases, c(right, bold), target_quantiles(levels))
