@@ -3,10 +3,10 @@ template:
 
 reference:
   - title: Set up
-    contents: [backtest, backtest-methods, has_concept("targets"), dependence, databases,
-      calibscore-package]
+    contents: [backtest, backtest_long, as_backtest, backtest-methods, has_concept("targets"),
+      dependence, databases, calibscore-package]
   - title: Score
-    contents: [mean_score, has_concept("scores")]
+    contents: [mean_score, yardstick_metric, has_concept("scores")]
   - title: Compare
     contents: [has_concept("comparisons")]
   - title: Check calibration
@@ -21,7 +21,7 @@ reference:
 articles:
   - title: Guides
     navbar: ~
-    contents: [choosing-a-score, uncertainty, databases]
+    contents: [choosing-a-score, uncertainty, databases, forecast-hubs, tidymodels-mlr3]
   - title: Studies
     navbar: Studies
     contents: [workers-compensation, churn, claim-frequency]

@@ -65,6 +65,22 @@ core_interpolate <- function(x, y, offsets, group, at) {
     .Call(`_calibscore_core_interpolate`, x, y, offsets, group, at)
 }
 
+core_number_combinations <- function(columns) {
+    .Call(`_calibscore_core_number_combinations`, columns)
+}
+
+core_first_dissent <- function(x, ids, leaders) {
+    .Call(`_calibscore_core_first_dissent`, x, ids, leaders)
+}
+
+core_survey_forecasts <- function(order, model, unit, part) {
+    .Call(`_calibscore_core_survey_forecasts`, order, model, unit, part)
+}
+
+core_lay_out_forecasts <- function(order, skip, count, unit, units, width) {
+    .Call(`_calibscore_core_lay_out_forecasts`, order, skip, count, unit, units, width)
+}
+
 core_elimination_chances <- function(view, scores, order, statistics, replicates, seed) {
     .Call(`_calibscore_core_elimination_chances`, view, scores, order, statistics, replicates, seed)
 }

@@ -112,7 +112,7 @@ memory_backtest <- function(data, request) {
   binary <- !is.null(request$event) || is.logical(unwrap_column(y$value))
   given <- list(
     y = y$value, z = model_columns(columns, models), w = w$value,
-    labels = list(observed = y$label, weights = w$label)
+    labels = list(observed = y$label, weights = w$label), units = attr(data, "calibscore_units")
   )
   target <- request$target %||% if (binary) target_probability() else target_mean()
   bt <- read_rows(given, target, request$event, request$na_rm)

@@ -59,6 +59,15 @@ arrange_rows <- function(bt, by, dependence) {
   prepare_rows(dependence, with_dependence(bt, dependence, columns), columns, sorted)
 }
 
+#' A row of some keys in words, such as "place = north, week = 3"
+#' @param keys Named list of columns.
+#' @param row Integer.
+#' @noRd
+describe_keys <- function(keys, row) {
+  values <- vapply(keys, function(x) format(take_rows(x, row)), "")
+  paste(names(values), "=", values, collapse = ", ")
+}
+
 #' The words that place a finding in a group, such as " in the group set = test"
 #' @param bt A backtest.
 #' @param group Integer: the group's number.
@@ -67,6 +76,5 @@ in_group <- function(bt, group) {
   if (ncol(bt$groups) == 0L) {
     return("")
   }
-  values <- vapply(vctrs::vec_slice(bt$groups, group), format, "")
-  paste0(" in the group ", paste(names(values), "=", values, collapse = ", "))
+  paste0(" in the group ", describe_keys(bt$groups, group))
 }

@@ -1,7 +1,8 @@
 # Which rows count, and whether their values are valid.
 
 #' The rows of a backtest in memory, checked, as one group
-#' @param columns List of `y`, `z` (a named list), `w` and `labels`, as the user gave them.
+#' @param columns List of `y`, `z` (a named list), `w` and `labels`, as the user gave them,
+#'   and any `units`: the columns by which messages name a row.
 #' @param target A target.
 #' @param event The value that is the event, or `NULL`.
 #' @param na_rm As for `backtest()`, or `NULL` where the caller has no such argument.
@@ -18,6 +19,7 @@ read_rows <- function(columns, target, event, na_rm, has_event = TRUE) {
     groups = vctrs::new_data_frame(n = 1L), dropped = c(weightless = 0, missing = 0),
     dependence = independent_rows()
   )
+  bt$units <- columns$units
   if (!is.null(columns$w)) bt <- add_weights(bt, as_numbers(columns$w, labels$weights), na_rm)
   values <- read_values(target, columns, event, bt$index, has_event)
   bt[names(values)] <- values

@@ -86,7 +86,10 @@ stack_models <- function(models, step) {
 #' @noRd
 find_rows <- function(bt, rule, x, part = NULL, ...) {
   found <- reduce_rows(bt, "find", rule, x, ...)
-  as.list(vctrs::vec_slice(found, part %||% order(found$count == 0, found$first)[[1L]]))
+  found <- as.list(vctrs::vec_slice(found, part %||% order(found$count == 0, found$first)[[1L]]))
+  # Rows that were made from another table have numbers that the user has never seen.
+  if (!is.null(bt$units) && found$count > 0) found$unit <- describe_keys(bt$units, found$first)
+  found
 }
 
 #' Where rows were found, such as "in 412 rows, first in row 17"
@@ -98,10 +101,12 @@ in_rows <- function(found, value = FALSE) {
   if (is.na(found$first)) {
     return(paste0("in ", count_of(found$count, "row"), if (value) paste(", such as", shown)))
   }
-  paste0(
-    "in ", count_of(found$count, "row"), ", first in row ", sprintf("%.0f", found$first),
-    if (value) paste(", where it is", shown)
-  )
+  place <- if (is.null(found$unit)) {
+    paste0(count_of(found$count, "row"), ", first in row ", sprintf("%.0f", found$first))
+  } else {
+    paste0(count_of(found$count, "unit"), ", first for ", found$unit)
+  }
+  paste0("in ", place, if (value) paste(", where it is", shown))
 }
 
 #' Stop if a request is larger than its limit

@@ -222,6 +222,56 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// core_number_combinations
+Rcpp::List core_number_combinations(SEXP columns);
+RcppExport SEXP _calibscore_core_number_combinations(SEXP columnsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type columns(columnsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_number_combinations(columns));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_first_dissent
+int core_first_dissent(SEXP x, SEXP ids, SEXP leaders);
+RcppExport SEXP _calibscore_core_first_dissent(SEXP xSEXP, SEXP idsSEXP, SEXP leadersSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type x(xSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type ids(idsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type leaders(leadersSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_first_dissent(x, ids, leaders));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_survey_forecasts
+Rcpp::List core_survey_forecasts(SEXP order, SEXP model, SEXP unit, SEXP part);
+RcppExport SEXP _calibscore_core_survey_forecasts(SEXP orderSEXP, SEXP modelSEXP, SEXP unitSEXP, SEXP partSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type order(orderSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type model(modelSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type unit(unitSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type part(partSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_survey_forecasts(order, model, unit, part));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_lay_out_forecasts
+SEXP core_lay_out_forecasts(SEXP order, int skip, int count, SEXP unit, int units, int width);
+RcppExport SEXP _calibscore_core_lay_out_forecasts(SEXP orderSEXP, SEXP skipSEXP, SEXP countSEXP, SEXP unitSEXP, SEXP unitsSEXP, SEXP widthSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type order(orderSEXP);
+    Rcpp::traits::input_parameter< int >::type skip(skipSEXP);
+    Rcpp::traits::input_parameter< int >::type count(countSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type unit(unitSEXP);
+    Rcpp::traits::input_parameter< int >::type units(unitsSEXP);
+    Rcpp::traits::input_parameter< int >::type width(widthSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_lay_out_forecasts(order, skip, count, unit, units, width));
+    return rcpp_result_gen;
+END_RCPP
+}
 // core_elimination_chances
 SEXP core_elimination_chances(SEXP view, SEXP scores, SEXP order, SEXP statistics, int replicates, double seed);
 RcppExport SEXP _calibscore_core_elimination_chances(SEXP viewSEXP, SEXP scoresSEXP, SEXP orderSEXP, SEXP statisticsSEXP, SEXP replicatesSEXP, SEXP seedSEXP) {
@@ -476,6 +526,10 @@ static const R_CallMethodDef CallEntries[] = {
     {"_calibscore_core_reliability_band", (DL_FUNC) &_calibscore_core_reliability_band, 7},
     {"_calibscore_core_chance_mcb", (DL_FUNC) &_calibscore_core_chance_mcb, 7},
     {"_calibscore_core_interpolate", (DL_FUNC) &_calibscore_core_interpolate, 5},
+    {"_calibscore_core_number_combinations", (DL_FUNC) &_calibscore_core_number_combinations, 1},
+    {"_calibscore_core_first_dissent", (DL_FUNC) &_calibscore_core_first_dissent, 3},
+    {"_calibscore_core_survey_forecasts", (DL_FUNC) &_calibscore_core_survey_forecasts, 4},
+    {"_calibscore_core_lay_out_forecasts", (DL_FUNC) &_calibscore_core_lay_out_forecasts, 6},
     {"_calibscore_core_elimination_chances", (DL_FUNC) &_calibscore_core_elimination_chances, 6},
     {"_calibscore_core_threads_valid", (DL_FUNC) &_calibscore_core_threads_valid, 0},
     {"_calibscore_core_kernel_paths", (DL_FUNC) &_calibscore_core_kernel_paths, 0},

@@ -21,6 +21,7 @@ struct Check {
 
 std::vector<Check> score_checks();
 std::vector<Check> scan_checks();
+std::vector<Check> long_checks();
 std::vector<Check> isotonic_checks();
 std::vector<Check> rank_checks();
 std::vector<Check> murphy_checks();

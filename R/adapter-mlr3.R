@@ -1,0 +1,123 @@
+#' @rdname as_backtest
+#' @export
+as_backtest.ResampleResult <- function(x, ..., target = NULL, dependence = NULL, event = NULL) {
+  need_package("mlr3", "to read its results")
+  backtest_of_studies(list(mlr3_study(list(x))), target, dependence, event, ...)
+}
+
+#' @rdname as_backtest
+#' @export
+as_backtest.BenchmarkResult <- function(x, ..., target = NULL, dependence = NULL, event = NULL) {
+  need_package("mlr3", "to read its results")
+  results <- lapply(seq_len(x$n_resample_results), x$resample_result)
+  check_any_rows(length(results))
+  tasks <- vapply(results, function(result) result$task$id, "")
+  studies <- lapply(split(results, factor(tasks, unique(tasks))), mlr3_study)
+  classes <- vapply(studies, function(study) nlevels(study$predictions[[1L]]$observed), 0L)
+  if (length(unique(classes)) > 1L) abort_tasks("have different classes")
+  backtest_of_studies(studies, target, dependence, event, ...)
+}
+
+#' The study of one task; see R/adapter-resamples.R
+#' @param results List of `ResampleResult`s.
+#' @noRd
+mlr3_study <- function(results) {
+  task <- results[[1L]]$task
+  if (!inherits(task, c("TaskRegr", "TaskClassif"))) {
+    abort_user("A backtest is not available for tasks of the type {.val {task$task_type}}.")
+  }
+  if (is.null(task$backend)) {
+    abort_user(c(
+      "The results do not hold the data of the task {.val {task$id}}.",
+      i = "Resample with {.code store_backends = TRUE}."
+    ))
+  }
+  ids <- sort(task$row_ids)
+  data <- task$data(ids, intersect(task$col_info$id, unlist(task$col_roles)))
+  splits <- lapply(results, function(result) mlr3_splits(result$resampling, ids))
+  if (length(unique(splits)) > 1L) {
+    abort_user(c(
+      "All learners must be fitted to the same resamples of the task {.val {task$id}}.",
+      i = "{.fn benchmark_grid} with one resampling does that."
+    ))
+  }
+  learners <- make.unique(vapply(results, function(result) result$learner$id, ""), sep = " #")
+  list(
+    data = data, row_ids = ids, outcome = task$target_names,
+    weights = task$col_roles$weights_measure, splits = splits[[1L]],
+    predictions = Map(mlr3_predictions, stats::setNames(results, learners), learners, list(ids)),
+    event = task$class_names[1L], grouped = length(task$col_roles$group) > 0L
+  )
+}
+
+#' The rows to `train` and to `test` on, for each split
+#' @param resampling An instantiated `Resampling`.
+#' @param ids Integer vector: the task's row ids.
+#' @noRd
+mlr3_splits <- function(resampling, ids) {
+  lapply(seq_len(resampling$iters), function(i) {
+    list(train = match(resampling$train_set(i), ids), test = match(resampling$test_set(i), ids))
+  })
+}
+
+#' The learner's prediction of all splits of a result
+#' @param result A `ResampleResult`.
+#' @param learner String: its learner's name.
+#' @param ids Integer vector: the task's row ids.
+#' @noRd
+mlr3_predictions <- function(result, learner, ids) {
+  each <- result$predictions("test")
+  if (length(each) < result$iters || !all(vapply(each, inherits, TRUE, "Prediction"))) {
+    abort_user("{.var {learner}} has no predictions for the test rows.")
+  }
+  vctrs::vec_rbind(!!!Map(function(prediction, split) {
+    vctrs::data_frame(read_mlr3(prediction), split = split, row = match(prediction$row_ids, ids))
+  }, each, seq_along(each)))
+}
+
+#' mlr3's `Prediction` as a learner's prediction
+#' @param x A `Prediction`.
+#' @noRd
+read_mlr3 <- function(x) {
+  prediction <- vctrs::data_frame(observed = x$truth)
+  for (type in intersect(c("response", "prob", "se"), x$predict_types)) {
+    prediction[[type]] <- x[[type]]
+  }
+  if ("quantiles" %in% x$predict_types) {
+    levels <- format_number(attr(x$quantiles, "probs"), 15L)
+    prediction$quantiles <- matrix(x$quantiles, ncol = length(levels), dimnames = list(NULL, levels))
+  }
+  prediction
+}
+
+#' @rdname yardstick_metric
+#' @export
+mlr3_measure <- function(score, id = NULL) {
+  types <- c(
+    number = "response", class = "response", probability = "prob", probabilities = "prob",
+    quantiles = "quantiles", mean_sd = "se"
+  )
+  kind <- check_feeds(score, names(types), "mlr3")
+  need_package("mlr3", "to make a measure")
+  classifies <- kind %in% c("class", "probability", "probabilities")
+  id <- id %||% paste0(if (classifies) "classif." else "regr.", score_identifier(score))
+  generator <- R6::R6Class(
+    "MeasureCalibscore",
+    inherit = if (classifies) mlr3::MeasureClassif else mlr3::MeasureRegr,
+    # By this field, mlr3 tells two scores with the same id apart.
+    public = list(scoring = attr(score, "properties")),
+    private = list(
+      .extra_hash = "scoring",
+      .score = function(prediction, weights = NULL, ...) {
+        # mlr3 makes the positive class the first level.
+        event <- levels(prediction$truth)[1L]
+        score_prediction(read_mlr3(prediction), score, event, weights, na_rm = FALSE)
+      }
+    )
+  )
+  generator$new(
+    id = check_string(id), range = c(if (isFALSE(score$signed)) 0 else -Inf, Inf), minimize = TRUE,
+    properties = "weights", predict_type = types[[kind]], packages = "calibscore",
+    label = score$name, man = "calibscore::mlr3_measure"
+  )
+}

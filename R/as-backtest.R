@@ -1,0 +1,83 @@
+#' Make a backtest of another package's results
+#'
+#' Takes the forecasts of scoringutils, the resampling results of tidymodels, and those of mlr3. The
+#' other columns of the data stay as features.
+#'
+#' @section scoringutils:
+#' Point, binary, quantile, sample, nominal and ordinal forecasts are read by [backtest_long()],
+#' with their forecast unit. Point forecasts are taken as means, unless you name another `target`.
+#' The event of a binary forecast is its last level, as in scoringutils. The object does not say how
+#' its rows depend on each other, so pass a `dependence` before you trust a test.
+#'
+#' @section tidymodels and mlr3:
+#' The backtest holds the predictions for the rows that were held out. In tidymodels, keep them with
+#' `save_pred = TRUE` in the `control` argument. A model is named by its workflow's or learner's id,
+#' and a tuning candidate by its `.config`. A model that failed in a fold, or left a race, lacks
+#' those rows, as with `na_rm = "pairwise"`. Several tasks of mlr3 become groups, by `task_id`.
+#'
+#' The target follows from the predictions: the mean, quantiles, a probability for two classes,
+#' [target_classes()] for more, and [target_mode()] without probabilities. The event is that of the
+#' other package: the first level in tidymodels, and the positive class in mlr3.
+#'
+#' Case weights become `weights`: in tidymodels the data's column of frequency or importance
+#' weights, and in mlr3 the column with the role `weights_measure`. Pass `weights = NULL` for none.
+#'
+#' The columns `.row`, `.fold` and `.repetition` say where a prediction comes from. Unless you pass
+#' a `dependence`, it follows from the rows that each split trains and tests on:
+#'
+#' | Resampling | Dependence |
+#' |---|---|
+#' | cross-validation, also repeated, by groups, or leaving one out | `dep_folds(.fold, .repetition)` |
+#' | test rows that follow the training rows, as with rolling origins | `dep_serial(time = .row)` |
+#' | another single split | independent rows; with a split by groups, you name the clusters |
+#' | bootstraps, Monte Carlo and any other | an error, as the correction for folds does not hold |
+#' | a test on training rows | always an error |
+#'
+#' Only the correction for folds allows for the luck of the training data. The other errors are
+#' about the models as they were fitted.
+#'
+#' @param x A forecast of scoringutils; the result of `fit_resamples()`, `last_fit()`, `tune_grid()`
+#'   or another tuning function, or a fitted workflow set; or mlr3's `ResampleResult` or
+#'   `BenchmarkResult`.
+#' @param ... Further arguments of [backtest()], by name, such as `by`, `weights` and `label`.
+#' @param target,dependence,event As for [backtest()]. `NULL` takes them from `x`.
+#' @param select_best Flag: keep only the best candidate of each tuned workflow, by its first
+#'   metric? The best of many looks better than it is on the folds that chose it.
+#' @return A [backtest()].
+#' @seealso [yardstick_metric()] to tune with a score; `vignette("forecast-hubs")` and
+#'   `vignette("tidymodels-mlr3")`.
+#' @examplesIf requireNamespace("scoringutils", quietly = TRUE)
+#' rank_models(as_backtest(scoringutils::example_quantile, by = target_type))
+#' @export
+as_backtest <- function(x, ...) {
+  if (missing(x)) abort_user("{.arg x} is missing, and has no default.")
+  UseMethod("as_backtest")
+}
+
+#' @export
+as_backtest.default <- function(x, ...) {
+  abort_user(c(
+    "{.arg x} must be a forecast of scoringutils, or a resampling result of tidymodels or mlr3, \\
+    not {describe(x)}.",
+    i = if (inherits(x, c("data.frame", "tbl_lazy"))) {
+      "For a table, use {.fn backtest} or {.fn backtest_long}."
+    }
+  ))
+}
+
+#' @export
+as_backtest.calibscore_backtest <- function(x, ...) {
+  check_empty_dots(...)
+  check_backtest(x)
+}
+
+#' Stop unless all further arguments of `as_backtest()` have names
+#' @param ... Its dots.
+#' @noRd
+check_named_dots <- function(...) {
+  dots <- rlang::enexprs(...)
+  unnamed <- vapply(dots[!nzchar(names(dots))], rlang::as_label, "")
+  if (length(unnamed) > 0L) {
+    abort_user("The arguments after {.arg x} are passed by name, but {.code {unnamed}} has none.")
+  }
+}

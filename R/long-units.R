@@ -1,0 +1,201 @@
+# The units of a long table: what is forecast, and the columns that belong to it.
+
+#' A long table's rows that have a prediction, with their models and units numbered
+#' @param columns Named list of columns.
+#' @param roles The value of `read_roles()`.
+#' @param predicted A quosure.
+#' @param keys Integer vector: the positions of the columns that identify a unit.
+#' @param na_rm As for `backtest_long()`.
+#' @return A list of the `columns` that may be features, the `roles`, the predictions `z` and their
+#'   `label`, the rows `kept` (or `NULL` for all), the `keys` by name, and `model` and `unit` from
+#'   `number_sorted()`.
+#' @noRd
+read_long <- function(columns, roles, predicted, keys, na_rm) {
+  picked <- select_columns(predicted, columns, "predicted")
+  if (length(picked) == 0L) abort_user("{.arg predicted} must select at least one column.")
+  check_keys(names(columns)[keys], roles, names(columns)[picked])
+  z <- stats::setNames(columns[picked], names(picked))
+  long <- list(
+    columns = columns[-picked], roles = roles, keys = names(columns)[keys],
+    z = if (length(z) == 1L) z[[1L]] else vctrs::new_data_frame(z), label = toString(names(z))
+  )
+  long <- without_blanks(long, na_rm)
+  long$model <- number_role(long, "model")
+  if (!all(nzchar(class_labels(long$model$values)))) {
+    abort_user("Each model needs a name, but {.var {roles$model$label}} holds empty text.")
+  }
+  long$unit <- number_sorted(long$columns[long$keys])
+  long
+}
+
+#' Stop if the columns of a unit include one that varies within it by design
+#' @param keys,predicted Character vectors of columns' names.
+#' @param roles The value of `read_roles()`.
+#' @noRd
+check_keys <- function(keys, roles, predicted) {
+  taken <- lapply(roles[intersect(c("model", "level", "draw"), names(roles))], `[[`, "label")
+  taken$predicted <- predicted
+  for (arg in names(taken)) {
+    for (name in intersect(keys, taken[[arg]])) {
+      abort_user(c(
+        "{.var {name}} is the {.arg {arg}} column, so it can't be in {.arg unit} or {.arg by}.",
+        i = "They say what is forecast, such as a place and a week. A grouped data frame's groups \\
+        count as {.arg by}."
+      ))
+    }
+  }
+}
+
+#' Leave out the rows that have no prediction, and say so
+#' @param long A long table in the making.
+#' @param na_rm As for `backtest_long()`.
+#' @noRd
+without_blanks <- function(long, na_rm) {
+  blank <- if (is.list(long$z) || is.object(long$z) || anyNA(long$z)) {
+    vctrs::vec_detect_missing(plain_numbers(long$z))
+  }
+  if (!any(blank)) {
+    return(long)
+  }
+  found <- list(count = sum(blank), first = which.max(blank))
+  if (isFALSE(na_rm) || all(blank)) {
+    abort_user(c(
+      "{.var {long$label}} is missing (NA or NaN) {in_rows(found)}.",
+      i = if (!all(blank)) "{.code na_rm = \"pairwise\"} takes such rows as absent."
+    ))
+  }
+  long$kept <- which(!blank)
+  model <- as_key(long$roles$model$value, long$roles$model$label)
+  named <- vctrs::vec_unique(model[blank & !is.na(model)])
+  silent <- class_labels(named[!vctrs::vec_in(named, model[long$kept])])
+  if (length(silent) > 0L) abort_user("{.var {silent}} {?has/have} no prediction at all.")
+  inform_user("Left out {count_of(found$count, 'row')} without a prediction.")
+  long$z <- take_rows(long$z, long$kept)
+  long$columns <- lapply(long$columns, take_rows, long$kept)
+  for (arg in names(long$roles)) {
+    long$roles[[arg]]$value <- take_rows(long$roles[[arg]]$value, long$kept)
+  }
+  long
+}
+
+#' Whether the core can compare a column's values by their bits
+#' @param x Any column.
+#' @noRd
+has_plain_bits <- function(x) {
+  typeof(x) %in% c("logical", "integer", "double", "character") && length(x) == NROW(x)
+}
+
+#' Number the distinct rows of some columns in sorted order
+#' @param columns Named list of columns.
+#' @return A list of each row's `ids`, and for each id its `first` row and its `values`, which are a
+#'   data frame.
+#' @noRd
+number_sorted <- function(columns) {
+  columns <- Map(
+    function(x, label) if (has_plain_bits(x)) x else as_key(x, label), columns, names(columns)
+  )
+  # Bits are quick to compare. Only the distinct rows are then read as values, which joins the same
+  # text in two encodings.
+  raw <- in_core(core_number_combinations(columns), table = FALSE)
+  values <- vctrs::new_data_frame(
+    Map(as_key, lapply(columns, take_rows, raw$first), names(columns))
+  )
+  order <- in_core(core_order_by_ids(lapply(values, sorted_ids)))
+  runs <- vctrs::vec_identify_runs(vctrs::vec_slice(values, order))
+  leaders <- order[!duplicated(runs)]
+  list(
+    ids = replace(order, order, runs)[raw$ids], first = raw$first[leaders],
+    values = vctrs::vec_slice(values, leaders)
+  )
+}
+
+#' The same for one argument's column, which must have no missing value; its `values` are a vector
+#' @param long A long table.
+#' @param arg String: the argument's name.
+#' @noRd
+number_role <- function(long, arg) {
+  role <- long$roles[[arg]]
+  numbered <- number_sorted(stats::setNames(list(role$value), role$label))
+  numbered$values <- numbered$values[[1L]]
+  missing <- match(TRUE, is.na(numbered$values))
+  if (!is.na(missing)) {
+    found <- list(
+      count = sum(numbered$ids == missing), first = data_rows(long, numbered$first[[missing]])
+    )
+    abort_user(c(
+      "Each prediction needs its {.arg {arg}}.",
+      x = "{.var {role$label}} is missing {in_rows(found)}.",
+      i = if (arg != "model") "Keep the rows of one kind of forecast, without any point forecasts."
+    ))
+  }
+  numbered
+}
+
+#' The first row whose value is not that of its unit's first row, or 0
+#' @param x Any column.
+#' @param unit The units, from `number_sorted()`.
+#' @noRd
+first_dissent <- function(x, unit) {
+  agree <- function(rows) {
+    vctrs::vec_equal(take_rows(x, rows), take_rows(x, unit$first[unit$ids[rows]]), na_equal = TRUE)
+  }
+  if (has_plain_bits(x)) {
+    row <- in_core(core_first_dissent(x, unit$ids, unit$first))
+    if (row == 0L || !agree(row)) {
+      return(row)
+    }
+    # Equal values can have other bits: 0 and -0, NA and NaN, or text in two encodings.
+    if (is.double(x) && !inherits(x, "integer64")) x[is.nan(x)] <- NA
+  }
+  match(FALSE, agree(seq_along(unit$ids)), nomatch = 0L)
+}
+
+#' The columns that have one value within each unit, with a row for each unit
+#' @param long A long table.
+#' @param args Character vector: the arguments whose columns must be among them.
+#' @noRd
+unit_columns <- function(long, args) {
+  columns <- Filter(function(x) vctrs::vec_is(x) && first_dissent(x, long$unit) == 0L, long$columns)
+  for (role in long$roles[args]) {
+    check_agreement(long, role)
+    columns[[role$label]] <- role$value
+  }
+  lapply(columns, take_rows, long$unit$first)
+}
+
+#' Stop unless an argument's column has one value within each unit
+#' @param long A long table.
+#' @param role List from `read_column()`.
+#' @noRd
+check_agreement <- function(long, role) {
+  row <- first_dissent(role$value, long$unit)
+  if (row == 0L) {
+    return(invisible())
+  }
+  rows <- c(long$unit$first[[long$unit$ids[[row]]]], row)
+  values <- unwrap_column(take_rows(role$value, rows))
+  shown <- class_labels(values)
+  if (is.numeric(values) && anyDuplicated(shown)) shown <- format_number(values, 17L)
+  places <- paste(shown, "in row", data_rows(long, rows))
+  abort_user(c(
+    "{.var {role$label}} must have one value for each unit.",
+    x = "For {unit_of_row(long, row)}, it is {places}.",
+    i = "If these rows are about different outcomes, add what tells them apart to {.arg unit}."
+  ))
+}
+
+#' The numbers that some rows have in the user's table
+#' @param long A long table.
+#' @param rows Integer vector.
+#' @noRd
+data_rows <- function(long, rows) {
+  if (is.null(long$kept)) rows else long$kept[rows]
+}
+
+#' A row's unit in words, such as "place = north, week = 3"
+#' @param long A long table.
+#' @param row Integer.
+#' @noRd
+unit_of_row <- function(long, row) {
+  describe_keys(long$unit$values, long$unit$ids[[row]])
+}
