@@ -6,7 +6,7 @@ reference:
     contents: [backtest, backtest_long, as_backtest, backtest-methods, has_concept("targets"),
       dependence, databases, calibscore-package]
   - title: Score
-    contents: [mean_score, yardstick_metric, has_concept("scores")]
+    contents: [mean_score, yardstick_metric, exposure_weights, has_concept("scores")]
   - title: Compare
     contents: [has_concept("comparisons")]
   - title: Check calibration

@@ -70,9 +70,11 @@ mlr3_predictions <- function(result, learner, ids) {
   if (length(each) < result$iters || !all(vapply(each, inherits, TRUE, "Prediction"))) {
     abort_user("{.var {learner}} has no predictions for the test rows.")
   }
-  vctrs::vec_rbind(!!!Map(function(prediction, split) {
-    vctrs::data_frame(read_mlr3(prediction), split = split, row = match(prediction$row_ids, ids))
-  }, each, seq_along(each)))
+  rows <- lapply(each, function(prediction) prediction$row_ids)
+  prediction <- read_mlr3(do.call(c, unname(each)))
+  prediction$split <- rep(seq_along(rows), lengths(rows))
+  prediction$row <- match(unlist(rows), ids)
+  prediction
 }
 
 #' mlr3's `Prediction` as a learner's prediction

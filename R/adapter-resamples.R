@@ -111,7 +111,10 @@ stack_tasks <- function(tables) {
     }
     vctrs::new_data_frame(columns)
   })
-  stack <- function(pieces) vctrs::list_unchop(unname(pieces))
+  # vctrs would drop the names of a matrix's columns.
+  stack <- function(pieces) {
+    if (is.matrix(pieces[[1L]])) do.call(rbind, pieces) else vctrs::list_unchop(unname(pieces))
+  }
   stackable <- function(name) {
     kinds <- lapply(parts, function(part) class(part[[name]]))
     name %in% c(".observed", ".weight") || (name != "task_id" && length(unique(kinds)) == 1L)

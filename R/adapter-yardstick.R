@@ -17,9 +17,9 @@
 #' mlr3 predicts quantiles, the score of a single quantile takes the one at its level.
 #'
 #' @section Weights:
-#' The metric takes `case_weights`. While tuning, tidymodels passes frequency weights to a metric,
-#' and never importance weights; [as_backtest()] of the results uses either kind. The measure uses
-#' the task's column with the role `weights_measure`, which needs mlr3 1.0 or later.
+#' The metric takes `case_weights`. While tuning, tidymodels passes it frequency weights and
+#' [exposure_weights()], but never importance weights; [as_backtest()] of the results uses all three.
+#' The measure uses the task's column with the role `weights_measure`.
 #'
 #' @param score A [score][scores-mean].
 #' @param id String: the measure's id, or `NULL` for one from the score's name.

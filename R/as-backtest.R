@@ -19,8 +19,8 @@
 #' [target_classes()] for more, and [target_mode()] without probabilities. The event is that of the
 #' other package: the first level in tidymodels, and the positive class in mlr3.
 #'
-#' Case weights become `weights`: in tidymodels the data's column of frequency or importance
-#' weights, and in mlr3 the column with the role `weights_measure`. Pass `weights = NULL` for none.
+#' Case weights become `weights`: in tidymodels the data's column of case weights of any
+#' kind, and in mlr3 the column with the role `weights_measure`. Pass `weights = NULL` for none.
 #'
 #' The columns `.row`, `.fold` and `.repetition` say where a prediction comes from. Unless you pass
 #' a `dependence`, it follows from the rows that each split trains and tests on:

@@ -74,7 +74,7 @@ backtest_long <- function(data, observed, predicted, model, unit, target = NULL,
   for (arg in names(dependence$columns)) dependence$columns[[arg]] <- rlang::quo(!!name_of(arg))
   bt <- backtest_of_models(
     unit_columns(long, shared), models, !!name_of("observed"), parts$target,
-    weights = !!name_of("weights"), by = !!stats::setNames(names(columns)[by], names(by)),
+    weights = !!name_of("weights"), by = c(!!!stats::setNames(names(columns)[by], names(by))),
     dependence = dependence, event = event, na_rm = na_rm, inference = inference, label = label,
     unit = long$keys
   )
@@ -127,5 +127,5 @@ backtest_of_models <- function(columns, models, observed, target, ..., unit) {
     c(columns, stats::setNames(models, sources)),
     n = vctrs::vec_size(models[[1L]]), calibscore_units = columns[unit]
   )
-  backtest(data, {{ observed }}, !!stats::setNames(sources, names(models)), target, ...)
+  backtest(data, {{ observed }}, c(!!!stats::setNames(sources, names(models))), target, ...)
 }

@@ -17,7 +17,7 @@ read_dependence <- function(bt, dependence, kept) {
       missing <- which(is.na(x))
       if (length(missing) > 0L) {
         first <- if (is.null(kept)) missing[[1L]] else kept[[missing[[1L]]]]
-        abort_missing_ids(column$label, list(count = length(missing), first = first))
+        abort_missing_ids(column$label, with_unit(list(count = length(missing), first = first), bt))
       }
       list(label = column$label, template = x[0L], ids = sorted_ids(x))
     }

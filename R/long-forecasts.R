@@ -178,8 +178,8 @@ abort_incomplete <- function(long, parts, model, width) {
   if (is.null(parts$names)) {
     abort_user(c(
       "A model must give equally many draws for each unit.",
-      x = "There {?is/are} {length(rows)} instead of {format_count(width)} from \\
-      {describe_forecast(long, rows)}.",
+      x = "It gives {format_count(length(rows))} instead of {format_count(width)} in the forecast \\
+      of {describe_forecast(long, rows)}.",
       x = others
     ))
   }

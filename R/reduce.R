@@ -86,8 +86,15 @@ stack_models <- function(models, step) {
 #' @noRd
 find_rows <- function(bt, rule, x, part = NULL, ...) {
   found <- reduce_rows(bt, "find", rule, x, ...)
-  found <- as.list(vctrs::vec_slice(found, part %||% order(found$count == 0, found$first)[[1L]]))
-  # Rows that were made from another table have numbers that the user has never seen.
+  part <- part %||% order(found$count == 0, found$first)[[1L]]
+  with_unit(as.list(vctrs::vec_slice(found, part)), bt)
+}
+
+#' Name the `unit` of the first row found, if the rows' numbers are not those of the user's table
+#' @param found List of a `count` and a `first` row.
+#' @param bt A backtest.
+#' @noRd
+with_unit <- function(found, bt) {
   if (!is.null(bt$units) && found$count > 0) found$unit <- describe_keys(bt$units, found$first)
   found
 }

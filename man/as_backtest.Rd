@@ -74,8 +74,8 @@ The target follows from the predictions: the mean, quantiles, a probability for 
 \code{\link[=target_classes]{target_classes()}} for more, and \code{\link[=target_mode]{target_mode()}} without probabilities. The event is that of the
 other package: the first level in tidymodels, and the positive class in mlr3.
 
-Case weights become \code{weights}: in tidymodels the data's column of frequency or importance
-weights, and in mlr3 the column with the role \code{weights_measure}. Pass \code{weights = NULL} for none.
+Case weights become \code{weights}: in tidymodels the data's column of case weights of any
+kind, and in mlr3 the column with the role \code{weights_measure}. Pass \code{weights = NULL} for none.
 
 The columns \code{.row}, \code{.fold} and \code{.repetition} say where a prediction comes from. Unless you pass
 a \code{dependence}, it follows from the rows that each split trains and tests on:\tabular{ll}{

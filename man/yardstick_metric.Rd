@@ -40,9 +40,9 @@ mlr3 predicts quantiles, the score of a single quantile takes the one at its lev
 }
 \section{Weights}{
 
-The metric takes \code{case_weights}. While tuning, tidymodels passes frequency weights to a metric,
-and never importance weights; \code{\link[=as_backtest]{as_backtest()}} of the results uses either kind. The measure uses
-the task's column with the role \code{weights_measure}, which needs mlr3 1.0 or later.
+The metric takes \code{case_weights}. While tuning, tidymodels passes it frequency weights and
+\code{\link[=exposure_weights]{exposure_weights()}}, but never importance weights; \code{\link[=as_backtest]{as_backtest()}} of the results uses all three.
+The measure uses the task's column with the role \code{weights_measure}.
 }
 
 \examples{
