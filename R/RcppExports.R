@@ -81,6 +81,10 @@ core_lay_out_forecasts <- function(order, skip, count, unit, units, width) {
     .Call(`_calibscore_core_lay_out_forecasts`, order, skip, count, unit, units, width)
 }
 
+core_shared_means <- function(view, columns) {
+    .Call(`_calibscore_core_shared_means`, view, columns)
+}
+
 core_elimination_chances <- function(view, scores, order, statistics, replicates, seed) {
     .Call(`_calibscore_core_elimination_chances`, view, scores, order, statistics, replicates, seed)
 }

@@ -71,7 +71,7 @@ mlr3_predictions <- function(result, learner, ids) {
     abort_user("{.var {learner}} has no predictions for the test rows.")
   }
   rows <- lapply(each, function(prediction) prediction$row_ids)
-  prediction <- read_mlr3(do.call(c, unname(each)))
+  prediction <- stack_pieces(lapply(each, read_mlr3))
   prediction$split <- rep(seq_along(rows), lengths(rows))
   prediction$row <- match(unlist(rows), ids)
   prediction
@@ -86,8 +86,9 @@ read_mlr3 <- function(x) {
     prediction[[type]] <- x[[type]]
   }
   if ("quantiles" %in% x$predict_types) {
-    levels <- format_number(attr(x$quantiles, "probs"), 15L)
-    prediction$quantiles <- matrix(x$quantiles, ncol = length(levels), dimnames = list(NULL, levels))
+    # Predictions that mlr3 has joined keep their levels only in the columns' names.
+    levels <- attr(x$quantiles, "probs") %||% as.double(sub("^q", "", colnames(x$quantiles)))
+    prediction$quantiles <- named_by_level(x$quantiles, levels)
   }
   prediction
 }

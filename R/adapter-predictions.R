@@ -67,6 +67,14 @@ suggest_target <- function(predictions) {
   if (is.factor(first("observed"))) target_mode() else target_mean()
 }
 
+#' Quantiles as a plain matrix whose columns are named by level
+#' @param quantiles Numeric matrix.
+#' @param levels Numeric vector.
+#' @noRd
+named_by_level <- function(quantiles, levels) {
+  matrix(quantiles, ncol = length(levels), dimnames = list(NULL, format_number(levels, 15L)))
+}
+
 #' The part of a learner's prediction that a target takes
 #' @param prediction A learner's prediction.
 #' @param target A target.

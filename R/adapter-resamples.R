@@ -111,28 +111,37 @@ stack_tasks <- function(tables) {
     }
     vctrs::new_data_frame(columns)
   })
-  # vctrs would drop the names of a matrix's columns.
-  stack <- function(pieces) {
-    if (is.matrix(pieces[[1L]])) do.call(rbind, pieces) else vctrs::list_unchop(unname(pieces))
-  }
   stackable <- function(name) {
     kinds <- lapply(parts, function(part) class(part[[name]]))
     name %in% c(".observed", ".weight") || (name != "task_id" && length(unique(kinds)) == 1L)
   }
   sizes <- vapply(parts, nrow, 0L)
   shared <- stats::setNames(nm = Filter(stackable, names(parts[[1L]])))
-  columns <- lapply(shared, function(name) stack(lapply(parts, `[[`, name)))
+  columns <- lapply(shared, function(name) stack_pieces(lapply(parts, `[[`, name)))
   columns$task_id <- factor(rep(names(tables), sizes), names(tables))
   models <- lapply(tables, `[[`, "models")
   check_same_parts(models)
   names <- stats::setNames(nm = unique(unlist(lapply(models, names))))
   stacked <- lapply(names, function(name) {
-    stack(Map(function(own, size) own[[name]] %||% vctrs::vec_init(own[[1L]], size), models, sizes))
+    or_gap <- function(own, size) own[[name]] %||% vctrs::vec_init(own[[1L]], size)
+    stack_pieces(Map(or_gap, models, sizes))
   })
   list(
     columns = columns, models = stacked, keys = c("task_id", tables[[1L]]$keys),
     outcome = ".observed", weights = if (weighted) ".weight"
   )
+}
+
+#' Pieces one below the other, keeping the names of a matrix's columns, which vctrs drops
+#' @param pieces List of vectors, of matrices, or of data frames of these.
+#' @noRd
+stack_pieces <- function(pieces) {
+  first <- pieces[[1L]]
+  if (is.data.frame(first)) {
+    stack_column <- function(name) stack_pieces(lapply(pieces, `[[`, name))
+    return(vctrs::data_frame(!!!lapply(stats::setNames(nm = names(first)), stack_column)))
+  }
+  if (is.matrix(first)) do.call(rbind, pieces) else vctrs::list_unchop(unname(pieces))
 }
 
 #' Stop unless the predictions of all tasks have the same columns

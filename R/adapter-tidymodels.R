@@ -123,6 +123,5 @@ read_tune_table <- function(table, outcome) {
 #' @param x A `quantile_pred` vector.
 #' @noRd
 quantile_matrix <- function(x) {
-  levels <- format_number(hardhat::extract_quantile_levels(x), 15L)
-  matrix(as.matrix(x), ncol = length(levels), dimnames = list(NULL, levels))
+  named_by_level(as.matrix(x), hardhat::extract_quantile_levels(x))
 }

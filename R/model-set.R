@@ -152,9 +152,7 @@ eliminate_models <- function(pairs, count) {
 #' @param seed Number from `draw_seed()`.
 #' @noRd
 memory_model_set <- function(bt, score, order, statistic, n_boot, seed) {
-  values <- lapply(seq_along(bt$z), function(m) {
-    row_scores(shared_rows(bt, m), score, bt$z[[m]], names(bt$z)[[m]])
-  })
+  values <- own_row_scores(bt, score)
   bt <- for_resampling(bt)
   # The pairs' tests allow for shared training data, so only the folds' correlations are needed.
   if (!can(bt$dependence, "sandwich")) {

@@ -43,24 +43,34 @@ rank_pairwise <- function(bt, ranking, scores, reference) {
 #' @param scores List of scores.
 #' @noRd
 shared_means <- function(bt, scores) {
-  sets <- if (length(bt$z) > 1L) pair_sets(bt, NULL)
-  tables <- lapply(sets, function(pair) {
-    part <- shared_rows(bt, pair)
-    if (count_kept(part) == 0) {
-      return(NULL)
-    }
-    means <- reduce_rows(part, "means", model_measures(part, scores))
-    keys <- cross(group = group_count(part), side = 2L, score = length(scores))
-    other <- seq_len(nrow(keys)) + ifelse(keys$side == 1L, 1L, -1L) * length(scores)
-    vctrs::data_frame(
-      group = group_of(bt, part$groups)[keys$group], model = pair[keys$side], score = keys$score,
-      rival = rev(pair)[keys$side], mean = means$mean, other = means$mean[other],
-      negative = means$negative
-    )
+  vctrs::vec_rbind(!!!lapply(seq_along(scores), function(s) {
+    pairs <- reduce_rows(bt, "shared_means", scores[[s]])
+    mirrored <- pairs
+    mirrored[c("model", "rival", "mean", "other")] <- pairs[c("rival", "model", "other", "mean")]
+    vctrs::data_frame(vctrs::vec_rbind(pairs, mirrored), score = s)
+  }))
+}
+
+#' The same for one score, with each pair once, and whether a score in R is ever `negative`
+#' @param bt A backtest in memory.
+#' @param score A score.
+#' @noRd
+memory_shared_means <- function(bt, score) {
+  values <- own_row_scores(bt, score)
+  count <- length(values)
+  pairs <- cross(group = group_count(bt), model = count, rival = count)
+  pairs <- vctrs::vec_slice(pairs, pairs$rival < pairs$model)
+  means <- in_core(core_shared_means(bt, values))
+  given <- if (!is.null(score$fun)) lapply(values, function(x) list(given = x))
+  pairs <- vctrs::data_frame(pairs, means, negative = any(goes_negative(bt, given)))
+  vctrs::vec_slice(pairs, pairs$rows > 0)
+}
+
+#' Each model's score in each row, `NA` in those that it lacks
+#' @inheritParams memory_shared_means
+#' @noRd
+own_row_scores <- function(bt, score) {
+  lapply(seq_along(bt$z), function(m) {
+    row_scores(shared_rows(bt, m), score, bt$z[[m]], names(bt$z)[[m]])
   })
-  none <- vctrs::data_frame(
-    group = integer(), model = integer(), score = integer(), rival = integer(), mean = double(),
-    other = double(), negative = logical()
-  )
-  vctrs::vec_rbind(none, !!!tables)
 }

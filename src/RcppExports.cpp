@@ -272,6 +272,17 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// core_shared_means
+Rcpp::List core_shared_means(SEXP view, SEXP columns);
+RcppExport SEXP _calibscore_core_shared_means(SEXP viewSEXP, SEXP columnsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type view(viewSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type columns(columnsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_shared_means(view, columns));
+    return rcpp_result_gen;
+END_RCPP
+}
 // core_elimination_chances
 SEXP core_elimination_chances(SEXP view, SEXP scores, SEXP order, SEXP statistics, int replicates, double seed);
 RcppExport SEXP _calibscore_core_elimination_chances(SEXP viewSEXP, SEXP scoresSEXP, SEXP orderSEXP, SEXP statisticsSEXP, SEXP replicatesSEXP, SEXP seedSEXP) {
@@ -530,6 +541,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_calibscore_core_first_dissent", (DL_FUNC) &_calibscore_core_first_dissent, 3},
     {"_calibscore_core_survey_forecasts", (DL_FUNC) &_calibscore_core_survey_forecasts, 4},
     {"_calibscore_core_lay_out_forecasts", (DL_FUNC) &_calibscore_core_lay_out_forecasts, 6},
+    {"_calibscore_core_shared_means", (DL_FUNC) &_calibscore_core_shared_means, 2},
     {"_calibscore_core_elimination_chances", (DL_FUNC) &_calibscore_core_elimination_chances, 6},
     {"_calibscore_core_threads_valid", (DL_FUNC) &_calibscore_core_threads_valid, 0},
     {"_calibscore_core_kernel_paths", (DL_FUNC) &_calibscore_core_kernel_paths, 0},

@@ -1,6 +1,7 @@
-// From a long table's rows to a place for each in its model's matrix.
+// Long tables, and the gaps that their models leave.
 #include "bind.h"
 #include "core/order/long_table.h"
+#include "core/sums/shared_means.h"
 
 namespace {
 
@@ -53,4 +54,10 @@ SEXP core_lay_out_forecasts(SEXP order, int skip, int count, SEXP unit, int unit
   calib::lay_out_forecasts(bind::executor(), {ids_of(order), size(skip), size(count)}, ids_of(unit),
                            size(units), size(width), INTEGER(rows));
   return rows;
+}
+
+// [[Rcpp::export(rng = false)]]
+Rcpp::List core_shared_means(SEXP view, SEXP columns) {
+  return bind::table(
+      calib::shared_means(bind::executor(), bind::rows(view), bind::columns(columns)));
 }

@@ -25,6 +25,23 @@ test_that("the ranking's scores are twice the mean pinball loss of the table's r
   expect_equal(ranking$n, c(1400, 1400, 1394))
 })
 
+test_that("relative scores compare each pair on its shared units, by group and with weights", {
+  set.seed(1)
+  rows <- expand.grid(id = 1:15, part = 1:3, model = letters[1:5], stringsAsFactors = FALSE)
+  rows <- transform(rows, y = sin(id), w = id / part, z = rnorm(225))[runif(225) < 0.6, ]
+  bt <- backtest_long(rows, y, z, model, id, weights = w, by = part)
+  ranking <- quietly(rank_models(bt, list(score_squared_error(), score_custom(
+    function(y, z) (y - z)^2 - 1, target_mean()
+  ))))
+  pairs <- split(merge(rows, rows, by = c("id", "part", "y", "w")), ~ model.y + model.x + part)
+  means <- function(z) vapply(pairs, function(p) weighted.mean((p$y - p[[z]])^2, p$w), 0)
+  squared <- ranking$scoring == "Squared error"
+  expect_equal(ranking$relative[squared], exp(colMeans(matrix(log(means("z.x") / means("z.y")), 5))))
+  expect_true(all(is.na(ranking$relative[!squared])))
+  gaps <- matrix(colMeans(matrix(means("z.x") - means("z.y"), 5)), 5)
+  expect_equal(ranking$rank[!squared], as.vector(apply(gaps, 2, rank)))
+})
+
 test_that("a model does not win by forecasting only the easy units", {
   rows <- data.frame(
     model = rep(c("all", "easy"), c(20, 10)), id = c(1:20, 1:10), y = 0,

@@ -1,10 +1,12 @@
-// The steps that read a long table.
+// The steps that read a long table, and that compare models with gaps.
 #include <algorithm>
+#include <cmath>
 #include <map>
 #include <numeric>
 
 #include "check.h"
 #include "core/order/long_table.h"
+#include "core/sums/shared_means.h"
 
 namespace harness {
 namespace {
@@ -127,12 +129,36 @@ void verify_layout(const Case& c, const Table& table) {
   require(table.column(0) == rows, "the places differ");
 }
 
+Table run_shared(const Case& c, const Executor& executor) {
+  return shared_means(executor, c.rows, {c.z, c.gappy});
+}
+
+void verify_shared(const Case& c, const Table& table) {
+  read_groups(c, table, [&](std::size_t, const Members& members, Reader& row) {
+    Members shared;
+    std::copy_if(members.begin(), members.end(), std::back_inserter(shared),
+                 [&](std::size_t i) { return !std::isnan(c.gappy[i]); });
+    row.next();
+    row.near("rows", shared.size());
+    if (shared.empty() || c.lopsided) return;
+    const Real weight = sum_of(gather(shared, [&](std::size_t i) { return weight_of(c, i); }));
+    for (const auto& [name, x] : {std::pair("mean", c.gappy), std::pair("other", c.z)}) {
+      const Reals terms =
+          gather(shared, [&, x = x](std::size_t i) { return weight_of(c, i) / weight * x[i]; });
+      // Each term is rounded, if only to the smallest number there is.
+      const Real rounding = 1e-15L * largest_of(terms) + 4e-323L;
+      row.near(name, sum_of(terms), rounding * shared.size());
+    }
+  });
+}
+
 }  // namespace
 
 std::vector<Check> long_checks() {
   return {{"number_combinations", run_combinations, verify_combinations},
           {"survey_forecasts", run_survey, verify_survey},
-          {"lay_out_forecasts", run_layout, verify_layout}};
+          {"lay_out_forecasts", run_layout, verify_layout},
+          {"shared_means", run_shared, verify_shared}};
 }
 
 }  // namespace harness
