@@ -49,32 +49,24 @@ core_mean_discrimination <- function(view, z, formulas, floors) {
     .Call(`_calibscore_core_mean_discrimination`, view, z, formulas, floors)
 }
 
-core_reliability_band <- function(view, z, target, resampling, replicates, level, seed, progress) {
-    .Call(`_calibscore_core_reliability_band`, view, z, target, resampling, replicates, level, seed, progress)
+core_resampled_units <- function(view) {
+    .Call(`_calibscore_core_resampled_units`, view)
+}
+
+core_reliability_band <- function(view, z, target, draws, level, simultaneous, stretches, progress) {
+    .Call(`_calibscore_core_reliability_band`, view, z, target, draws, level, simultaneous, stretches, progress)
+}
+
+core_chance_mcb <- function(view, z, target, score, limits, draws, progress) {
+    .Call(`_calibscore_core_chance_mcb`, view, z, target, score, limits, draws, progress)
 }
 
 core_interpolate <- function(x, y, offsets, group, at) {
     .Call(`_calibscore_core_interpolate`, x, y, offsets, group, at)
 }
 
-core_spread_cells <- function(view, terms, z, target, unit, by_prediction) {
-    .Call(`_calibscore_core_spread_cells`, view, terms, z, target, unit, by_prediction)
-}
-
-core_chance_cells <- function(view, terms, z, target) {
-    .Call(`_calibscore_core_chance_cells`, view, terms, z, target)
-}
-
-core_cell_edges <- function() {
-    .Call(`_calibscore_core_cell_edges`)
-}
-
-core_fit_spread <- function(cells, by_prediction) {
-    .Call(`_calibscore_core_fit_spread`, cells, by_prediction)
-}
-
-core_chance_tails <- function(cells, design_effect, tail) {
-    .Call(`_calibscore_core_chance_tails`, cells, design_effect, tail)
+core_elimination_chances <- function(view, scores, order, statistics, keep_rivals, replicates, seed) {
+    .Call(`_calibscore_core_elimination_chances`, view, scores, order, statistics, keep_rivals, replicates, seed)
 }
 
 core_threads_valid <- function() {
@@ -145,19 +137,11 @@ core_wald <- function(view, terms, z, target, known_variance) {
     .Call(`_calibscore_core_wald`, view, terms, z, target, known_variance)
 }
 
-core_wald_of_sums <- function(groups, known_variance) {
-    .Call(`_calibscore_core_wald_of_sums`, groups, known_variance)
-}
-
-core_combine_terms <- function(view, terms, coefficients) {
-    .Call(`_calibscore_core_combine_terms`, view, terms, coefficients)
+core_wald_of_sums <- function(groups) {
+    .Call(`_calibscore_core_wald_of_sums`, groups)
 }
 
 core_cusum <- function(view, z, target, known_variance) {
     .Call(`_calibscore_core_cusum`, view, z, target, known_variance)
-}
-
-core_cut_groups <- function(view, z, at, probabilities) {
-    .Call(`_calibscore_core_cut_groups`, view, z, at, probabilities)
 }
 

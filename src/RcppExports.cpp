@@ -166,20 +166,46 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// core_resampled_units
+SEXP core_resampled_units(SEXP view);
+RcppExport SEXP _calibscore_core_resampled_units(SEXP viewSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type view(viewSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_resampled_units(view));
+    return rcpp_result_gen;
+END_RCPP
+}
 // core_reliability_band
-Rcpp::List core_reliability_band(SEXP view, SEXP z, SEXP target, int resampling, int replicates, double level, double seed, Rcpp::Function progress);
-RcppExport SEXP _calibscore_core_reliability_band(SEXP viewSEXP, SEXP zSEXP, SEXP targetSEXP, SEXP resamplingSEXP, SEXP replicatesSEXP, SEXP levelSEXP, SEXP seedSEXP, SEXP progressSEXP) {
+Rcpp::List core_reliability_band(SEXP view, SEXP z, SEXP target, SEXP draws, double level, bool simultaneous, SEXP stretches, Rcpp::Function progress);
+RcppExport SEXP _calibscore_core_reliability_band(SEXP viewSEXP, SEXP zSEXP, SEXP targetSEXP, SEXP drawsSEXP, SEXP levelSEXP, SEXP simultaneousSEXP, SEXP stretchesSEXP, SEXP progressSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< SEXP >::type view(viewSEXP);
     Rcpp::traits::input_parameter< SEXP >::type z(zSEXP);
     Rcpp::traits::input_parameter< SEXP >::type target(targetSEXP);
-    Rcpp::traits::input_parameter< int >::type resampling(resamplingSEXP);
-    Rcpp::traits::input_parameter< int >::type replicates(replicatesSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type draws(drawsSEXP);
     Rcpp::traits::input_parameter< double >::type level(levelSEXP);
-    Rcpp::traits::input_parameter< double >::type seed(seedSEXP);
+    Rcpp::traits::input_parameter< bool >::type simultaneous(simultaneousSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type stretches(stretchesSEXP);
     Rcpp::traits::input_parameter< Rcpp::Function >::type progress(progressSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_reliability_band(view, z, target, resampling, replicates, level, seed, progress));
+    rcpp_result_gen = Rcpp::wrap(core_reliability_band(view, z, target, draws, level, simultaneous, stretches, progress));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_chance_mcb
+SEXP core_chance_mcb(SEXP view, SEXP z, SEXP target, SEXP score, SEXP limits, SEXP draws, Rcpp::Function progress);
+RcppExport SEXP _calibscore_core_chance_mcb(SEXP viewSEXP, SEXP zSEXP, SEXP targetSEXP, SEXP scoreSEXP, SEXP limitsSEXP, SEXP drawsSEXP, SEXP progressSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type view(viewSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type z(zSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type target(targetSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type score(scoreSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type limits(limitsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type draws(drawsSEXP);
+    Rcpp::traits::input_parameter< Rcpp::Function >::type progress(progressSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_chance_mcb(view, z, target, score, limits, draws, progress));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -197,63 +223,19 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
-// core_spread_cells
-Rcpp::List core_spread_cells(SEXP view, SEXP terms, SEXP z, SEXP target, double unit, bool by_prediction);
-RcppExport SEXP _calibscore_core_spread_cells(SEXP viewSEXP, SEXP termsSEXP, SEXP zSEXP, SEXP targetSEXP, SEXP unitSEXP, SEXP by_predictionSEXP) {
+// core_elimination_chances
+SEXP core_elimination_chances(SEXP view, SEXP scores, SEXP order, SEXP statistics, bool keep_rivals, int replicates, double seed);
+RcppExport SEXP _calibscore_core_elimination_chances(SEXP viewSEXP, SEXP scoresSEXP, SEXP orderSEXP, SEXP statisticsSEXP, SEXP keep_rivalsSEXP, SEXP replicatesSEXP, SEXP seedSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< SEXP >::type view(viewSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type terms(termsSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type z(zSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type target(targetSEXP);
-    Rcpp::traits::input_parameter< double >::type unit(unitSEXP);
-    Rcpp::traits::input_parameter< bool >::type by_prediction(by_predictionSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_spread_cells(view, terms, z, target, unit, by_prediction));
-    return rcpp_result_gen;
-END_RCPP
-}
-// core_chance_cells
-Rcpp::List core_chance_cells(SEXP view, SEXP terms, SEXP z, SEXP target);
-RcppExport SEXP _calibscore_core_chance_cells(SEXP viewSEXP, SEXP termsSEXP, SEXP zSEXP, SEXP targetSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< SEXP >::type view(viewSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type terms(termsSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type z(zSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type target(targetSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_chance_cells(view, terms, z, target));
-    return rcpp_result_gen;
-END_RCPP
-}
-// core_cell_edges
-Rcpp::List core_cell_edges();
-RcppExport SEXP _calibscore_core_cell_edges() {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    rcpp_result_gen = Rcpp::wrap(core_cell_edges());
-    return rcpp_result_gen;
-END_RCPP
-}
-// core_fit_spread
-Rcpp::List core_fit_spread(SEXP cells, bool by_prediction);
-RcppExport SEXP _calibscore_core_fit_spread(SEXP cellsSEXP, SEXP by_predictionSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< SEXP >::type cells(cellsSEXP);
-    Rcpp::traits::input_parameter< bool >::type by_prediction(by_predictionSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_fit_spread(cells, by_prediction));
-    return rcpp_result_gen;
-END_RCPP
-}
-// core_chance_tails
-Rcpp::List core_chance_tails(SEXP cells, SEXP design_effect, SEXP tail);
-RcppExport SEXP _calibscore_core_chance_tails(SEXP cellsSEXP, SEXP design_effectSEXP, SEXP tailSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< SEXP >::type cells(cellsSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type design_effect(design_effectSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type tail(tailSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_chance_tails(cells, design_effect, tail));
+    Rcpp::traits::input_parameter< SEXP >::type scores(scoresSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type order(orderSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type statistics(statisticsSEXP);
+    Rcpp::traits::input_parameter< bool >::type keep_rivals(keep_rivalsSEXP);
+    Rcpp::traits::input_parameter< int >::type replicates(replicatesSEXP);
+    Rcpp::traits::input_parameter< double >::type seed(seedSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_elimination_chances(view, scores, order, statistics, keep_rivals, replicates, seed));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -456,25 +438,12 @@ BEGIN_RCPP
 END_RCPP
 }
 // core_wald_of_sums
-Rcpp::List core_wald_of_sums(SEXP groups, bool known_variance);
-RcppExport SEXP _calibscore_core_wald_of_sums(SEXP groupsSEXP, SEXP known_varianceSEXP) {
+Rcpp::List core_wald_of_sums(SEXP groups);
+RcppExport SEXP _calibscore_core_wald_of_sums(SEXP groupsSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< SEXP >::type groups(groupsSEXP);
-    Rcpp::traits::input_parameter< bool >::type known_variance(known_varianceSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_wald_of_sums(groups, known_variance));
-    return rcpp_result_gen;
-END_RCPP
-}
-// core_combine_terms
-SEXP core_combine_terms(SEXP view, SEXP terms, SEXP coefficients);
-RcppExport SEXP _calibscore_core_combine_terms(SEXP viewSEXP, SEXP termsSEXP, SEXP coefficientsSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< SEXP >::type view(viewSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type terms(termsSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type coefficients(coefficientsSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_combine_terms(view, terms, coefficients));
+    rcpp_result_gen = Rcpp::wrap(core_wald_of_sums(groups));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -488,19 +457,6 @@ BEGIN_RCPP
     Rcpp::traits::input_parameter< SEXP >::type target(targetSEXP);
     Rcpp::traits::input_parameter< bool >::type known_variance(known_varianceSEXP);
     rcpp_result_gen = Rcpp::wrap(core_cusum(view, z, target, known_variance));
-    return rcpp_result_gen;
-END_RCPP
-}
-// core_cut_groups
-SEXP core_cut_groups(SEXP view, SEXP z, SEXP at, SEXP probabilities);
-RcppExport SEXP _calibscore_core_cut_groups(SEXP viewSEXP, SEXP zSEXP, SEXP atSEXP, SEXP probabilitiesSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< SEXP >::type view(viewSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type z(zSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type at(atSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type probabilities(probabilitiesSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_cut_groups(view, z, at, probabilities));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -518,13 +474,11 @@ static const R_CallMethodDef CallEntries[] = {
     {"_calibscore_core_isotonic_blocks", (DL_FUNC) &_calibscore_core_isotonic_blocks, 3},
     {"_calibscore_core_isotonic_values", (DL_FUNC) &_calibscore_core_isotonic_values, 4},
     {"_calibscore_core_mean_discrimination", (DL_FUNC) &_calibscore_core_mean_discrimination, 4},
+    {"_calibscore_core_resampled_units", (DL_FUNC) &_calibscore_core_resampled_units, 1},
     {"_calibscore_core_reliability_band", (DL_FUNC) &_calibscore_core_reliability_band, 8},
+    {"_calibscore_core_chance_mcb", (DL_FUNC) &_calibscore_core_chance_mcb, 7},
     {"_calibscore_core_interpolate", (DL_FUNC) &_calibscore_core_interpolate, 5},
-    {"_calibscore_core_spread_cells", (DL_FUNC) &_calibscore_core_spread_cells, 6},
-    {"_calibscore_core_chance_cells", (DL_FUNC) &_calibscore_core_chance_cells, 4},
-    {"_calibscore_core_cell_edges", (DL_FUNC) &_calibscore_core_cell_edges, 0},
-    {"_calibscore_core_fit_spread", (DL_FUNC) &_calibscore_core_fit_spread, 2},
-    {"_calibscore_core_chance_tails", (DL_FUNC) &_calibscore_core_chance_tails, 3},
+    {"_calibscore_core_elimination_chances", (DL_FUNC) &_calibscore_core_elimination_chances, 7},
     {"_calibscore_core_threads_valid", (DL_FUNC) &_calibscore_core_threads_valid, 0},
     {"_calibscore_core_kernel_paths", (DL_FUNC) &_calibscore_core_kernel_paths, 0},
     {"_calibscore_core_extent", (DL_FUNC) &_calibscore_core_extent, 2},
@@ -542,10 +496,8 @@ static const R_CallMethodDef CallEntries[] = {
     {"_calibscore_core_mean_score", (DL_FUNC) &_calibscore_core_mean_score, 5},
     {"_calibscore_core_term_moments", (DL_FUNC) &_calibscore_core_term_moments, 4},
     {"_calibscore_core_wald", (DL_FUNC) &_calibscore_core_wald, 5},
-    {"_calibscore_core_wald_of_sums", (DL_FUNC) &_calibscore_core_wald_of_sums, 2},
-    {"_calibscore_core_combine_terms", (DL_FUNC) &_calibscore_core_combine_terms, 3},
+    {"_calibscore_core_wald_of_sums", (DL_FUNC) &_calibscore_core_wald_of_sums, 1},
     {"_calibscore_core_cusum", (DL_FUNC) &_calibscore_core_cusum, 4},
-    {"_calibscore_core_cut_groups", (DL_FUNC) &_calibscore_core_cut_groups, 4},
     {NULL, NULL, 0}
 };
 
