@@ -65,6 +65,46 @@ core_interpolate <- function(x, y, offsets, group, at) {
     .Call(`_calibscore_core_interpolate`, x, y, offsets, group, at)
 }
 
+core_spread_cells <- function(view, terms, z, target, unit, by_prediction) {
+    .Call(`_calibscore_core_spread_cells`, view, terms, z, target, unit, by_prediction)
+}
+
+core_chance_cells <- function(view, terms, z, target) {
+    .Call(`_calibscore_core_chance_cells`, view, terms, z, target)
+}
+
+core_cell_edges <- function() {
+    .Call(`_calibscore_core_cell_edges`)
+}
+
+core_fit_spread <- function(cells, by_prediction) {
+    .Call(`_calibscore_core_fit_spread`, cells, by_prediction)
+}
+
+core_chance_tails <- function(cells, design_effect, tail) {
+    .Call(`_calibscore_core_chance_tails`, cells, design_effect, tail)
+}
+
+core_number_combinations <- function(columns) {
+    .Call(`_calibscore_core_number_combinations`, columns)
+}
+
+core_first_dissent <- function(x, ids, leaders) {
+    .Call(`_calibscore_core_first_dissent`, x, ids, leaders)
+}
+
+core_survey_forecasts <- function(order, model, unit, part) {
+    .Call(`_calibscore_core_survey_forecasts`, order, model, unit, part)
+}
+
+core_lay_out_forecasts <- function(order, skip, count, unit, units, width) {
+    .Call(`_calibscore_core_lay_out_forecasts`, order, skip, count, unit, units, width)
+}
+
+core_shared_means <- function(view, columns) {
+    .Call(`_calibscore_core_shared_means`, view, columns)
+}
+
 core_elimination_chances <- function(view, scores, order, statistics, keep_rivals, replicates, seed) {
     .Call(`_calibscore_core_elimination_chances`, view, scores, order, statistics, keep_rivals, replicates, seed)
 }
@@ -137,11 +177,19 @@ core_wald <- function(view, terms, z, target, known_variance) {
     .Call(`_calibscore_core_wald`, view, terms, z, target, known_variance)
 }
 
-core_wald_of_sums <- function(groups) {
-    .Call(`_calibscore_core_wald_of_sums`, groups)
+core_wald_of_sums <- function(groups, known_variance) {
+    .Call(`_calibscore_core_wald_of_sums`, groups, known_variance)
+}
+
+core_combine_terms <- function(view, terms, coefficients) {
+    .Call(`_calibscore_core_combine_terms`, view, terms, coefficients)
 }
 
 core_cusum <- function(view, z, target, known_variance) {
     .Call(`_calibscore_core_cusum`, view, z, target, known_variance)
+}
+
+core_cut_groups <- function(view, z, at, probabilities) {
+    .Call(`_calibscore_core_cut_groups`, view, z, at, probabilities)
 }
 

@@ -223,6 +223,127 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// core_spread_cells
+Rcpp::List core_spread_cells(SEXP view, SEXP terms, SEXP z, SEXP target, double unit, bool by_prediction);
+RcppExport SEXP _calibscore_core_spread_cells(SEXP viewSEXP, SEXP termsSEXP, SEXP zSEXP, SEXP targetSEXP, SEXP unitSEXP, SEXP by_predictionSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type view(viewSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type terms(termsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type z(zSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type target(targetSEXP);
+    Rcpp::traits::input_parameter< double >::type unit(unitSEXP);
+    Rcpp::traits::input_parameter< bool >::type by_prediction(by_predictionSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_spread_cells(view, terms, z, target, unit, by_prediction));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_chance_cells
+Rcpp::List core_chance_cells(SEXP view, SEXP terms, SEXP z, SEXP target);
+RcppExport SEXP _calibscore_core_chance_cells(SEXP viewSEXP, SEXP termsSEXP, SEXP zSEXP, SEXP targetSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type view(viewSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type terms(termsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type z(zSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type target(targetSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_chance_cells(view, terms, z, target));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_cell_edges
+Rcpp::List core_cell_edges();
+RcppExport SEXP _calibscore_core_cell_edges() {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    rcpp_result_gen = Rcpp::wrap(core_cell_edges());
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_fit_spread
+Rcpp::List core_fit_spread(SEXP cells, bool by_prediction);
+RcppExport SEXP _calibscore_core_fit_spread(SEXP cellsSEXP, SEXP by_predictionSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type cells(cellsSEXP);
+    Rcpp::traits::input_parameter< bool >::type by_prediction(by_predictionSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_fit_spread(cells, by_prediction));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_chance_tails
+Rcpp::List core_chance_tails(SEXP cells, SEXP design_effect, SEXP tail);
+RcppExport SEXP _calibscore_core_chance_tails(SEXP cellsSEXP, SEXP design_effectSEXP, SEXP tailSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type cells(cellsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type design_effect(design_effectSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type tail(tailSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_chance_tails(cells, design_effect, tail));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_number_combinations
+Rcpp::List core_number_combinations(SEXP columns);
+RcppExport SEXP _calibscore_core_number_combinations(SEXP columnsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type columns(columnsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_number_combinations(columns));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_first_dissent
+int core_first_dissent(SEXP x, SEXP ids, SEXP leaders);
+RcppExport SEXP _calibscore_core_first_dissent(SEXP xSEXP, SEXP idsSEXP, SEXP leadersSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type x(xSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type ids(idsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type leaders(leadersSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_first_dissent(x, ids, leaders));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_survey_forecasts
+Rcpp::List core_survey_forecasts(SEXP order, SEXP model, SEXP unit, SEXP part);
+RcppExport SEXP _calibscore_core_survey_forecasts(SEXP orderSEXP, SEXP modelSEXP, SEXP unitSEXP, SEXP partSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type order(orderSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type model(modelSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type unit(unitSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type part(partSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_survey_forecasts(order, model, unit, part));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_lay_out_forecasts
+SEXP core_lay_out_forecasts(SEXP order, int skip, int count, SEXP unit, int units, int width);
+RcppExport SEXP _calibscore_core_lay_out_forecasts(SEXP orderSEXP, SEXP skipSEXP, SEXP countSEXP, SEXP unitSEXP, SEXP unitsSEXP, SEXP widthSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type order(orderSEXP);
+    Rcpp::traits::input_parameter< int >::type skip(skipSEXP);
+    Rcpp::traits::input_parameter< int >::type count(countSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type unit(unitSEXP);
+    Rcpp::traits::input_parameter< int >::type units(unitsSEXP);
+    Rcpp::traits::input_parameter< int >::type width(widthSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_lay_out_forecasts(order, skip, count, unit, units, width));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_shared_means
+Rcpp::List core_shared_means(SEXP view, SEXP columns);
+RcppExport SEXP _calibscore_core_shared_means(SEXP viewSEXP, SEXP columnsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type view(viewSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type columns(columnsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_shared_means(view, columns));
+    return rcpp_result_gen;
+END_RCPP
+}
 // core_elimination_chances
 SEXP core_elimination_chances(SEXP view, SEXP scores, SEXP order, SEXP statistics, bool keep_rivals, int replicates, double seed);
 RcppExport SEXP _calibscore_core_elimination_chances(SEXP viewSEXP, SEXP scoresSEXP, SEXP orderSEXP, SEXP statisticsSEXP, SEXP keep_rivalsSEXP, SEXP replicatesSEXP, SEXP seedSEXP) {
@@ -438,12 +559,25 @@ BEGIN_RCPP
 END_RCPP
 }
 // core_wald_of_sums
-Rcpp::List core_wald_of_sums(SEXP groups);
-RcppExport SEXP _calibscore_core_wald_of_sums(SEXP groupsSEXP) {
+Rcpp::List core_wald_of_sums(SEXP groups, bool known_variance);
+RcppExport SEXP _calibscore_core_wald_of_sums(SEXP groupsSEXP, SEXP known_varianceSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< SEXP >::type groups(groupsSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_wald_of_sums(groups));
+    Rcpp::traits::input_parameter< bool >::type known_variance(known_varianceSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_wald_of_sums(groups, known_variance));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_combine_terms
+SEXP core_combine_terms(SEXP view, SEXP terms, SEXP coefficients);
+RcppExport SEXP _calibscore_core_combine_terms(SEXP viewSEXP, SEXP termsSEXP, SEXP coefficientsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type view(viewSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type terms(termsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type coefficients(coefficientsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_combine_terms(view, terms, coefficients));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -457,6 +591,19 @@ BEGIN_RCPP
     Rcpp::traits::input_parameter< SEXP >::type target(targetSEXP);
     Rcpp::traits::input_parameter< bool >::type known_variance(known_varianceSEXP);
     rcpp_result_gen = Rcpp::wrap(core_cusum(view, z, target, known_variance));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_cut_groups
+SEXP core_cut_groups(SEXP view, SEXP z, SEXP at, SEXP probabilities);
+RcppExport SEXP _calibscore_core_cut_groups(SEXP viewSEXP, SEXP zSEXP, SEXP atSEXP, SEXP probabilitiesSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type view(viewSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type z(zSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type at(atSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type probabilities(probabilitiesSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_cut_groups(view, z, at, probabilities));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -478,6 +625,16 @@ static const R_CallMethodDef CallEntries[] = {
     {"_calibscore_core_reliability_band", (DL_FUNC) &_calibscore_core_reliability_band, 8},
     {"_calibscore_core_chance_mcb", (DL_FUNC) &_calibscore_core_chance_mcb, 7},
     {"_calibscore_core_interpolate", (DL_FUNC) &_calibscore_core_interpolate, 5},
+    {"_calibscore_core_spread_cells", (DL_FUNC) &_calibscore_core_spread_cells, 6},
+    {"_calibscore_core_chance_cells", (DL_FUNC) &_calibscore_core_chance_cells, 4},
+    {"_calibscore_core_cell_edges", (DL_FUNC) &_calibscore_core_cell_edges, 0},
+    {"_calibscore_core_fit_spread", (DL_FUNC) &_calibscore_core_fit_spread, 2},
+    {"_calibscore_core_chance_tails", (DL_FUNC) &_calibscore_core_chance_tails, 3},
+    {"_calibscore_core_number_combinations", (DL_FUNC) &_calibscore_core_number_combinations, 1},
+    {"_calibscore_core_first_dissent", (DL_FUNC) &_calibscore_core_first_dissent, 3},
+    {"_calibscore_core_survey_forecasts", (DL_FUNC) &_calibscore_core_survey_forecasts, 4},
+    {"_calibscore_core_lay_out_forecasts", (DL_FUNC) &_calibscore_core_lay_out_forecasts, 6},
+    {"_calibscore_core_shared_means", (DL_FUNC) &_calibscore_core_shared_means, 2},
     {"_calibscore_core_elimination_chances", (DL_FUNC) &_calibscore_core_elimination_chances, 7},
     {"_calibscore_core_threads_valid", (DL_FUNC) &_calibscore_core_threads_valid, 0},
     {"_calibscore_core_kernel_paths", (DL_FUNC) &_calibscore_core_kernel_paths, 0},
@@ -496,8 +653,10 @@ static const R_CallMethodDef CallEntries[] = {
     {"_calibscore_core_mean_score", (DL_FUNC) &_calibscore_core_mean_score, 5},
     {"_calibscore_core_term_moments", (DL_FUNC) &_calibscore_core_term_moments, 4},
     {"_calibscore_core_wald", (DL_FUNC) &_calibscore_core_wald, 5},
-    {"_calibscore_core_wald_of_sums", (DL_FUNC) &_calibscore_core_wald_of_sums, 1},
+    {"_calibscore_core_wald_of_sums", (DL_FUNC) &_calibscore_core_wald_of_sums, 2},
+    {"_calibscore_core_combine_terms", (DL_FUNC) &_calibscore_core_combine_terms, 3},
     {"_calibscore_core_cusum", (DL_FUNC) &_calibscore_core_cusum, 4},
+    {"_calibscore_core_cut_groups", (DL_FUNC) &_calibscore_core_cut_groups, 4},
     {NULL, NULL, 0}
 };
 
