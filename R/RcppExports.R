@@ -37,6 +37,22 @@ core_rank_curve <- function(view, z, roc) {
     .Call(`_calibscore_core_rank_curve`, view, z, roc)
 }
 
+core_pit_bins <- function(view, forecast, edges) {
+    .Call(`_calibscore_core_pit_bins`, view, forecast, edges)
+}
+
+core_pit_shares <- function(view, forecast, bin) {
+    .Call(`_calibscore_core_pit_shares`, view, forecast, bin)
+}
+
+core_pit_events <- function(view, forecast, range) {
+    .Call(`_calibscore_core_pit_events`, view, forecast, range)
+}
+
+core_family_crps <- function(view, forecast) {
+    .Call(`_calibscore_core_family_crps`, view, forecast)
+}
+
 core_isotonic_blocks <- function(view, z, target) {
     .Call(`_calibscore_core_isotonic_blocks`, view, z, target)
 }

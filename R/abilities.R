@@ -2,8 +2,10 @@
 #'
 #' A target may have:
 #' * `"scalar"`: a model gives one number a row, which has one identification function.
-#' * `"curves"`: each component has a prediction of its own, and an outcome that all models share.
+#' * `"own_predictions"`: each component has a prediction of its own, by which rows can be ordered.
+#' * `"curves"`: moreover, each component has an outcome that all models share.
 #' * `"quantiles"`: a model gives the quantiles at the target's levels.
+#' * `"pit"`: a model places the outcome on the scale of its distribution function.
 #' * `"chances"`: outcomes and predictions lie from 0 to 1.
 #' * `"event"`: the outcome may be a class, of which one is the event.
 #'

@@ -21,7 +21,7 @@
 autocalibration_test <- function(bt, ...) {
   check_empty_dots(...)
   bt <- check_backtest(bt)
-  need_ability(bt$target, "curves", "an identification function")
+  need_ability(bt$target, "own_predictions", "a prediction by which to order the rows")
   need_sandwich(bt, "This test", "`bias_table(bt, .prediction)` tests each bin on its own.")
   by_component(bt, test_autocalibration)
 }

@@ -9,7 +9,7 @@
 #' @return
 #' * `summary()`: a [result][calibscore-package] with a row for each group and model: `n`, `weight`,
 #'   `observed`, `predicted` and `bias` as in [bias_table()], and `scoring` and `score` for the
-#'   target's default score.
+#'   target's default score. With several [components] only [bias_table()] gives the middle three.
 #' * `residuals()`: a matrix with a row for each row of the data, `NA` for those left out, and a
 #'   column for each model.
 #' @example man/examples/costs.R
@@ -76,7 +76,7 @@ summarise_models <- function(bt) {
       bin_cells(component(bt$target, shared_rows(bt, m), ""), NULL, 1L, NA_character_)
     })
   } else {
-    plain <- replace(bt, c("z", "target"), list(list(bt$y), target_mean()))
+    plain <- as_scalar(bt, target_mean(), bt$y, rep(list(bt$y), length(bt$z)))
     cells <- vctrs::vec_slice(reduce_rows(plain, "bins", NULL, 1L), keys$group)
     cells[c("observed", "predicted", "mean")] <- NA_real_
   }

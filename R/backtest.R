@@ -22,9 +22,11 @@
 #' @param observed The outcome: a column, a column's name as a string, or an expression such as
 #'   `claims / exposure`.
 #' @param predicted The models' columns, in [tidyselect][tidyselect::language]; renaming names the
-#'   models. A model that gives several numbers a row is a matrix column.
+#'   models. A model that gives several numbers a row is a matrix or data frame column, or an
+#'   element of a named list of selections: `list(a = c(a_low, a_high), b = starts_with("b_"))`.
 #' @param target The [target][targets] that the models predict. `NULL` means a probability if the
-#'   outcome is logical or `event` is given, and else the mean.
+#'   outcome is logical or `event` is given, the quantiles of a `hardhat::quantile_pred()` column,
+#'   and else the mean.
 #' @param ... Must be empty: the arguments that follow are passed by name.
 #' @param weights Like `observed`: weights that are not negative, or `NULL` for equal ones.
 #' @param by Columns, in tidyselect, whose groups are assessed separately. A grouped data frame's
@@ -114,7 +116,8 @@ memory_backtest <- function(data, request) {
     y = y$value, z = model_columns(columns, models), w = w$value,
     labels = list(observed = y$label, weights = w$label)
   )
-  target <- request$target %||% if (binary) target_probability() else target_mean()
+  target <- request$target %||% declared_target(given$z) %||%
+    if (binary) target_probability() else target_mean()
   bt <- read_rows(given, target, request$event, request$na_rm)
   bt$labels$event <- if (!is.null(request$event)) as.character(request$event)
   bt$sources <- column_sources(columns, models, by)

@@ -35,7 +35,7 @@ get_feature <- function(bt, position, model) {
   if (position > 0L) {
     return(reduce_rows(bt, "feature", position))
   }
-  if (!can(bt$target, "curves")) {
+  if (!can(bt$target, "own_predictions")) {
     abort_user(c(
       "{.code .prediction} is not one number for the {bt$target$label}.",
       i = "Add what you want to bin by, such as the width, as a column of the data."

@@ -11,8 +11,11 @@
 #' Neither mcb nor dsc is negative for a consistent score. The isotonic fit is made on the same
 #' rows, so both are above 0 by chance, the more so in small groups.
 #'
+#' The [weighted interval score][score_wis()] and the [Brier score of classes][score_class_brier()]
+#' are sums over their [components], and so are their parts. They are the default for their targets.
+#'
 #' @inheritParams rank_models
-#' @param bt A [backtest()] for a scalar [target][targets].
+#' @param bt A [backtest()] for a scalar [target][targets], a set of quantiles or classes.
 #' @param ... Must be empty.
 #' @return A [result][calibscore-package] with a row for each group, model and score: `scoring`,
 #'   `score`, `mcb`, `dsc` and `unc`.
@@ -30,8 +33,8 @@ decompose_score <- function(bt, score = NULL, ...) {
   check_empty_dots(...)
   bt <- check_backtest(bt)
   need_ability(bt$target, "curves", "an isotonic fit")
-  need_sql_fit(bt)
-  scores <- resolve_scores(bt, score)
+  if (can(bt$target, "scalar")) need_sql_fit(bt)
+  scores <- resolve_scores(bt, score %||% offer_scores(bt$target, bt, "decompose")[[1L]])
   by_own_rows(bt, function(bt) decompose_target(bt$target, bt, scores))
 }
 

@@ -5,10 +5,11 @@
 #' @param y The outcome, or its template: only its type and levels count.
 #' @param seen Vector: its distinct values in the rows kept, sorted.
 #' @param names Named list with the names of each model's columns.
+#' @param locate Function of a class that gives the rows where it occurs, as `find_rows()` does.
 #' @return A list of the `target` with its `classes` and whether they are `ordered`, and for each
 #'   model the `columns` of these classes.
 #' @noRd
-match_classes <- function(target, y, seen, names) {
+match_classes <- function(target, y, seen, names, locate) {
   seen <- class_labels(seen)
   named <- Map(classes_of_columns, names, names(names), list(seen))
   # A class that never occurs counts if a model gives it a column.
@@ -24,7 +25,11 @@ match_classes <- function(target, y, seen, names) {
   target$classes <- classes[order(rep_len(place, length(classes)), classes, method = "radix")]
   columns <- Map(function(own, model) {
     at <- match(target$classes, own)
-    if (anyNA(at)) abort_no_class_column(model, target$classes[is.na(at)], names[[model]])
+    lacking <- target$classes[is.na(at)]
+    if (length(lacking) > 0L) {
+      first <- c(intersect(lacking, seen), lacking)[[1L]]
+      abort_no_class_column(model, union(first, lacking), names[[model]], locate(first))
+    }
     at
   }, named, names(names))
   list(target = target, columns = columns)
@@ -69,10 +74,13 @@ classes_of_columns <- function(names, label, seen) {
 #' Stop because a model has no column for some classes
 #' @param label String: the model's name.
 #' @param classes,names Character vectors: those classes, and the names of its columns.
+#' @param found List as from `find_rows()`: where the first of those classes occurs.
 #' @noRd
-abort_no_class_column <- function(label, classes, names) {
+abort_no_class_column <- function(label, classes, names, found) {
   abort_user(c(
     "{.var {label}} has no column for the {cli::qty(classes)}class{?es} {.val {classes}}.",
+    x = if (found$count > 0) "{.val {classes[[1L]]}} is the outcome {in_rows(found)}.",
+    x = if (found$count == 0) "Another model gives {.val {classes[[1L]]}} a probability.",
     x = "Its columns are {.var {names}}.",
     i = "They are matched by name: the class {.val A} takes {.var A}, {.var .pred_A} or \\
     {.var rf_A}."

@@ -95,7 +95,7 @@ as_prediction <- function(z, label) {
 #' @param at Integer vector.
 #' @noRd
 take_columns <- function(z, at) {
-  if (identical(at, seq_len(NCOL(z)))) z else z[, at]
+  if (identical(at, seq_len(NCOL(z)))) z else z[, at, drop = length(at) == 1L]
 }
 
 #' The levels of the quantiles that a column from `hardhat::quantile_pred()` holds, or `NULL`
@@ -121,4 +121,23 @@ declared_quantiles <- function(target, z, label) {
   }
   at <- match_levels(target$level, given, label)
   as_numbers(take_columns(as.matrix(unwrap_column(z)), at), label, wide = TRUE)
+}
+
+#' The target that the first model's column declares, or `NULL`
+#' @param z List from `model_columns()`.
+#' @noRd
+declared_target <- function(z) {
+  levels <- declared_levels(z[[1L]])
+  if (!is.null(levels)) target_quantiles(levels)
+}
+
+#' A model's predictions with the columns that its target needs, in their order
+#' @param target A target.
+#' @param z Vector or matrix, of numbers or of SQL.
+#' @param label String: the model's name.
+#' @noRd
+shape_prediction <- function(target, z, label) {
+  z <- take_columns(z, order_parts(target, colnames(z), label) %||% seq_len(NCOL(z)))
+  check_shape(target, z, label)
+  z
 }

@@ -12,9 +12,16 @@ by_own_rows <- function(bt, verb, sets = as.list(seq_along(bt$z))) {
   if (!has_gaps(bt)) {
     return(verb(bt))
   }
+  stack_results(bt, run_parts(bt, nonempty_parts(bt, sets), function(part, i) verb(part)))
+}
+
+#' A backtest for each set of models that has rows in common
+#' @inheritParams by_own_rows
+#' @noRd
+nonempty_parts <- function(bt, sets) {
   parts <- Filter(function(part) count_kept(part) > 0, lapply(sets, shared_rows, bt = bt))
   if (length(parts) == 0L) abort_user("The models have no row in common.")
-  stack_results(bt, warn_once(lapply(parts, verb)))
+  parts
 }
 
 #' The sets for `by_own_rows()` that hold each pair, with its reference first
@@ -35,29 +42,40 @@ by_component <- function(bt, verb, sets = as.list(seq_along(bt$z))) {
     return(by_own_rows(bt, verb, sets))
   }
   if (can(bt$target, "curves") && !has_gaps(bt)) sets <- list(seq_along(bt$z))
-  wholes <- Filter(function(part) count_kept(part) > 0, lapply(sets, shared_rows, bt = bt))
-  if (length(wholes) == 0L) abort_user("The models have no row in common.")
+  wholes <- nonempty_parts(bt, sets)
   names <- component_names(bt$target)
+  named <- names_components(bt$target)
+  if (named) check_group_names(names(bt$groups), "component")
   each <- cross(whole = length(wholes), name = length(names))
-  results <- warn_once(Map(function(whole, name) {
+  run <- function(whole, i) {
+    name <- names[[each$name[[i]]]]
     result <- verb(component(bt$target, whole, name))
-    if (nzchar(name)) {
-      check_group_names(names(bt$groups), "component")
-      result$component <- factor(rep(name, nrow(result)), names)
-    }
-    result
-  }, wholes[each$whole], names[each$name]))
-  stack_results(bt, results)
+    if (named) with_component(result, factor(name, names)) else result
+  }
+  stack_results(bt, run_parts(bt, wholes[each$whole], run, if (named) names[each$name]))
+}
+
+#' A result with the column `component`, also in the tables of its description
+#' @param result A result.
+#' @param name Factor of length 1.
+#' @noRd
+with_component <- function(result, name) {
+  add <- function(x) if (is.data.frame(x)) replace(x, "component", list(rep(name, nrow(x)))) else x
+  as_result(add(result), lapply(about_result(result), add))
 }
 
 #' A backtest's rows with another outcome, and other predictions of a scalar target
-#' @param bt A backtest in memory, in which no model lacks a row.
+#' @param bt A backtest in which no model lacks a row.
 #' @param target A scalar target.
-#' @param y Numeric vector.
-#' @param z List with a numeric vector for each model.
+#' @param y A column: a numeric vector, or SQL.
+#' @param z List with such a column for each model.
 #' @noRd
 as_scalar <- function(bt, target, y, z) {
-  bt[c("target", "y", "z")] <- list(target, y, stats::setNames(z, names(bt$z)))
+  reduce_rows(bt, "restate", target, y, stats::setNames(z, names(bt$z)))
+}
+
+memory_restate <- function(bt, target, y, z) {
+  bt[c("target", "y", "z")] <- list(target, y, z)
   bt$classes <- NULL
   with_ranges(bt)
 }

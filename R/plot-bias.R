@@ -1,10 +1,15 @@
 #' @rdname plots
 #' @export
-autoplot.calibscore_bias <- function(object, ..., show = "bias", scale = "auto") {
-  show <- check_choice(show, c("bias", "observed"))
+autoplot.calibscore_bias <- function(object, ..., show = NULL, scale = "auto") {
+  chosen <- if (!is.null(show)) check_choice(show, c("bias", "observed"))
+  show <- chosen %||% "bias"
   value <- if (show == "bias") "bias" else c("predicted", "observed")
   columns <- c("model", "feature", "bin", "weight", "lower", "upper", "bin_from", "bin_to")
   sheet <- new_sheet(object, c(columns, value), ...)
+  overall <- show == "bias" && all(is.na(sheet$data$feature))
+  if (overall && can(sheet$about$target, "quantiles") && names_components(sheet$about$target)) {
+    return(draw_coverage(sheet, chosen %||% "coverage"))
+  }
   sheet <- if (show == "bias") show_bias(sheet) else show_observed(sheet)
   data <- sheet$data
   transform <- choose_transform(
@@ -17,9 +22,8 @@ autoplot.calibscore_bias <- function(object, ..., show = "bias", scale = "auto")
     sheet <- add_notes(sheet, "Intervals are cut at half the smallest value.")
   }
   title <- axis_title(sheet$value_title, transform)
-  if (show == "bias" && all(is.na(data$feature))) {
-    sheet <- set_estimates(add_panels(sheet), data$model, data$bias)
-    return(draw_estimates(sheet, title, 0, axis = list(transform = transform)))
+  if (overall) {
+    return(draw_overall_bias(sheet, title, transform))
   }
   draw_bins(keep_finite(place_bins(sheet), value), transform, title, show)
 }
@@ -99,7 +103,8 @@ weight_bars <- function(data, transform, also, shared) {
 draw_bins <- function(sheet, transform, title, show) {
   data <- sheet$data
   crowd <- sheet$crowd
-  shared <- length(unique(data$feature)) == 1L
+  # Components may differ in their units.
+  shared <- vctrs::vec_unique_count(data[c("feature", sheet$components)]) == 1L
   bars <- weight_bars(data, transform, if (show == "bias") 0 else data$observed, shared)
   bounded <- if (!is.null(data[["lower"]])) !is.na(data$lower) & !is.na(data$upper)
   if (!is.null(bounded)) sheet <- note_lacking(sheet, !bounded)

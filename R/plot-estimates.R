@@ -116,32 +116,42 @@ autoplot.calibscore_ranking <- function(object, ...) {
   sheet <- new_sheet(object, c("model", "scoring", "score", "lower", "upper"), ...)
   sheet <- add_panels(sheet, sheet$data$scoring)
   data <- sheet$data
-  row <- stats::reorder(data$model, ranks_within(data$score, data$.panel), mean, na.rm = TRUE)
+  # With different rows the mean scores can mislead, and the ranks rest on shared rows.
+  uneven <- isTRUE(sheet$about$pairwise) && !is.null(data[["rank"]])
+  ranks <- if (uneven) data$rank else ranks_within(data$score, data$.panel)
+  row <- stats::reorder(data$model, ranks, mean, na.rm = TRUE)
+  text <- paste0(format_short(data$score), if (uneven) paste0(", rank ", format_figure(ranks)))
   sheet <- add_notes(
-    set_estimates(sheet, row, data$score),
+    set_estimates(sheet, row, data$score, text),
     paste0("Lines: ", describe_intervals(sheet$about), "."),
-    if (length(unique(row)) > 1L) "Scores move together, so an overlap does not imply a tie."
+    if (length(unique(row)) > 1L) "Scores move together, so an overlap does not imply a tie.",
+    if (uneven) "Each mean is over the model's own rows; ranks compare the rows that pairs share."
   )
   draw_estimates(sheet, paste0(score_title(data$scoring), ", mean (lower is better)"),
                  scales = "free_x")
 }
 
+#' @rdname plots
 #' @export
-autoplot.calibscore_dm_test <- function(object, ...) {
+autoplot.calibscore_dm_test <- function(object, ..., type = "intervals") {
   columns <- c("model", "scoring", "reference", "difference", "p_adjusted", "lower", "upper")
   sheet <- new_sheet(object, columns, ...)
   data <- sheet$data
   about <- sheet$about
+  sheet <- add_panels(sheet, data$scoring)
+  adjusted <- if (about$adjust != "none") {
+    paste0("P-values are adjusted for the number of pairs (", capitalise(about$adjust), ").")
+  }
+  if (check_choice(type, c("intervals", "tiles")) == "tiles") {
+    return(draw_pair_tiles(sheet, adjusted))
+  }
   noun <- paste0(if (about$alternative != "two.sided") "one-sided ", "confidence intervals")
   text <- ifelse(
     is.finite(data$difference), format_p(data$p_adjusted), format_figure(data$difference)
   )
   sheet <- add_notes(
-    set_estimates(add_panels(sheet, data$scoring), pair_labels(data), data$difference, text),
-    paste0("Lines: ", describe_intervals(about, noun), ", each on its own."),
-    if (about$adjust != "none") {
-      paste0("P-values are adjusted for the number of pairs (", capitalise(about$adjust), ").")
-    }
+    set_estimates(sheet, pair_labels(data), data$difference, text),
+    paste0("Lines: ", describe_intervals(about, noun), ", each on its own."), adjusted
   )
   title <- paste0(score_title(data$scoring), ", mean difference (below 0: the first is better)")
   draw_estimates(sheet, title, 0, "free_x")

@@ -26,7 +26,7 @@ autoplot.calibscore_murphy <- function(object, ..., scale = "auto") {
     ggplot2::expand_limits(y = 0), number_axis("x", transform), number_axis("y")
   )
   draw_sheet(
-    sheet, layers, axis_title(paste("Threshold for the", describe_aim(about)), transform),
+    sheet, layers, axis_title(paste("Threshold for the", describe_curve(about)), transform),
     paste0("Mean elementary score", if (relative) ", less that of ", about$reference),
     if (sheet$apart) "fixed" else "free_y",
     legend = !sheet$apart
@@ -42,7 +42,7 @@ autoplot.calibscore_murphy <- function(object, ..., scale = "auto") {
 #' @param transform The transformation of the thresholds.
 #' @noRd
 trace_knots <- function(data, about, transform) {
-  flat <- is_quantile_target(about$target)
+  flat <- can(about$target, "quantiles")
   if (!flat) {
     place <- c(about$by, "model", "theta")
     text <- function(table) lapply(table[place], \(x) if (is.factor(x)) as.character(x) else x)

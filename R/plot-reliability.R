@@ -36,7 +36,7 @@ autoplot.calibscore_reliability <- function(object, ..., scale = "auto") {
     ),
     ggplot2::scale_size_area(max_size = if (nlevels(data$.panel) > 2L) 3.5 else 5.5)
   )
-  titles <- c(paste("Predicted", describe_aim(about)), paste("Observed", describe_aim(about)))
+  titles <- paste(c("Predicted", "Observed"), describe_curve(about))
   draw_against_diagonal(sheet, layers, transform, titles)
 }
 

@@ -6,7 +6,8 @@ most_panels <- 36L
 #' @param result A result.
 #' @param columns Character vector: those that the plot needs, beside the groups'.
 #' @param ... The method's dots, which must be empty.
-#' @return A list of `data` (a plain data frame), `about` and `notes`, the caption's sentences.
+#' @return A list of `data` (a plain data frame), `about`, `notes` (the caption's sentences) and
+#'   `components`, the name of their column if there is one.
 #' @noRd
 new_sheet <- function(result, columns, ...) {
   check_empty_dots(...)
@@ -17,6 +18,7 @@ new_sheet <- function(result, columns, ...) {
       i = "Filter a result with {.code [}, {.fn subset} or {.fn dplyr::filter}, which keep it."
     ))
   }
+  components <- if (names_components(about$target)) intersect("component", names(result))
   absent <- setdiff(c(about$by, columns), names(result))
   if (length(absent) > 0L) {
     abort_user(c(
@@ -27,7 +29,7 @@ new_sheet <- function(result, columns, ...) {
   if (nrow(result) == 0L) abort_user("The result has no rows, so there is nothing to plot.")
   data <- vctrs::new_data_frame(lapply(result, identity))
   # Components get panels as groups do.
-  if (!can(about$target, "scalar")) about$by <- union(about$by, intersect("component", names(data)))
+  about$by <- c(about$by, components)
   if ("model" %in% columns) {
     if (anyNA(data$model)) {
       abort_user(c(
@@ -37,7 +39,7 @@ new_sheet <- function(result, columns, ...) {
     }
     data$model <- in_order(data$model)
   }
-  list(data = data, about = about, notes = character())
+  list(data = data, about = about, notes = character(), components = components)
 }
 
 #' A factor as it is, or else with levels in order of appearance
@@ -79,7 +81,10 @@ add_panels <- function(sheet, split = NULL) {
   labels <- if (splits > 1L) wrap_text(panels$.split, width)
   if (length(by) > 0L) {
     groups <- vctrs::vec_unique(panels[by])
-    own <- wrap_text(group_labels(groups), width)[vctrs::vec_match(panels[by], groups)]
+    at <- vctrs::vec_match(panels[by], groups)
+    noun <- target_words(sheet$about$target, "")$component
+    if (!is.null(noun)) names(groups)[by == "component"] <- noun
+    own <- wrap_text(group_labels(groups), width)[at]
     labels <- if (is.null(labels)) own else paste(own, labels, sep = "\n")
   }
   levels <- make.unique(labels %||% "", sep = " #")
@@ -105,7 +110,7 @@ check_panels <- function(count, by) {
     example <- paste0("subset(result, ", column, " %in% c(...))")
     abort_user(c(
       "This plot needs {format_count(count)} panels, and the limit is {most_panels}.",
-      i = "Filter the result to fewer groups, models, scores or features first.",
+      i = "Filter the result to fewer groups, models, components, scores or features first.",
       i = "For example: {.code {example}}."
     ))
   }
@@ -172,6 +177,13 @@ describe_setting <- function(about) {
   paste0(
     "Predictions of the ", describe_aim(about), if (!is.null(weights)) ", weighted by ", weights
   )
+}
+
+#' What one curve predicts, such as "mean of cost"
+#' @param about List from `about_result()`.
+#' @noRd
+describe_curve <- function(about) {
+  target_words(about$target, outcome_name(about))$curve %||% describe_aim(about)
 }
 
 #' The name of an interval, such as "95% confidence intervals, for clusters of id"

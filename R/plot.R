@@ -7,8 +7,12 @@
 #' | Result of | Plot |
 #' |---|---|
 #' | [rank_models()], [dm_test()], [auc_table()], [gini_table()] | estimates and intervals |
+#' | [dm_test()], with `type = "tiles"` | a tile for each pair, coloured by its verdict |
+#' | [wis_table()] | the parts, stacked |
+#' | [pit_table()] | the histogram, with its limits |
 #' | [decompose_score()] | discrimination against miscalibration, with lines of equal score |
 #' | [bias_table()] | a point and an interval for each bin, before bars for the bins' weights |
+#' | [bias_table()] of a set of quantiles, overall | coverage against level |
 #' | [calibration_moments()] | each moment and its interval, in units of its standard error |
 #' | [calibration_test()], [autocalibration_test()] | the p-values |
 #' | [reliability_curve()] | the curve and its band, with circles for the blocks' weights |
@@ -18,11 +22,12 @@
 #' | [decision_table()] | the rates at one threshold, or their curves over several |
 #' | [suggest_scores()] | each score's coefficient of variation |
 #' | `summary()` | each model's bias and mean score |
-#' | [backtest()] | its reliability curve for a scalar [target][targets], and else its ranking |
+#' | [backtest()] | its reliability curves if it has any, and else its ranking |
 #' | [recalibrate()] | the isotonic correction, or the factors or shifts |
 #'
-#' Groups, scores and features get panels, at most 36. Undefined and infinite values are marked, or
-#' counted in the caption. A curve of more than 4,000 points keeps the first, last, lowest and
+#' Groups, [components], scores and features get panels, at most 36. Undefined and infinite values
+#' are marked, or counted in the caption.
+#' A curve of more than 4,000 points keeps the first, last, lowest and
 #' highest in each thousandth of its width, which looks the same and draws quickly. Bins of numbers
 #' stand in ascending order, and other bins in the order of the rows.
 #'
@@ -33,6 +38,8 @@
 #'   takes the second for heavy tails. With values that are 0 or negative, the axis is log-like:
 #'   an inverse hyperbolic sine, which is linear near 0.
 #' @param show String: `"bias"`, or `"observed"` for the observed beside the predicted values.
+#'   `NULL` is the bias or, for a set of quantiles overall, the coverage.
+#' @param type String: `"intervals"`, or `"tiles"`, which suits many models.
 #' @return A ggplot, which `plot()` returns invisibly.
 #' @example man/examples/costs.R
 #' @examples

@@ -35,7 +35,9 @@ rank_pairwise <- function(bt, ranking, scores, reference) {
     ranking$skill <- ifelse(keys$model == base & !always_signed, 0, NA)
     ranking$skill[at[against]] <- 1 - ratio[against]
   }
-  as_result(ranking, replace(about_result(ranking), "reference", list(names(bt$z)[base])))
+  about <- about_result(ranking)
+  about[c("reference", "pairwise")] <- list(names(bt$z)[base], TRUE)
+  as_result(ranking, about)
 }
 
 #' For each `group`, `model`, `rival` and `score`: its `mean` and the `other`'s on their shared rows

@@ -2,9 +2,12 @@
 
 #' A measure as the core reads it; a score in R is evaluated here
 #' @param bt A backtest in memory.
-#' @param measure A list from `measure()`.
+#' @param measure A list from `measure()`, or one with the rows' values as `given`.
 #' @noRd
 core_measure <- function(bt, measure) {
+  if (!is.null(measure$given)) {
+    return(measure)
+  }
   score <- measure$score
   z <- measure$z %||% if (!is.null(measure$model)) bt$z[[measure$model]]
   if (is.null(score$fun)) {

@@ -134,8 +134,8 @@ sql_functionals <- function(bt, binning, transform, model) {
     value <- surveyed_outcome(bt)$mean
   } else {
     note_lazy(bt, paste0(
-      "The outcomes' own ", bt$target$label, " is not computed in the database, so `observed` and ",
-      "a `skill` without a `reference` are NA."
+      "The outcomes' own ", bt$lazy$aim %||% bt$target$label, " is not computed in the database, ",
+      "so `observed` and a `skill` without a `reference` are NA."
     ))
   }
   vctrs::data_frame(group = seq_len(group_count(bt)), bin = 1, value = value)

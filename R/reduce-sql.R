@@ -60,7 +60,7 @@ sql_extent <- function(bt, x) {
 sql_find <- function(bt, rule, x, other = NULL, low = -Inf, high = Inf) {
   db <- bt$lazy
   # The models share a scan, as a verb that asks this of one asks it of all.
-  values <- numbered(if (x %in% bt$z) unlist(bt$z) else x, "x")
+  values <- numbered(if (all(x %in% unlist(bt$z))) unlist(bt$z) else x, "x")
   name <- names(values)
   broken <- switch(rule,
     missing = sql_fill("{name} IS NULL"),
@@ -74,5 +74,6 @@ sql_find <- function(bt, rule, x, other = NULL, low = -Inf, high = Inf) {
     numbered(sql_fill("MIN(CASE WHEN {broken} THEN {name} END)"), "value")
   ))
   at <- match(x, values)
-  vctrs::data_frame(count = sums[[at]], first = NA_real_, value = sums[[length(values) + at]])
+  sums <- unlist(sums, use.names = FALSE)
+  vctrs::data_frame(count = sums[at], first = NA_real_, value = sums[length(values) + at])
 }

@@ -27,7 +27,7 @@
 residual_curve <- function(bt, feature = ".prediction", ..., span = 0.2) {
   check_empty_dots(...)
   bt <- check_backtest(bt)
-  need_ability(bt$target, "curves", "an identification function")
+  need_ability(bt$target, "own_predictions", "a prediction for each residual")
   span <- check_number(span)
   if (span <= 0 || span > 1) abort_argument(span, "span", "above 0 and at most 1")
   features <- select_features(bt, rlang::enquo(feature))

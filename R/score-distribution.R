@@ -6,8 +6,8 @@
 #' * **Continuous ranked probability score** (CRPS), of degree 1:
 #'   \deqn{\int (F(t) - 1\{y \le t\})^2 \, dt}{integral of (F(t) - 1(y <= t))^2 over t}
 #'   For `"sample"`, \eqn{F} is the empirical distribution of a row's \eqn{m} draws, and a row takes
-#'   \eqn{O(m \log m)} steps. The closed forms come from the scoringRules package, which has none
-#'   for `"cauchy"`, `"chisq"`, `"geom"` and `"weibull"`.
+#'   \eqn{O(m \log m)} steps. Families have closed forms. It is not available for `"cauchy"`,
+#'   `"chisq"`, `"geom"` and `"weibull"`, nor for `"t"` with `df` of 1 or less.
 #' * **Log density score**: \deqn{-\log f(y)}
 #'   It is `Inf` for an outcome that the model rules out, and can be negative for a continuous
 #'   family. A discrete family needs whole numbers as outcomes. Draws have no density.
@@ -30,15 +30,21 @@ crps_families <- c(
 #' @export
 score_crps <- function(family = "sample") {
   target <- target_distribution(check_choice(family, c("sample", crps_families)))
-  rule <- function(y, z) {
-    need_package("scoringRules", "for the CRPS of a family")
-    call_family(getExportedValue("scoringRules", paste0("crps_", family)), y, z, target)
-  }
+  rule <- function(y, z) family_crps(target, y, z)
   new_score(
     "CRPS", sprintf("score_crps(\"%s\")", family), target,
     if (family == "sample") core_formula("sample_crps") else rule,
     degree = 1
   )
+}
+
+#' Each row's CRPS under a family of distributions. Saved scores call this by name.
+#' @param target A target that names the family.
+#' @param y Numeric vector.
+#' @param z Numeric vector or matrix: the parameters.
+#' @noRd
+family_crps <- function(target, y, z) {
+  in_core(core_family_crps(list(y = y, offsets = c(0, length(y))), core_forecast(target, z)))
 }
 
 #' @rdname scores-distribution

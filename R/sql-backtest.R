@@ -30,8 +30,13 @@ lazy_backtest <- function(data, request, label) {
     outcome_columns = setdiff(y$inputs, w$inputs)
   )
   if (!is.null(w)) bt <- add_lazy_weights(bt, w, request$na_rm)
-  bt$y <- lazy_outcome(bt, y, request$event)
-  bt$z <- stats::setNames(lapply(columns_at(models), sql_numbers, db = bt$lazy), names(models))
+  # A model of one column goes by the model's name, and one of several by its columns' names.
+  z <- lapply(rlang::set_names(names(models)), function(model) {
+    at <- if (is.list(models)) models[[model]] else models[model]
+    stats::setNames(columns_at(at), names(at))
+  })
+  values <- read_sql_values(bt$target, bt, y, z, request$event)
+  bt[names(values)] <- values
   bt$labels$event <- if (!is.null(request$event)) as.character(request$event)
   ids <- lazy_dependence_columns(db, request$dependence)
   # Where the units are rows, the columns part each group further, and so are keys too.
@@ -50,7 +55,7 @@ check_pushdown <- function(db, request) {
   if (!is.null(request$target) && !can(request$target, "sql")) {
     refuse_lazy(db, paste0(
       "The scores of the ", request$target$label, " exist in memory only. A database takes a ",
-      "mean, probability, median, quantile or expectile."
+      "mean, probability, median, quantile or expectile, a set of quantiles, or classes."
     ))
   }
   if (!can(request$dependence, "sql")) {
@@ -96,13 +101,29 @@ lazy_outcome <- function(bt, column, event) {
     }
     return(sql_numbers(db, column))
   }
-  classes <- sql_distinct_rows(db, column$sql)
-  check_any_rows(nrow(classes$values))
-  values <- as_feature(restore_type(classes$values[[1L]], column$template), column$label)
-  codes <- code_event(values, event, column$label, NULL)
-  branches <- sql_fill(
-    "WHEN {sql_string(db, classes$keys[[1L]])} THEN {ifelse(is.na(codes), 'NULL', codes + 0L)}"
-  )
+  classes <- sql_classes(db, column)
+  sql_recode(db, column, classes$keys, code_event(classes$values, event, column$label, NULL) + 0L)
+}
+
+#' An outcome's distinct `values` in the rows kept, with their `keys` and `counts`
+#' @param db A source.
+#' @param column A column.
+#' @noRd
+sql_classes <- function(db, column) {
+  found <- sql_distinct_rows(db, column$sql, aggregates = c(n = "COUNT(*)"))
+  check_any_rows(nrow(found$values))
+  values <- as_feature(restore_type(found$values[[1L]], column$template), column$label)
+  list(values = values, keys = found$keys[[1L]], counts = found$sums$n)
+}
+
+#' SQL for a double that stands for a column's value
+#' @param db A source.
+#' @param column A column.
+#' @param keys Character vector from `sql_classes()`.
+#' @param codes Integer vector of the same length.
+#' @noRd
+sql_recode <- function(db, column, keys, codes) {
+  branches <- sql_fill("WHEN {sql_string(db, keys)} THEN {ifelse(is.na(codes), 'NULL', codes)}")
   sql_fill(
     "CAST(CASE {sql_key(db, column$sql)} {paste(branches, collapse = ' ')} END AS {db$double})"
   )

@@ -6,7 +6,8 @@
 #' statements are sent, so a read-only connection is enough. See `vignette("databases")`.
 #'
 #' @section What runs there:
-#' The five scalar [targets] with their built-in scores, weights, `by`, [dep_cluster()] and
+#' The five scalar [targets], [sets of quantiles][target_quantiles()] and
+#' [classes][target_classes()], with their built-in scores, weights, `by`, [dep_cluster()] and
 #' [dep_folds()].
 #'
 #' * For all five: [rank_models()], [dm_test()], [murphy_curve()] on a grid, [gini_table()],
@@ -14,12 +15,16 @@
 #'   and [backtest_report()] with the sections that can be computed.
 #' * For a mean or a probability also: [decompose_score()], [reliability_curve()] without a band,
 #'   [recalibrate()], [tweedie_curve()], [suggest_scores()], [auc_table()] and [decision_table()].
+#' * For sets of quantiles and for classes, given as `predicted = list(a = c(...), ...)`: the first
+#'   list but for [gini_table()], with some scans for each [component][components]. Sets of
+#'   quantiles also get [wis_table()], and classes [decompose_score()] and [reliability_curve()].
+#'   Classes that are text have no order there, and so no ranked probability score.
 #'
 #' For quantiles and expectiles, `observed` and a `skill` without a `reference` are `NA`, with a
 #' message. Everything else is refused with the reason and the `collect()` call that would do it:
 #' other targets, [dep_serial()], scores that call an R function, bands, fits of quantiles and
-#' expectiles, [autocalibration_test()], [murphy_dominance()], and results with a row for each
-#' value. Such an error has the further class `calibscore_error_lazy`.
+#' expectiles, [autocalibration_test()], [murphy_dominance()], [pit_table()], and results with a row
+#' for each value. Such an error has the further class `calibscore_error_lazy`.
 #'
 #' `mcb` is found from the isotonic blocks' means, so its rounding error is relative to `unc`. That
 #' shows only for a nearly perfect model.

@@ -4,7 +4,7 @@
 #' A score of the column `y` and a prediction
 #' @param db A source.
 #' @param score A score.
-#' @param z String: the name of the prediction's column.
+#' @param z Character vector: the names of the prediction's columns.
 #' @noRd
 sql_score <- function(db, score, z) {
   if (!is.null(score$fun)) {
@@ -28,7 +28,8 @@ sql_score <- function(db, score, z) {
     expectile = sql_fill("{side} * {square}"),
     elementary_quantile = sql_fill("CASE WHEN {between} THEN {side} ELSE 0 END"),
     elementary_expectile = sql_fill("CASE WHEN {between} THEN {side} * ABS({b} - y) ELSE 0 END"),
-    refuse_lazy(db, paste(score$name, "is not available in SQL."))
+    sql_wide_formula(db, score$formula, "y", z) %||%
+      refuse_lazy(db, paste(score$name, "is not available in SQL."))
   )
 }
 
@@ -169,8 +170,10 @@ sql_measures <- function(bt, measures) {
   db <- bt$lazy
   query <- sql_rows(bt, c(numbered(unlist(bt$z), "z"), cell = "1"))
   constants <- numbered(lapply(measures, `[[`, "constants"), "c")
-  z <- ifelse(lengths(constants) > 0L, names(constants), NA)
-  z[is.na(z)] <- paste0("z", unlist(lapply(measures, `[[`, "model")))
+  positions <- sql_positions(bt$z)
+  z <- Map(function(measure, constant) {
+    if (length(measure$constants) > 0L) constant else paste0("z", positions[[measure$model]])
+  }, measures, names(constants))
   if (any(lengths(constants) > 0L)) {
     known <- c(list(g = seq_len(group_count(bt))), Filter(length, constants))
     query <- sql_select(db, sql_join(db, query, known, "g"))

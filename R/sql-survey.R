@@ -60,9 +60,18 @@ take_survey <- function(bt) {
     numbered(sql_weighted_sum(bt, names(values)), "total")
   )
   keys <- vapply(db$keys, `[[`, "", "sql")
-  survey <- sql_distinct_rows(db, keys, c(values, w = sql_weight(bt)), aggregates)
-  order <- if (length(keys) > 0L) vctrs::vec_order(survey$keys) else 1L
-  lapply(survey, vctrs::vec_slice, order)
+  chunks <- split(aggregates, (seq_along(aggregates) - 1L) %/% most_sql_columns)
+  parts <- lapply(unname(chunks), function(chunk) {
+    survey <- sql_distinct_rows(db, keys, c(values, w = sql_weight(bt)), chunk)
+    order <- if (length(keys) > 0L) vctrs::vec_order(survey$keys) else 1L
+    lapply(survey, vctrs::vec_slice, order)
+  })
+  survey <- parts[[1L]]
+  for (part in parts[-1L]) {
+    if (!identical(part$keys, survey$keys)) abort_changed(db)
+    survey$sums[names(part$sums)] <- part$sums
+  }
+  survey
 }
 
 #' Record the survey, and the groups and ranges that it shows
@@ -80,7 +89,10 @@ with_survey <- function(bt) {
   count <- max(group, 0L)
   bt$groups <- vctrs::vec_slice(by, match(seq_len(count), group))
   bt$offsets <- c(0, if (count > 0L) cumsum(sum_by(survey$sums$n, group)))
-  ranges <- lapply(paste0("v", seq_len(length(bt$z) + 1L)), as_extent, sums = survey$sums)
+  ranges <- lapply(sql_positions(c(list(bt$y), bt$z)), function(at) {
+    extents <- lapply(paste0("v", at), as_extent, sums = survey$sums)
+    do.call(Map, c(list(c), extents))
+  })
   bt <- set_ranges(bt, ranges, sum(survey$sums$weighted) == count_kept(bt))
   bt$lazy[c("survey", "group")] <- list(survey, group)
   bt
@@ -99,7 +111,7 @@ check_unchanged <- function(bt) {
       abort_changed(db)
     }
     # Engines add in any order, so sums agree only up to rounding.
-    sizes <- vapply(c(list(bt$ranges$y), bt$ranges$z), function(r) max(-r$min, r$max), 0)
+    sizes <- unlist(lapply(c(list(bt$ranges$y), bt$ranges$z), function(r) pmax(-r$min, r$max)))
     margin <- outer(old$weight * pmax(1e-12, 2e-16 * old$n), c(1, sizes))
     if (any(abs(as.matrix(new$sums[summed] - old[summed])) > margin)) abort_changed(db)
     TRUE

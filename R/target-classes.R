@@ -61,7 +61,7 @@ class_score <- function(name, id) {
 
 #' @export
 abilities.calibscore_target_classes <- function(x) {
-  "curves"
+  c("own_predictions", "curves", "sql")
 }
 
 # The backtest's target learns the `classes`, and the outcome becomes the number of its column.
@@ -69,7 +69,12 @@ abilities.calibscore_target_classes <- function(x) {
 read_values.calibscore_target_classes <- function(target, columns, event, kept, has_event) {
   y <- as_feature(columns$y, columns$labels$observed)
   z <- Map(as_prediction, columns$z, names(columns$z))
-  matched <- match_classes(target, y, classes_of(y, kept), lapply(z, colnames))
+  locate <- function(class) {
+    rows <- which(class_labels(y) == class)
+    if (!is.null(kept)) rows <- intersect(rows, kept)
+    list(count = length(rows), first = rows[1L])
+  }
+  matched <- match_classes(target, y, classes_of(y, kept), lapply(z, colnames), locate)
   z <- Map(take_columns, z, matched$columns)
   classes <- matched$target$classes
   distinct <- vctrs::vec_unique(y)
@@ -108,6 +113,9 @@ check_parts.calibscore_target_classes <- function(target, bt, warn) {
 
 #' @export
 offer_scores.calibscore_target_classes <- function(target, bt, purpose = "default") {
+  if (purpose == "decompose") {
+    return(list(score_class_brier()))
+  }
   c(
     list(score_class_log_loss(), score_class_brier()),
     if (isTRUE(target$ordered)) score_ranked_probability()
@@ -132,7 +140,7 @@ component_names.calibscore_target_classes <- function(target) {
 #' @export
 component.calibscore_target_classes <- function(target, bt, name) {
   at <- match(name, target$classes)
-  happened <- reduce_rows(bt, "row_values", core_formula("is_class", at), 1L)
+  happened <- formula_rows(bt, "is_class", at)
   as_scalar(bt, target_probability(), happened, lapply(bt$z, take_columns, at))
 }
 
@@ -140,6 +148,17 @@ component.calibscore_target_classes <- function(target, bt, name) {
 target_words.calibscore_target_classes <- function(target, outcome) {
   list(
     bias = "predicted less observed share", too_high = "the class is predicted too often",
-    value = "Share of the class", bias_is_gap = TRUE
+    value = "Share of the class", bias_is_gap = TRUE, component = "class",
+    curve = "probability of the class"
   )
+}
+
+#' @export
+describe_cell.calibscore_target_classes <- function(target, cell) {
+  paste0("for the class ", cell$component, " ", describe_cell(target_probability(), cell))
+}
+
+#' @export
+decompose_target.calibscore_target_classes <- function(target, bt, scores) {
+  decompose_components(bt, scores, 1, function(part) score_brier())
 }

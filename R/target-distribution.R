@@ -1,8 +1,14 @@
 #' Whole distributions
 #'
 #' A model gives the distribution of each outcome, as a matrix column: either draws from it, or the
-#' parameters of one of R's families. Such models can be compared with [rank_models()] and
-#' [dm_test()]. The default score is [score_crps()], where the family has one.
+#' parameters of one of R's families. The default score is [score_crps()], where the family has one.
+#'
+#' A calibrated model's probability integral transform (PIT) is uniform. [pit_table()] gives its
+#' histogram, and [calibration_test()] tests it through seven [components]: the chances that the
+#' outcome falls in the lowest 5%, 25% and 50%, the highest 25% and 5%, and the central 50% and 90%
+#' of its distribution. For counts and draws, each range ends at the nearest jump of the
+#' distribution function, and has the exact chance of that. So nothing is randomised, and the test
+#' keeps its level for rare counts and for few draws. Draws are taken to be independent.
 #'
 #' @param family String: `"sample"` for a matrix with a column for each draw, or the name of a
 #'   distribution in R: `"beta"`, `"binom"`, `"cauchy"`, `"chisq"`, `"exp"`, `"gamma"`, `"geom"`,
@@ -97,5 +103,46 @@ offer_scores.calibscore_target_distribution <- function(target, bt, purpose = "d
   c(
     list(), if (family %in% c("sample", crps_families)) score_crps(family),
     if (family != "sample") score_log_density(family)
+  )
+}
+
+#' @export
+abilities.calibscore_target_distribution <- function(x) {
+  "pit"
+}
+
+# The ranges of the PIT whose chances are checked.
+pit_ranges <- list(
+  "lowest 5%" = c(0, 0.05), "lowest 25%" = c(0, 0.25), "lowest 50%" = c(0, 0.5),
+  "highest 25%" = c(0.75, 1), "highest 5%" = c(0.95, 1), "central 50%" = c(0.25, 0.75),
+  "central 90%" = c(0.05, 0.95)
+)
+
+#' @export
+component_names.calibscore_target_distribution <- function(target) {
+  names(pit_ranges)
+}
+
+#' @export
+component.calibscore_target_distribution <- function(target, bt, name) {
+  inside <- reduce_rows(bt, "pit_events", 1L, pit_ranges[[name]])
+  part <- as_scalar(bt, target_probability(), inside$event, list(inside$chance))
+  if (!part$ranges$finite) abort_no_pit(bt, 1L)
+  part
+}
+
+#' @export
+target_words.calibscore_target_distribution <- function(target, outcome) {
+  list(
+    bias = "predicted less observed share", too_high = "too few outcomes fall in the range",
+    value = "Share of outcomes in the range", bias_is_gap = TRUE, component = "range"
+  )
+}
+
+#' @export
+describe_cell.calibscore_target_distribution <- function(target, cell) {
+  sprintf(
+    "the %s of its distributions hold %s of the outcomes instead of %s", cell$component,
+    format_percent(cell$observed, 4L), format_percent(cell$predicted, 4L)
   )
 }

@@ -76,7 +76,7 @@ component_names.calibscore_target_interval <- function(target) {
 # An interval predicts that the outcome lies inside it, with its level as the probability.
 #' @export
 component.calibscore_target_interval <- function(target, bt, name) {
-  inside <- reduce_rows(bt, "row_values", core_formula("covered"), 1L)
+  inside <- formula_rows(bt, "covered")
   as_scalar(bt, target_probability(), inside, list(rep(diff(target$level), bt$n)))
 }
 

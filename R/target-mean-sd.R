@@ -1,7 +1,10 @@
 #' A mean with its standard deviation
 #'
 #' A model gives two numbers a row, as a matrix column: the mean \eqn{\mu}, then the standard
-#' deviation \eqn{\sigma \ge 0}. Such models can be compared with [rank_models()] and [dm_test()].
+#' deviation \eqn{\sigma \ge 0}.
+#'
+#' The calibration checks have two [components]: `mean`, with \eqn{V = \mu - y}, and `sd`, with
+#' \eqn{V = \sigma^2 - (y - \mu)^2}. So the figures of `sd` are variances.
 #'
 #' The score has degree 2. For a real outcome \eqn{y}, and with \eqn{m = \mu^2 + \sigma^2}, it is
 #' \deqn{(\mu - y)^2 + y^2 \log(y^2 / m) + m - y^2}
@@ -33,4 +36,37 @@ target_domain.calibscore_target_mean_sd <- function(target) {
 #' @export
 offer_scores.calibscore_target_mean_sd <- function(target, bt, purpose = "default") {
   list(score_mean_sd())
+}
+
+#' @export
+abilities.calibscore_target_mean_sd <- function(x) {
+  "own_predictions"
+}
+
+#' @export
+component_names.calibscore_target_mean_sd <- function(target) {
+  c("mean", "sd")
+}
+
+#' @export
+component.calibscore_target_mean_sd <- function(target, bt, name) {
+  if (name == "mean") {
+    return(as_scalar(bt, target_mean(), bt$y, lapply(bt$z, take_columns, 1L)))
+  }
+  variance <- formula_rows(bt, "variance")
+  as_scalar(bt, target_mean(), formula_rows(bt, "squared_residual"), list(variance))
+}
+
+#' @export
+target_words.calibscore_target_mean_sd <- function(target, outcome) {
+  list(
+    bias = "predicted less observed mean or variance", too_high = "predictions are high",
+    value = paste("Mean or variance of", outcome), bias_is_gap = TRUE
+  )
+}
+
+#' @export
+describe_cell.calibscore_target_mean_sd <- function(target, cell) {
+  subject <- if (cell$component == "mean") "mean" else "variance"
+  paste("for the", subject, describe_cell(target_mean(), cell))
 }

@@ -2,8 +2,7 @@
 #'
 #' The expected shortfall (ES) is the mean of the outcome beyond a quantile, such as the value at
 #' risk. It has no consistent score on its own, but the pair has. A model gives two numbers a row,
-#' as a matrix column: the quantile, then the ES. Such models can be compared with [rank_models()]
-#' and [dm_test()].
+#' as a matrix column: the quantile, then the ES.
 #'
 #' The score is that of Fissler and Ziegel, in the form of Patton, Ziegel and Chen (2019). For the
 #' quantile \eqn{q} at level \eqn{\alpha} in the lower tail, and the shortfall \eqn{e < 0}, it is
@@ -11,6 +10,11 @@
 #' -max(q - y, 0) / (alpha e) + q / e + log(-e) - 1}
 #' In the upper tail, for \eqn{e > 0}, it is the same for \eqn{-y}, \eqn{-q}, \eqn{-e} and
 #' \eqn{1 - \alpha}. It can be negative, and its differences have degree 0.
+#'
+#' The calibration checks have two [components], after Nolde and Ziegel (2017): `quantile`, and
+#' `es`, with \eqn{V = e - q + \max(q - y, 0) / \alpha} in the lower tail and
+#' \eqn{V = e - q - \max(y - q, 0) / (1 - \alpha)} in the upper. A positive bias means a prediction
+#' that is too high: that understates the risk in the lower tail, and overstates it in the upper.
 #'
 #' @param level Number strictly between 0 and 1: the quantile's own level, such as 0.025 in the
 #'   lower tail or 0.975 in the upper.
@@ -20,6 +24,9 @@
 #' @family scores
 #' @references Patton, A. J., Ziegel, J. F. and Chen, R. (2019). Dynamic semiparametric models for
 #'   expected shortfall (and Value-at-Risk). *Journal of Econometrics* 211, 388–413.
+#'
+#'   Nolde, N. and Ziegel, J. F. (2017). Elicitability and backtesting: perspectives for banking
+#'   regulation. *Annals of Applied Statistics* 11, 1833–1874.
 #' @examples
 #' score_quantile_es(0.025, "lower")(observed = -3, predicted = cbind(-2, -2.4))
 #' @export
@@ -67,5 +74,37 @@ offer_scores.calibscore_target_quantile_es <- function(target, bt, purpose = "de
 
 #' @export
 target_words.calibscore_target_quantile_es <- function(target, outcome) {
-  list(rescue = "Shift the data, or mirror it and take the other tail.")
+  list(
+    bias = "share covered less the level, or predicted less observed shortfall",
+    too_high = "predictions are high", value = capitalise(outcome),
+    rescue = "Shift the data, or mirror it and take the other tail."
+  )
+}
+
+#' @export
+abilities.calibscore_target_quantile_es <- function(x) {
+  "own_predictions"
+}
+
+#' @export
+component_names.calibscore_target_quantile_es <- function(target) {
+  c("quantile", "es")
+}
+
+#' @export
+component.calibscore_target_quantile_es <- function(target, bt, name) {
+  if (name == "quantile") {
+    return(as_scalar(bt, target_quantile(target$level), bt$y, lapply(bt$z, take_columns, 1L)))
+  }
+  side <- if (target$variant == "upper") 1 else -1
+  outcome <- formula_rows(bt, "tail_outcome", target$level, side)
+  as_scalar(bt, target_mean(), outcome, lapply(bt$z, take_columns, 2L))
+}
+
+#' @export
+describe_cell.calibscore_target_quantile_es <- function(target, cell) {
+  if (cell$component == "quantile") {
+    return(paste("for the quantile", describe_cell(target_quantile(target$level), cell)))
+  }
+  paste("for the expected shortfall", describe_cell(target_mean(), cell))
 }

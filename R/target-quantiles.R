@@ -61,7 +61,7 @@ levels_code <- function(name, levels) {
 
 #' @export
 abilities.calibscore_target_quantiles <- function(x) {
-  c("quantiles", "curves")
+  c("quantiles", "pit", "own_predictions", "curves", "sql")
 }
 
 # What predict() gives for a linear model with an interval.
@@ -146,6 +146,21 @@ component.calibscore_target_quantiles <- function(target, bt, name) {
 }
 
 #' @export
+decompose_target.calibscore_target_quantiles <- function(target, bt, scores) {
+  pinball <- function(part) score_pinball(part$level)
+  decompose_components(bt, scores, 2 / length(target$level), pinball)
+}
+
+#' @export
 target_words.calibscore_target_quantiles <- function(target, outcome) {
-  list(bias = "share of outcomes covered, less the level", too_high = "predictions are high")
+  list(
+    bias = "share of outcomes covered, less the level", too_high = "predictions are high",
+    component = "level", value = capitalise(outcome), curve = paste("quantile of", outcome)
+  )
+}
+
+#' @export
+describe_cell.calibscore_target_quantiles <- function(target, cell) {
+  level <- target$level[[match(cell$component, component_names(target))]]
+  paste0("at the level ", cell$component, " ", describe_cell(target_quantile(level), cell))
 }

@@ -78,7 +78,10 @@ is_mean_target <- function(target) {
 
 #' @export
 abilities.calibscore_target_scalar <- function(x) {
-  c("scalar", "curves", "sql", if (is_mean_target(x)) "event", if (is_quantile_target(x)) "quantiles")
+  c(
+    "scalar", "own_predictions", "curves", "sql", if (is_mean_target(x)) "event",
+    if (is_quantile_target(x)) "quantiles"
+  )
 }
 
 #' @export

@@ -76,10 +76,7 @@ read_values.calibscore_target <- function(target, columns, event, kept, has_even
     if (!is.null(declared_levels(z))) {
       return(declared_quantiles(target, z, model))
     }
-    z <- as_prediction(z, model)
-    z <- take_columns(z, order_parts(target, colnames(z), model) %||% seq_len(NCOL(z)))
-    check_shape(target, z, model)
-    z
+    shape_prediction(target, as_prediction(z, model), model)
   }, columns$z, names(columns$z))
   list(y = as_numbers(y, label), z = z)
 }
@@ -165,8 +162,9 @@ check_parts.calibscore_target <- function(target, bt, warn) {
 #' A list of the built-in scores for a backtest, with its default first
 #' @param target A target.
 #' @param bt A backtest.
-#' @param purpose String: `"default"`; `"judge"` for `suggest_scores()`; or `"rescue"` for those to
-#'   try, in this order, when the data have left another score's domain.
+#' @param purpose String: `"default"`; `"judge"` for `suggest_scores()`; `"decompose"` for
+#'   `decompose_score()`; or `"rescue"` for those to try, in this order, when the data have left
+#'   another score's domain.
 #' @noRd
 offer_scores <- function(target, bt, purpose = "default") {
   UseMethod("offer_scores")
@@ -200,6 +198,13 @@ component_names.calibscore_target <- function(target) {
   character()
 }
 
+#' Whether a target's results have the column `component`
+#' @param target A target.
+#' @noRd
+names_components <- function(target) {
+  any(nzchar(component_names(target)))
+}
+
 #' One component, as a backtest of a scalar target with the same rows; see `as_scalar()`
 #' @param target A target.
 #' @param bt A backtest: of one model, unless the target has the ability `"curves"`.
@@ -221,7 +226,8 @@ test_components <- function(target, bt, terms) {
 #' @export
 test_components.calibscore_target <- function(target, bt, terms) {
   need_components(target)
-  by_component(bt, function(bt) test_jointly(bt, terms))
+  tests <- by_component(bt, function(bt) test_jointly(bt, terms))
+  if (names_components(target)) join_tests(bt, tests) else tests
 }
 
 #' The result of `decompose_score()`
@@ -238,7 +244,8 @@ decompose_target <- function(target, bt, scores) {
 #' @param outcome String: the outcome's name.
 #' @return A list with any of `bias` (what V measures), `too_high` (what a positive bias means),
 #'   `value` (what `observed` and `predicted` are), `bias_is_gap` (a flag: is the bias their
-#'   difference?) and `rescue` (advice for data that no score takes).
+#'   difference?), `component` (what one is called), `curve` (what one predicts) and `rescue`
+#'   (advice for data that no score takes).
 #' @noRd
 target_words <- function(target, outcome) {
   UseMethod("target_words")

@@ -7,7 +7,7 @@
 autocalibration_test(bt, ...)
 }
 \arguments{
-\item{bt}{A \code{\link[=backtest]{backtest()}} for a scalar \link[=targets]{target}.}
+\item{bt}{A \code{\link[=backtest]{backtest()}} for a scalar \link[=targets]{target}, a set of quantiles or classes.}
 
 \item{...}{Must be empty.}
 }
@@ -42,6 +42,8 @@ autocalibration_test(bt)
 Other calibration checks: 
 \code{\link{bias_table}()},
 \code{\link{calibration_moments}()},
+\code{\link{components}},
+\code{\link{pit_table}()},
 \code{\link{reliability_curve}()},
 \code{\link{residual_curve}()}
 }

@@ -27,10 +27,12 @@ available as features.}
 \code{claims / exposure}.}
 
 \item{predicted}{The models' columns, in \link[tidyselect:language]{tidyselect}; renaming names the
-models. A model that gives several numbers a row is a matrix column.}
+models. A model that gives several numbers a row is a matrix or data frame column, or an
+element of a named list of selections: \code{list(a = c(a_low, a_high), b = starts_with("b_"))}.}
 
 \item{target}{The \link[=targets]{target} that the models predict. \code{NULL} means a probability if the
-outcome is logical or \code{event} is given, and else the mean.}
+outcome is logical or \code{event} is given, the quantiles of a \code{hardhat::quantile_pred()} column,
+and else the mean.}
 
 \item{...}{Must be empty: the arguments that follow are passed by name.}
 

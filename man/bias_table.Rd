@@ -79,6 +79,8 @@ autoplot(bias_table(bt, c(color, length), bins = 5))
 Other calibration checks: 
 \code{\link{autocalibration_test}()},
 \code{\link{calibration_moments}()},
+\code{\link{components}},
+\code{\link{pit_table}()},
 \code{\link{reliability_curve}()},
 \code{\link{residual_curve}()}
 }

@@ -11,7 +11,8 @@ statements are sent, so a read-only connection is enough. See \code{vignette("da
 }
 \section{What runs there}{
 
-The five scalar \link{targets} with their built-in scores, weights, \code{by}, \code{\link[=dep_cluster]{dep_cluster()}} and
+The five scalar \link{targets}, \link[=target_quantiles]{sets of quantiles} and
+\link[=target_classes]{classes}, with their built-in scores, weights, \code{by}, \code{\link[=dep_cluster]{dep_cluster()}} and
 \code{\link[=dep_folds]{dep_folds()}}.
 \itemize{
 \item For all five: \code{\link[=rank_models]{rank_models()}}, \code{\link[=dm_test]{dm_test()}}, \code{\link[=murphy_curve]{murphy_curve()}} on a grid, \code{\link[=gini_table]{gini_table()}},
@@ -19,13 +20,17 @@ The five scalar \link{targets} with their built-in scores, weights, \code{by}, \
 and \code{\link[=backtest_report]{backtest_report()}} with the sections that can be computed.
 \item For a mean or a probability also: \code{\link[=decompose_score]{decompose_score()}}, \code{\link[=reliability_curve]{reliability_curve()}} without a band,
 \code{\link[=recalibrate]{recalibrate()}}, \code{\link[=tweedie_curve]{tweedie_curve()}}, \code{\link[=suggest_scores]{suggest_scores()}}, \code{\link[=auc_table]{auc_table()}} and \code{\link[=decision_table]{decision_table()}}.
+\item For sets of quantiles and for classes, given as \code{predicted = list(a = c(...), ...)}: the first
+list but for \code{\link[=gini_table]{gini_table()}}, with some scans for each \link[=components]{component}. Sets of
+quantiles also get \code{\link[=wis_table]{wis_table()}}, and classes \code{\link[=decompose_score]{decompose_score()}} and \code{\link[=reliability_curve]{reliability_curve()}}.
+Classes that are text have no order there, and so no ranked probability score.
 }
 
 For quantiles and expectiles, \code{observed} and a \code{skill} without a \code{reference} are \code{NA}, with a
 message. Everything else is refused with the reason and the \code{collect()} call that would do it:
 other targets, \code{\link[=dep_serial]{dep_serial()}}, scores that call an R function, bands, fits of quantiles and
-expectiles, \code{\link[=autocalibration_test]{autocalibration_test()}}, \code{\link[=murphy_dominance]{murphy_dominance()}}, and results with a row for each
-value. Such an error has the further class \code{calibscore_error_lazy}.
+expectiles, \code{\link[=autocalibration_test]{autocalibration_test()}}, \code{\link[=murphy_dominance]{murphy_dominance()}}, \code{\link[=pit_table]{pit_table()}}, and results with a row
+for each value. Such an error has the further class \code{calibscore_error_lazy}.
 
 \code{mcb} is found from the isotonic blocks' means, so its rounding error is relative to \code{unc}. That
 shows only for a nearly perfect model.

@@ -7,7 +7,7 @@
 decompose_score(bt, score = NULL, ...)
 }
 \arguments{
-\item{bt}{A \code{\link[=backtest]{backtest()}} for a scalar \link[=targets]{target}.}
+\item{bt}{A \code{\link[=backtest]{backtest()}} for a scalar \link[=targets]{target}, a set of quantiles or classes.}
 
 \item{score}{A \link[=scores-mean]{score} that is consistent for the target, or a list of such, whose
 names replace their own. \code{NULL} is the target's default. The data must lie in its domain.}
@@ -32,6 +32,9 @@ constant. Then \eqn{\bar S = mcb - dsc + unc}, with
 
 Neither mcb nor dsc is negative for a consistent score. The isotonic fit is made on the same
 rows, so both are above 0 by chance, the more so in small groups.
+
+The \link[=score_wis]{weighted interval score} and the \link[=score_class_brier]{Brier score of classes}
+are sums over their \link{components}, and so are their parts. They are the default for their targets.
 }
 \examples{
 set.seed(1)
@@ -54,6 +57,7 @@ Other comparisons:
 \code{\link{murphy_dominance}()},
 \code{\link{rank_models}()},
 \code{\link{suggest_scores}()},
-\code{\link{tweedie_curve}()}
+\code{\link{tweedie_curve}()},
+\code{\link{wis_table}()}
 }
 \concept{comparisons}

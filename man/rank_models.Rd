@@ -57,6 +57,7 @@ Other comparisons:
 \code{\link{murphy_curve}()},
 \code{\link{murphy_dominance}()},
 \code{\link{suggest_scores}()},
-\code{\link{tweedie_curve}()}
+\code{\link{tweedie_curve}()},
+\code{\link{wis_table}()}
 }
 \concept{comparisons}

@@ -79,6 +79,8 @@ Other calibration checks:
 \code{\link{autocalibration_test}()},
 \code{\link{bias_table}()},
 \code{\link{calibration_moments}()},
+\code{\link{components}},
+\code{\link{pit_table}()},
 \code{\link{residual_curve}()}
 }
 \concept{calibration checks}

@@ -46,6 +46,8 @@ Other calibration checks:
 \code{\link{autocalibration_test}()},
 \code{\link{bias_table}()},
 \code{\link{calibration_moments}()},
+\code{\link{components}},
+\code{\link{pit_table}()},
 \code{\link{reliability_curve}()}
 }
 \concept{calibration checks}

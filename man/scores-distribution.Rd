@@ -31,8 +31,8 @@ function \eqn{f}, for a real outcome \eqn{y}. Smaller is better.
 \item \strong{Continuous ranked probability score} (CRPS), of degree 1:
 \deqn{\int (F(t) - 1\{y \le t\})^2 \, dt}{integral of (F(t) - 1(y <= t))^2 over t}
 For \code{"sample"}, \eqn{F} is the empirical distribution of a row's \eqn{m} draws, and a row takes
-\eqn{O(m \log m)} steps. The closed forms come from the scoringRules package, which has none
-for \code{"cauchy"}, \code{"chisq"}, \code{"geom"} and \code{"weibull"}.
+\eqn{O(m \log m)} steps. Families have closed forms. It is not available for \code{"cauchy"},
+\code{"chisq"}, \code{"geom"} and \code{"weibull"}, nor for \code{"t"} with \code{df} of 1 or less.
 \item \strong{Log density score}: \deqn{-\log f(y)}
 It is \code{Inf} for an outcome that the model rules out, and can be negative for a continuous
 family. A discrete family needs whole numbers as outcomes. Draws have no density.

@@ -18,8 +18,15 @@ A target, for \code{\link[=backtest]{backtest()}} and \code{\link[=score_custom]
 }
 \description{
 A model gives the distribution of each outcome, as a matrix column: either draws from it, or the
-parameters of one of R's families. Such models can be compared with \code{\link[=rank_models]{rank_models()}} and
-\code{\link[=dm_test]{dm_test()}}. The default score is \code{\link[=score_crps]{score_crps()}}, where the family has one.
+parameters of one of R's families. The default score is \code{\link[=score_crps]{score_crps()}}, where the family has one.
+}
+\details{
+A calibrated model's probability integral transform (PIT) is uniform. \code{\link[=pit_table]{pit_table()}} gives its
+histogram, and \code{\link[=calibration_test]{calibration_test()}} tests it through seven \link{components}: the chances that the
+outcome falls in the lowest 5\%, 25\% and 50\%, the highest 25\% and 5\%, and the central 50\% and 90\%
+of its distribution. For counts and draws, each range ends at the nearest jump of the
+distribution function, and has the exact chance of that. So nothing is randomised, and the test
+keeps its level for rare counts and for few draws. Draws are taken to be independent.
 }
 \examples{
 set.seed(1)

@@ -14,9 +14,12 @@ A target for \code{\link[=backtest]{backtest()}}, or a \link[=scores-mean]{score
 }
 \description{
 A model gives two numbers a row, as a matrix column: the mean \eqn{\mu}, then the standard
-deviation \eqn{\sigma \ge 0}. Such models can be compared with \code{\link[=rank_models]{rank_models()}} and \code{\link[=dm_test]{dm_test()}}.
+deviation \eqn{\sigma \ge 0}.
 }
 \details{
+The calibration checks have two \link{components}: \code{mean}, with \eqn{V = \mu - y}, and \code{sd}, with
+\eqn{V = \sigma^2 - (y - \mu)^2}. So the figures of \code{sd} are variances.
+
 The score has degree 2. For a real outcome \eqn{y}, and with \eqn{m = \mu^2 + \sigma^2}, it is
 \deqn{(\mu - y)^2 + y^2 \log(y^2 / m) + m - y^2}
 }

@@ -21,8 +21,7 @@ A target for \code{\link[=backtest]{backtest()}}, or a \link[=scores-mean]{score
 \description{
 The expected shortfall (ES) is the mean of the outcome beyond a quantile, such as the value at
 risk. It has no consistent score on its own, but the pair has. A model gives two numbers a row,
-as a matrix column: the quantile, then the ES. Such models can be compared with \code{\link[=rank_models]{rank_models()}}
-and \code{\link[=dm_test]{dm_test()}}.
+as a matrix column: the quantile, then the ES.
 }
 \details{
 The score is that of Fissler and Ziegel, in the form of Patton, Ziegel and Chen (2019). For the
@@ -31,6 +30,11 @@ quantile \eqn{q} at level \eqn{\alpha} in the lower tail, and the shortfall \eqn
 -max(q - y, 0) / (alpha e) + q / e + log(-e) - 1}
 In the upper tail, for \eqn{e > 0}, it is the same for \eqn{-y}, \eqn{-q}, \eqn{-e} and
 \eqn{1 - \alpha}. It can be negative, and its differences have degree 0.
+
+The calibration checks have two \link{components}, after Nolde and Ziegel (2017): \code{quantile}, and
+\code{es}, with \eqn{V = e - q + \max(q - y, 0) / \alpha} in the lower tail and
+\eqn{V = e - q - \max(y - q, 0) / (1 - \alpha)} in the upper. A positive bias means a prediction
+that is too high: that understates the risk in the lower tail, and overstates it in the upper.
 }
 \examples{
 score_quantile_es(0.025, "lower")(observed = -3, predicted = cbind(-2, -2.4))
@@ -38,6 +42,9 @@ score_quantile_es(0.025, "lower")(observed = -3, predicted = cbind(-2, -2.4))
 \references{
 Patton, A. J., Ziegel, J. F. and Chen, R. (2019). Dynamic semiparametric models for
 expected shortfall (and Value-at-Risk). \emph{Journal of Econometrics} 211, 388–413.
+
+Nolde, N. and Ziegel, J. F. (2017). Elicitability and backtesting: perspectives for banking
+regulation. \emph{Annals of Applied Statistics} 11, 1833–1874.
 }
 \seealso{
 Other targets: 

@@ -128,6 +128,53 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// core_pit_bins
+Rcpp::List core_pit_bins(SEXP view, SEXP forecast, SEXP edges);
+RcppExport SEXP _calibscore_core_pit_bins(SEXP viewSEXP, SEXP forecastSEXP, SEXP edgesSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type view(viewSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type forecast(forecastSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type edges(edgesSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_pit_bins(view, forecast, edges));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_pit_shares
+SEXP core_pit_shares(SEXP view, SEXP forecast, SEXP bin);
+RcppExport SEXP _calibscore_core_pit_shares(SEXP viewSEXP, SEXP forecastSEXP, SEXP binSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type view(viewSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type forecast(forecastSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type bin(binSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_pit_shares(view, forecast, bin));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_pit_events
+Rcpp::List core_pit_events(SEXP view, SEXP forecast, SEXP range);
+RcppExport SEXP _calibscore_core_pit_events(SEXP viewSEXP, SEXP forecastSEXP, SEXP rangeSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type view(viewSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type forecast(forecastSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type range(rangeSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_pit_events(view, forecast, range));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_family_crps
+SEXP core_family_crps(SEXP view, SEXP forecast);
+RcppExport SEXP _calibscore_core_family_crps(SEXP viewSEXP, SEXP forecastSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type view(viewSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type forecast(forecastSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_family_crps(view, forecast));
+    return rcpp_result_gen;
+END_RCPP
+}
 // core_isotonic_blocks
 Rcpp::List core_isotonic_blocks(SEXP view, SEXP z, SEXP target);
 RcppExport SEXP _calibscore_core_isotonic_blocks(SEXP viewSEXP, SEXP zSEXP, SEXP targetSEXP) {
@@ -429,6 +476,10 @@ static const R_CallMethodDef CallEntries[] = {
     {"_calibscore_core_auc", (DL_FUNC) &_calibscore_core_auc, 3},
     {"_calibscore_core_gini", (DL_FUNC) &_calibscore_core_gini, 2},
     {"_calibscore_core_rank_curve", (DL_FUNC) &_calibscore_core_rank_curve, 3},
+    {"_calibscore_core_pit_bins", (DL_FUNC) &_calibscore_core_pit_bins, 3},
+    {"_calibscore_core_pit_shares", (DL_FUNC) &_calibscore_core_pit_shares, 3},
+    {"_calibscore_core_pit_events", (DL_FUNC) &_calibscore_core_pit_events, 3},
+    {"_calibscore_core_family_crps", (DL_FUNC) &_calibscore_core_family_crps, 2},
     {"_calibscore_core_isotonic_blocks", (DL_FUNC) &_calibscore_core_isotonic_blocks, 3},
     {"_calibscore_core_isotonic_values", (DL_FUNC) &_calibscore_core_isotonic_values, 4},
     {"_calibscore_core_mean_discrimination", (DL_FUNC) &_calibscore_core_mean_discrimination, 4},

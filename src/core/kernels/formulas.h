@@ -234,6 +234,7 @@ constexpr std::array kFormulas = {
     Formula{"quantile_es", 2, 2, nullptr, nullptr, row_by_row<quantile_shortfall_row>},
     Formula{"sample_crps", 0, kAny, nullptr, nullptr, row_by_row<sample_crps_row>},
     Formula{"tail_excess", 2, 2, nullptr, nullptr, row_by_row<tail_excess_row>},
+    Formula{"tail_outcome", 2, 2, nullptr, nullptr, row_by_row<tail_outcome_row>},
     Formula{"spread", 1, 2, nullptr, nullptr, row_by_row<spread_row>},
     Formula{"squared_residual", 0, 2, nullptr, nullptr, row_by_row<squared_residual_row>},
     Formula{"variance", 0, 2, nullptr, nullptr, row_by_row<variance_row>},

@@ -103,6 +103,11 @@ inline double tail_excess_row(const Score& score, double y, std::vector<double>&
                                    : std::max(z[0] - y, 0.0) / level;
 }
 
+// The quantile moved outwards by that excess. Its mean is the expected shortfall.
+inline double tail_outcome_row(const Score& score, double y, std::vector<double>& z) {
+  return z[0] + score.parameters()[1] * tail_excess_row(score, y, z);
+}
+
 // The second column less the first, times the parameter.
 inline double spread_row(const Score& score, double /*y*/, std::vector<double>& z) {
   return score.parameters()[0] * (z[1] - z[0]);
