@@ -67,6 +67,7 @@ Other comparisons:
 \code{\link{murphy_dominance}()},
 \code{\link{rank_models}()},
 \code{\link{suggest_scores}()},
-\code{\link{tweedie_curve}()}
+\code{\link{tweedie_curve}()},
+\code{\link{wis_table}()}
 }
 \concept{comparisons}

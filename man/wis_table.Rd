@@ -51,6 +51,7 @@ forecasts in an interval format. \emph{PLOS Computational Biology} 17, e1008618.
 Other comparisons: 
 \code{\link{decompose_score}()},
 \code{\link{dm_test}()},
+\code{\link{model_set}()},
 \code{\link{murphy_curve}()},
 \code{\link{murphy_dominance}()},
 \code{\link{rank_models}()},
