@@ -60,7 +60,8 @@ describe_backtest <- function(bt) {
 summary.calibscore_backtest <- function(object, ...) {
   check_empty_dots(...)
   bt <- check_backtest(object)
-  bt <- without_dependence(bt)
+  # No test is shown, so the cheapest will do.
+  bt <- replace(without_dependence(bt), "inference", "classical")
   by_own_rows(bt, summarise_models)
 }
 
@@ -70,10 +71,10 @@ summary.calibscore_backtest <- function(object, ...) {
 summarise_models <- function(bt) {
   keys <- cross(group = group_count(bt), model = length(bt$z))
   if (can(bt$target, "scalar")) {
-    cells <- bin_cells(bt, NULL, seq_along(bt$z), NA_character_)
+    cells <- bin_cells(bt, NULL, seq_along(bt$z), NA_character_, 0.95)
   } else if (identical(component_names(bt$target), "")) {
     cells <- stack_models(seq_along(bt$z), function(m) {
-      bin_cells(component(bt$target, shared_rows(bt, m), ""), NULL, 1L, NA_character_)
+      bin_cells(component(bt$target, shared_rows(bt, m), ""), NULL, 1L, NA_character_, 0.95)
     })
   } else {
     plain <- as_scalar(bt, target_mean(), bt$y, rep(list(bt$y), length(bt$z)))

@@ -54,6 +54,9 @@ test_moments <- function(bt, design, model, conf_level) {
 #' @param terms List of the terms whose columns the cells are.
 #' @noRd
 test_cells <- function(bt, cells, reduce, terms, conf_level) {
+  if (!is.null(bt$amounts)) {
+    return(test_amounts(bt$amounts, cells, reduce, terms, conf_level))
+  }
   if (has_known_variance(bt)) {
     cells$se <- pmax(cells$se, cells$implied * sqrt(cells$repeats))
     cells$doubtful <- FALSE

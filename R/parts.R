@@ -12,7 +12,8 @@ by_own_rows <- function(bt, verb, sets = as.list(seq_along(bt$z))) {
   if (!has_gaps(bt)) {
     return(verb(bt))
   }
-  stack_results(bt, run_parts(bt, nonempty_parts(bt, sets), function(part, i) verb(part)))
+  results <- run_parts(bt, nonempty_parts(bt, sets), function(part, i) verb(part))
+  note_own_rows(stack_results(bt, results), bt, sets)
 }
 
 #' A backtest for each set of models that has rows in common
@@ -33,51 +34,17 @@ pair_sets <- function(bt, reference) {
   Map(c, pairs$reference, pairs$model)
 }
 
-#' Run a verb on each component, with each set of models' own rows
-#' @inheritParams by_own_rows
-#' @param verb Function of a backtest of a scalar target that returns a result.
-#' @noRd
-by_component <- function(bt, verb, sets = as.list(seq_along(bt$z))) {
-  if (can(bt$target, "scalar")) {
-    return(by_own_rows(bt, verb, sets))
-  }
-  if (can(bt$target, "curves") && !has_gaps(bt)) sets <- list(seq_along(bt$z))
-  wholes <- nonempty_parts(bt, sets)
-  names <- component_names(bt$target)
-  named <- names_components(bt$target)
-  if (named) check_group_names(names(bt$groups), "component")
-  each <- cross(whole = length(wholes), name = length(names))
-  run <- function(whole, i) {
-    name <- names[[each$name[[i]]]]
-    result <- verb(component(bt$target, whole, name))
-    if (named) with_component(result, factor(name, names)) else result
-  }
-  stack_results(bt, run_parts(bt, wholes[each$whole], run, if (named) names[each$name]))
-}
-
-#' A result with the column `component`, also in the tables of its description
+#' Record in a result that its models were assessed on different rows, if they were
 #' @param result A result.
-#' @param name Factor of length 1.
+#' @inheritParams by_own_rows
 #' @noRd
-with_component <- function(result, name) {
-  add <- function(x) if (is.data.frame(x)) replace(x, "component", list(rep(name, nrow(x)))) else x
-  as_result(add(result), lapply(about_result(result), add))
-}
-
-#' A backtest's rows with another outcome, and other predictions of a scalar target
-#' @param bt A backtest in which no model lacks a row.
-#' @param target A scalar target.
-#' @param y A column: a numeric vector, or SQL.
-#' @param z List with such a column for each model.
-#' @noRd
-as_scalar <- function(bt, target, y, z) {
-  reduce_rows(bt, "restate", target, y, stats::setNames(z, names(bt$z)))
-}
-
-memory_restate <- function(bt, target, y, z) {
-  bt[c("target", "y", "z")] <- list(target, y, z)
-  bt$classes <- NULL
-  with_ranges(bt)
+note_own_rows <- function(result, bt, sets) {
+  if (!has_gaps(bt) || length(sets) == 1L || any(lengths(sets) > 1L)) {
+    return(result)
+  }
+  about <- about_result(result)
+  about$own_rows <- "Each model has its own rows, which may be easier or harder than another's."
+  as_result(result, about)
 }
 
 #' Whether any model lacks a row

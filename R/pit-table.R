@@ -110,6 +110,6 @@ widening <- function(bt, values, tail) {
   summarise <- function(bt) reduce_rows(bt, "summarise", list(list(given = values)), 1L, 0L)
   dependent <- with_errors(bt, summarise)
   independent <- with_errors(without_dependence(bt), summarise)
-  ratio <- ifelse(independent$se > 0, dependent$se / independent$se, 1)
-  pmax(ratio * stats::qt(tail, pmax(dependent$df, 1)) / stats::qnorm(tail), 1)
+  ratio <- ifelse(independent$se > 0, dependent$test_se / independent$se, 1)
+  pmax(ratio * stats::qt(tail, pmax(dependent$test_df, 1)) / stats::qnorm(tail), 1)
 }

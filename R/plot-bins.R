@@ -26,6 +26,7 @@ has_own_bins <- function(data, by) {
 #' @noRd
 place_bins <- function(sheet) {
   data <- sheet$data
+  by_component <- function(x) do.call(paste, c(list(x), unname(data[sheet$components])))
   own <- has_own_bins(data, sheet$about$by)
   name <- ifelse(is.na(data$feature), "All rows", as.character(data$feature))
   name <- feature_title(name)
@@ -34,8 +35,11 @@ place_bins <- function(sheet) {
   part <- factor(part, unique(part[order(in_order(name), data$model)]))
   # The fullest series gives the order of the levels, as another may lack some.
   series <- vctrs::vec_group_id(data[c(sheet$about$by, "model", "feature")])
-  sorted <- order(part, is.na(data$bin), data$bin_from, data$bin_to, -tabulate(series)[series])
-  keys <- vctrs::data_frame(part = part, bin = as.character(data$bin))
+  # Each component cuts its predictions into bins of its own, which take their own stretch.
+  stretch <- ifelse(own, by_component(as.integer(part)), as.integer(part))
+  stretch <- factor(stretch, unique(stretch[order(part)]))
+  sorted <- order(stretch, is.na(data$bin), data$bin_from, data$bin_to, -tabulate(series)[series])
+  keys <- vctrs::data_frame(part = stretch, bin = as.character(data$bin))
   slots <- vctrs::vec_unique(vctrs::vec_slice(keys, sorted))
   at <- seq_len(nrow(slots)) + 2L * as.integer(slots$part)
   sheet$data$.slot <- at[vctrs::vec_match(keys, slots)]

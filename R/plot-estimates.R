@@ -117,7 +117,7 @@ autoplot.calibscore_ranking <- function(object, ...) {
   sheet <- add_panels(sheet, sheet$data$scoring)
   data <- sheet$data
   # With different rows the mean scores can mislead, and the ranks rest on shared rows.
-  uneven <- isTRUE(sheet$about$pairwise) && !is.null(data[["rank"]])
+  uneven <- !is.null(sheet$about$own_rows) && !is.null(data[["rank"]])
   ranks <- if (uneven) data$rank else ranks_within(data$score, data$.panel)
   row <- stats::reorder(data$model, ranks, mean, na.rm = TRUE)
   text <- paste0(format_short(data$score), if (uneven) paste0(", rank ", format_figure(ranks)))
@@ -125,7 +125,7 @@ autoplot.calibscore_ranking <- function(object, ...) {
     set_estimates(sheet, row, data$score, text),
     paste0("Lines: ", describe_intervals(sheet$about), "."),
     if (length(unique(row)) > 1L) "Scores move together, so an overlap does not imply a tie.",
-    if (uneven) "Each mean is over the model's own rows; ranks compare the rows that pairs share."
+    if (uneven) "The ranks compare each pair on the rows that it shares."
   )
   draw_estimates(sheet, paste0(score_title(data$scoring), ", mean (lower is better)"),
                  scales = "free_x")

@@ -14,7 +14,7 @@ autoplot.calibscore_residuals <- function(object, ..., scale = "auto") {
   across <- feature_axis(data, about$templates[features], scale)
   sheet$data$.x <- across$x
   # These targets' V lies within 1 of 0, so it has no tails.
-  bounded <- is_quantile_target(about$target) || can(about$target, "chances")
+  bounded <- can(about$target, "quantiles") || can(about$target, "chances")
   vertical <- choose_transform(if (bounded) "linear" else scale, data$residual, data$n, 0, 0.05)
   line <- vctrs::vec_unique(sheet$data[c(".panel", "model", ".x", "smooth")])
   line <- line[order(line$.x), ]
@@ -37,7 +37,7 @@ autoplot.calibscore_residuals <- function(object, ..., scale = "auto") {
   )
   draw_sheet(
     sheet, layers, across$title, axis_title(capitalise(describe_bias(about)), vertical),
-    if (length(features) > 1L) "free_x" else "fixed",
+    if (length(sheet$components) > 0L) "free" else if (length(features) > 1L) "free_x" else "fixed",
     legend = length(unique(part)) == 1L
   )
 }

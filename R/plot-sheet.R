@@ -39,7 +39,7 @@ new_sheet <- function(result, columns, ...) {
     }
     data$model <- in_order(data$model)
   }
-  list(data = data, about = about, notes = character(), components = components)
+  list(data = data, about = about, notes = as.character(about$own_rows), components = components)
 }
 
 #' A factor as it is, or else with levels in order of appearance

@@ -10,11 +10,8 @@ autoplot.calibscore_wis <- function(object, ...) {
   sheet <- stack_measures(sheet, stats::setNames(capitalise(names(parts)), names(parts)))
   # Fills stand for the parts here, so the models need no scales.
   sheet$data$model <- NULL
-  sizes <- totals[intersect(c(".panel", "n"), names(totals))]
-  uneven <- vctrs::vec_unique_count(sizes) > nlevels(totals$.panel)
   sheet <- add_notes(
-    sheet, "Dispersion is the penalty for wide intervals; the others are for missing the outcome.",
-    if (uneven) "The models have different rows, so the bars' lengths do not rank them."
+    sheet, "Dispersion is the penalty for wide intervals; the others are for missing the outcome."
   )
   layers <- list(
     ggplot2::geom_col(

@@ -35,9 +35,7 @@ rank_pairwise <- function(bt, ranking, scores, reference) {
     ranking$skill <- ifelse(keys$model == base & !always_signed, 0, NA)
     ranking$skill[at[against]] <- 1 - ratio[against]
   }
-  about <- about_result(ranking)
-  about[c("reference", "pairwise")] <- list(names(bt$z)[base], TRUE)
-  as_result(ranking, about)
+  as_result(ranking, replace(about_result(ranking), "reference", list(names(bt$z)[base])))
 }
 
 #' For each `group`, `model`, `rival` and `score`: its `mean` and the `other`'s on their shared rows

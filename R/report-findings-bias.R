@@ -27,13 +27,8 @@ describe_calibration <- function(study, own, name) {
     return(c(headline = sprintf("The data support no test of the calibration of %s.", name)))
   }
   found <- c(
-    if (is_supported(study, own$overall)) {
-      paste0("Overall, ", describe_finding(study$bt$target, own$overall), ".")
-    },
-    if (any(is_supported(study, own$auto))) sprintf(
-      "It is not auto-calibrated: its predictions can't be taken at face value (%s).",
-      adjusted_p(own$auto$p_adjusted)
-    ),
+    if (any(is_supported(study, own$overall))) describe_overall(study, own$overall),
+    if (any(is_supported(study, own$auto))) describe_auto(study, own$auto),
     if (any(is_supported(study, own$bins))) describe_bins(study, own$bins)
   )
   verdict <- if (length(found) > 0L) {
@@ -47,6 +42,36 @@ describe_calibration <- function(study, own, name) {
   c(
     verdict,
     if (anyNA(p)) sprintf("The data could not support %s.", count_of(sum(is.na(p)), "further test"))
+  )
+}
+
+#' Sentences on one model's tests, one for each component, of which some support a finding
+#' @param study A study.
+#' @param tests Data frame.
+#' @name describe-tests
+#' @noRd
+NULL
+
+describe_overall <- function(study, tests) {
+  found <- clearest_first(tests[is_supported(study, tests), ])
+  clearest <- describe_finding(study$bt$target, found[1L, ])
+  if (nrow(found) == 1L) {
+    return(paste0("Overall, ", clearest, "."))
+  }
+  sprintf(
+    "Overall, %d of its %d components are biased. Most clearly, %s.", nrow(found), nrow(tests),
+    clearest
+  )
+}
+
+describe_auto <- function(study, tests) {
+  found <- tests[is_supported(study, tests), ]
+  where <- if (names_components(study$bt$target)) {
+    paste0(" in ", nrow(found), " of ", count_of(nrow(tests), "component"), " tested")
+  }
+  paste0(
+    "It is not auto-calibrated", where, ": its predictions can't be taken at face value (",
+    if (nrow(found) > 1L) "smallest ", adjusted_p(min(found$p_adjusted)), ")."
   )
 }
 

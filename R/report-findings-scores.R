@@ -22,6 +22,9 @@ comparison_findings <- function(study, group) {
     "The mean %s is not finite for %s, so no test can compare it.", study$scores[[1L]],
     list_of(quoted(infinite))
   )
+  if (is.na(ranking$rank[[1L]]) && has_gaps(study$bt)) {
+    return(list("The models share no row, so they can't be compared."))
+  }
   if (!is.finite(ranking$score[[1L]])) {
     return(list(void))
   }
@@ -30,12 +33,13 @@ comparison_findings <- function(study, group) {
     return(list(describe_leader(ranking)))
   }
   tests <- against(rows_in(study, study$differences$result, group), leader)
-  behind <- ranking$model[is.finite(ranking$score) & ranking$rank > 1L]
+  behind <- ranking$model[which(is.finite(ranking$score) & ranking$rank > 1L)]
   dominance <- against(rows_in(study, study$dominance$result, group), leader)
+  first <- if (has_gaps(study$bt)) describe_pairwise_leader(ranking) else describe_leader(ranking)
   list(
-    c(describe_leader(ranking), describe_lead(study, tests, leader, behind), void),
+    c(first, describe_lead(study, tests, leader, behind), void),
     if (length(study$scores) > 1L) describe_other_scores(study, scores, tests, leader),
-    describe_dominance(dominance, leader)
+    if (can(study$bt$target, "scalar")) describe_dominance(dominance, leader)
   )
 }
 
@@ -51,6 +55,13 @@ against <- function(pairs, leader) {
   first <- pairs$model == leader
   other <- ifelse(first, as.character(pairs$reference), as.character(pairs$model))
   list(table = pairs, first = first, other = other)
+}
+
+#' By how much the leader scores higher than the other model, in each of its tests
+#' @param tests List from `against()`, or `NULL`.
+#' @noRd
+shortfalls <- function(tests) {
+  as.double(tests$table$difference) * (2 * as.double(tests$first) - 1)
 }
 
 #' Who has the lowest score
@@ -80,6 +91,24 @@ describe_leader <- function(ranking) {
   )
 }
 
+#' Who ranks first among models with different rows
+#' @inheritParams describe_leader
+#' @noRd
+describe_pairwise_leader <- function(ranking) {
+  best <- ranking$rank %in% 1L
+  relative <- ranking$relative[[1L]]
+  c(
+    headline = sprintf(
+      "%s %s first by %s, on the rows that each pair of models shares.",
+      list_of(quoted(ranking$model[best])), if (sum(best) > 1L) "rank" else "ranks",
+      ranking$scoring[[1L]]
+    ),
+    if (!is.na(relative)) {
+      sprintf("That score is %s times the models' geometric mean.", format_figure(relative))
+    }
+  )
+}
+
 #' Whether a lead is more than noise
 #' @param study A study.
 #' @param tests List from `against()`, or `NULL`.
@@ -88,86 +117,24 @@ describe_leader <- function(ranking) {
 #' @noRd
 describe_lead <- function(study, tests, leader, behind) {
   own <- tests$table$scoring == study$scores[[1L]]
-  p <- as.double(tests$table$p_adjusted)[own][match(behind, tests$other[own])]
+  at <- which(own)[match(behind, tests$other[own])]
+  p <- as.double(tests$table$p_adjusted)[at]
+  # With different rows, the model that ranks first may still lose to one of the others.
+  lost <- (shortfalls(tests)[at] > 0) %in% TRUE
   clear <- is_supported(study, list(p_adjusted = p))
-  sentence <- function(which, verdict) {
+  sentence <- function(which, verdict, template = "The lead of %s over %s %s.") {
     if (any(which)) {
       figures <- if (!anyNA(p[which])) paste0(" (", adjusted_p(p[which]), ")")
       if (sum(which) > 1L && length(unique(figures)) == 1L) {
         figures <- c(character(sum(which) - 1L), sub("(", "(each ", figures[[1L]], fixed = TRUE))
       }
-      others <- list_of(paste0(quoted(behind[which]), figures))
-      sprintf("The lead of %s over %s %s.", quoted(leader), others, verdict)
+      sprintf(template, quoted(leader), list_of(paste0(quoted(behind[which]), figures)), verdict)
     }
   }
   c(
-    sentence(clear, "is more than noise"), sentence(!clear & !is.na(p), "could be noise"),
-    sentence(is.na(p), "could not be tested")
-  )
-}
-
-#' Whether the other scores agree
-#' @param study A study.
-#' @param scores Data frame: one group's ranking under all scores.
-#' @param tests List from `against()`, or `NULL`.
-#' @param leader String.
-#' @noRd
-describe_other_scores <- function(study, scores, tests, leader) {
-  others <- study$scores[-1L]
-  reversals <- lapply(others, function(name) {
-    ranking <- scores[scores$scoring == name, ]
-    ahead <- ranking[which(ranking$score < ranking$score[ranking$model == leader]), ]
-    if (nrow(ahead) == 0L) {
-      return(NULL)
-    }
-    own <- tests$table$scoring == name
-    p <- as.double(tests$table$p_adjusted)[own][match(ahead$model, tests$other[own])]
-    at <- order(!is_supported(study, list(p_adjusted = p)), ahead$score)[[1L]]
-    verdict <- if (is.na(p[[at]])) "which could not be tested" else paste0(
-      if (p[[at]] < 1 - study$conf_level) "by more than noise" else "which could be noise",
-      " (", adjusted_p(p[[at]]), ")"
-    )
-    rival <- quoted(ahead$model[[at]])
-    sprintf("Under %s, %s scores lower than %s, %s.", name, rival, quoted(leader), verdict)
-  })
-  agree <- others[lengths(reversals) == 0L]
-  agreement <- if (length(agree) > 0L) {
-    sprintf("No model scores lower than %s under %s.", quoted(leader), list_of(agree, " or "))
-  }
-  c(agreement, unlist(reversals))
-}
-
-#' Whether any consistent score would disagree
-#' @param pairs List from `against()` for a result of `murphy_dominance()`, or `NULL`.
-#' @param leader String.
-#' @noRd
-describe_dominance <- function(pairs, leader) {
-  if (is.null(pairs)) {
-    return(NULL)
-  }
-  table <- pairs$table
-  lead <- ifelse(pairs$first, table$max_gain, table$max_loss)
-  shortfall <- ifelse(pairs$first, table$max_loss, table$max_gain)
-  sentence <- function(which, template) {
-    if (any(which)) sprintf(template, quoted(leader), list_of(quoted(pairs$other[which])))
-  }
-  crossing <- lead > 0 & shortfall > 0
-  c(
-    sentence(lead == 0 & shortfall == 0, "No consistent score can tell %s from %s on these rows."),
-    sentence(
-      lead > 0 & shortfall == 0,
-      "On these rows, %s is at least as good as %s under every consistent score."
-    ),
-    sentence(
-      lead == 0 & shortfall > 0,
-      "On these rows, %s is no better than %s under any consistent score."
-    ),
-    sentence(crossing, "The Murphy curve of %s crosses that of %s, so"),
-    if (any(crossing)) c(
-      "some consistent scores would reverse the order on these rows.",
-      "Its greatest shortfall, as a share of its greatest lead, is",
-      paste0(list_of(format_percent((shortfall / lead)[crossing], 2L)), "."),
-      "Noise alone makes curves cross, and this is not tested."
-    )
+    sentence(clear & !lost, "is more than noise"),
+    sentence(!clear & !lost & !is.na(p), "could be noise"),
+    sentence(is.na(p) & !lost, "could not be tested"),
+    sentence(lost, "on the rows that they share", "Yet %s scores higher than %s %s.")
   )
 }

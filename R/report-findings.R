@@ -58,8 +58,9 @@ findings_across <- function(study) {
   biased <- miscalibrated(study)
   c(
     if (length(models) > 1L && nrow(leaders) > 0L) sprintf(
-      "Of %s, the lowest mean %s, alone or shared, is that of %s. These counts are no test.",
-      count_of(count, "group"), study$scores[[1L]], tally(leaders$model)
+      "Of %s, the %s %s, alone or shared, is that of %s. These counts are no test.",
+      count_of(count, "group"), if (has_gaps(study$bt)) "first rank by" else "lowest mean",
+      study$scores[[1L]], tally(leaders$model)
     ),
     if (nrow(biased) > 0L) sprintf("Miscalibration was detected for %s.", tally(biased$model)),
     if (nrow(biased) == 0L && any(study$tests[c("overall", "bins")] > 0L)) {
@@ -95,6 +96,10 @@ cautions <- function(study) {
     if (!is.null(study$overall$result) && all(names(study$bins) == ".prediction")) {
       "No features were named, so a bias that shows only by a feature would go unseen."
     },
+    if (has_gaps(study$bt)) paste(
+      "The models have different rows. Ranks and tests of differences use the rows that each pair",
+      "shares. All other figures use each model's own rows, and so do not compare the models."
+    ),
     if (length(unchecked) > 0L) {
       sprintf("Bias by %s was not checked.", list_of(quoted(feature_title(unchecked))))
     },

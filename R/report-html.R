@@ -80,7 +80,9 @@ figure_height <- function(drawing) {
   count <- nlevels(data$.panel)
   down <- ceiling(count / (drawing$facet$params$ncol %||% ggplot2::wrap_dims(count)[[2L]]))
   panel <- if (!is.null(data[[".row"]])) {
-    0.25 + 0.22 * length(unique(data$.row)) + if (count > 1L) 0.3 else 0
+    # Tiles hold two lines, and turned labels.
+    tiled <- !is.null(data[[".rival"]])
+    0.25 + (0.22 + 0.16 * tiled) * length(unique(data$.row)) + tiled + if (count > 1L) 0.3 else 0
   } else {
     (if (count == 1L) 2.9 else 2.1) + if (count > 1L && !is.null(data[[".slot"]])) 0.4 else 0
   }

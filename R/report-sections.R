@@ -7,8 +7,12 @@ report_sections <- function(study) {
   study$shown <- shown_groups(study)
   list(
     Findings = findings_section(study), Data = data_section(study),
-    Ranking = ranking_section(study), Decomposition = decomposition_section(study),
-    Reliability = reliability_section(study), Bias = bias_section(study),
+    Ranking = ranking_section(study),
+    Decomposition = c(decomposition_section(study), wis_subsection(study)),
+    Reliability = c(
+      reliability_section(study), autocalibration_subsection(study), pit_subsection(study)
+    ),
+    Bias = bias_section(study),
     "Murphy curves" = murphy_section(study), Ordering = ordering_section(study),
     Methods = methods_section(study)
   )
@@ -32,12 +36,13 @@ show_check <- function(check, content, what = "Not shown") {
 #' @param study A study.
 #' @param result A result.
 #' @param panels Integer: those that one group needs.
+#' @param ... Further arguments of `autoplot()`.
 #' @noRd
-show_figures <- function(study, result, panels = 1L) {
+show_figures <- function(study, result, panels = 1L, ...) {
   shown <- study$shown
   sets <- split(shown, (seq_along(shown) - 1L) %/% max(6L %/% panels, 1L))
   unlist(lapply(sets, function(groups) {
-    figure <- attempt(html_figure(autoplot(rows_in(study, result, groups))))
+    figure <- attempt(html_figure(autoplot(rows_in(study, result, groups), ...)))
     show_check(figure, figure$result, "No figure")
   }), use.names = FALSE)
 }
@@ -58,12 +63,13 @@ findings_section <- function(study) {
 data_section <- function(study) {
   facts <- c(Target = capitalise(describe_aim(study$bt)), describe_backtest(study$bt))
   summary <- study$summary$result
-  columns <- c("n", if (!is.null(study$bt$labels$weights)) "weight", "observed")
+  uneven <- has_gaps(study$bt)
+  columns <- c(if (uneven) "model", "n", if (!is.null(study$bt$labels$weights)) "weight", "observed")
   c(
     "<dl>", paste0(html_text("dt", names(facts)), html_text("dd", facts)), "</dl>",
     show_check(
-      study$summary, result_table(study, summary[as.integer(summary$model) == 1L, ], columns),
-      "No summary"
+      study$summary,
+      result_table(study, summary[uneven | as.integer(summary$model) == 1L, ], columns), "No summary"
     )
   )
 }
@@ -75,14 +81,17 @@ ranking_section <- function(study) {
   by_score <- function(result, within) {
     result[order(match(result$scoring, study$scores), group_of(study$bt, result), within), ]
   }
-  ranked <- c("scoring", "model", "rank", "score", "se", "skill")
+  uneven <- has_gaps(study$bt)
+  ranked <- c("scoring", "model", "rank", if (uneven) c("relative", "n"), "score", "se", "skill")
   compared <- c(
     "scoring", "model", "reference", "difference", "lower", "upper", "p_value", "p_adjusted"
   )
   c(
     show_check(study$ranking, c(
       html_paragraph(
-        "A lower mean score is better.", if (!all(is.na(ranking$skill))) {
+        "A lower mean score is better.", if (uneven) {
+          "The rank and the relative score compare each pair of models on the rows that it shares."
+        }, if (!all(is.na(ranking$skill))) {
           "Skill is the share of the best constant prediction's score that a model saves."
         }
       ),
@@ -95,7 +104,11 @@ ranking_section <- function(study) {
         "Each pair is tested on its rows' score differences. The figure's p-values are adjusted",
         "for all tests in this report, and its intervals are not. Bold rows support a finding."
       ),
-      show_figures(study, deciding(tests), if (length(study$bt$z) > 4L) 6L else 3L),
+      if (length(study$bt$z) > 4L) {
+        show_figures(study, deciding(tests), 6L, type = "tiles")
+      } else {
+        show_figures(study, deciding(tests), 3L)
+      },
       folded(
         "The tests under every score",
         result_table(study, by_score(tests, tests$model), compared), nrow(tests) <= 15L
@@ -119,58 +132,11 @@ decomposition_section <- function(study) {
     html_paragraph(
       "The mean score is miscalibration, less discrimination, plus uncertainty. Recalibrating a",
       "model can remove the first; only more information can raise the second. Both are above 0 by",
-      "chance, the more so with few rows."
+      "chance, the more so with few rows.",
+      if (parts$scoring[[1L]] != study$scores[[1L]]) paste0("This is the ", parts$scoring[[1L]], ".")
     ),
     show_figures(study, parts), result_table(study, parts, c("model", "score", "mcb", "dsc", "unc"))
   ))
-}
-
-reliability_section <- function(study) {
-  show_check(study$reliability, c(
-    html_paragraph(
-      "Can the predictions be taken at face value? Each curve shows what was observed where the",
-      "model made a given prediction. The table tests its distance from the diagonal."
-    ),
-    show_figures(study, study$reliability$result, length(study$bt$z)),
-    show_check(study$band, NULL, "No band"),
-    show_check(
-      study$auto,
-      result_table(study, study$auto$result, c("model", "statistic", "p_value", "p_adjusted")),
-      "No test"
-    )
-  ))
-}
-
-bias_section <- function(study) {
-  columns <- c("n", "observed", "predicted", "bias", "lower", "upper", "p_value", "p_adjusted")
-  bins <- all_bins(study)
-  found <- bins[is_supported(study, bins), ]
-  features <- Map(function(name, check) {
-    c(html_text("h3", paste("By", if (name == ".prediction") "prediction" else name)), show_check(
-      check, c(
-        show_figures(study, check$result, if (name == ".prediction") length(study$bt$z) else 3L),
-        folded("The bins", result_table(study, check$result, c("model", "bin", columns), 250L))
-      )
-    ))
-  }, names(study$bins), study$bins)
-  c(
-    show_check(study$overall, c(
-      html_paragraph(
-        paste0("Bias is the ", describe_bias(study$bt), "."),
-        "Intervals hold for each bin on its own, so some miss 0 by chance. Only bold rows, whose",
-        "adjusted p-value is small, support a finding."
-      ),
-      result_table(study, study$overall$result, c("model", columns))
-    )),
-    if (NROW(found) > 0L) c(
-      html_text("h3", "Bins with a finding, the clearest first"),
-      result_table(
-        study, clearest_first(found),
-        c("model", "feature", "bin", setdiff(columns, c("lower", "upper", "p_value"))), 25L
-      )
-    ),
-    unlist(features, use.names = FALSE)
-  )
 }
 
 murphy_section <- function(study) {
@@ -180,7 +146,7 @@ murphy_section <- function(study) {
       "scores along these curves. A threshold stands for a decision that turns on whether the",
       "prediction exceeds it."
     ),
-    show_figures(study, study$murphy$result),
+    show_component_figures(study, study$murphy$result),
     show_check(
       study$gaps, show_figures(study, study$gaps$result, length(study$bt$z) - 1L), "No differences"
     ),

@@ -11,15 +11,20 @@ run_study <- function(bt, scores, features, conf_level) {
   study <- run_tests(bt, scores, features, conf_level)
   leaders <- unique(leaders_of(study)$model)
   leader <- if (length(leaders) == 1L && length(bt$z) > 1L) leaders
+  target <- bt$target
+  key <- with_key_components(bt)
+  decomposed <- if (can(target, "scalar")) scores[1L]
   checks <- list(
-    summary = attempt(summary(bt)), parts = attempt(decompose_score(bt, scores[1L])),
-    murphy = attempt(murphy_curve(bt)),
-    gaps = if (!is.null(leader) && can(bt$target, "scalar")) {
+    summary = attempt(summary(bt)), parts = attempt(decompose_score(bt, decomposed)),
+    wis = if (can(target, "quantiles") && names_components(target)) attempt(wis_table(bt)),
+    pit = if (can(target, "pit")) attempt(pit_table(bt, conf_level = conf_level)),
+    murphy = attempt(murphy_curve(key)),
+    gaps = if (!is.null(leader) && can(target, "scalar")) {
       attempt(murphy_curve(bt, reference = leader, conf_level = conf_level))
     },
-    dominance = if (length(bt$z) > 1L) attempt(murphy_dominance(bt, reference = leader))
+    dominance = if (length(bt$z) > 1L) attempt(murphy_dominance(key, reference = leader))
   )
-  c(study, checks, run_reliability(bt, conf_level), run_ordering(bt, conf_level))
+  c(study, checks, run_reliability(key, conf_level), run_ordering(bt, conf_level))
 }
 
 #' Run the checks that test something, and adjust their p-values together
@@ -28,14 +33,16 @@ run_study <- function(bt, scores, features, conf_level) {
 run_tests <- function(bt, scores, features, conf_level) {
   ranking <- attempt(rank_models(bt, scores, conf_level = conf_level), refusals = FALSE)
   overall <- attempt(bias_table(bt, conf_level = conf_level))
+  key <- with_key_components(bt)
   study <- list(
     bt = bt, scores = names(scores), conf_level = conf_level, ranking = ranking, overall = overall,
     differences = if (length(bt$z) > 1L) {
       attempt(dm_test(bt, scores, adjust = "none", conf_level = conf_level))
     },
-    auto = attempt(autocalibration_test(bt)),
+    key_components = key$components %||% component_names(bt$target),
+    auto = attempt(autocalibration_test(key)),
     bins = if (!is.null(overall$result)) {
-      Map(attempt_bins, names(features), features, MoreArgs = list(bt, conf_level))
+      Map(attempt_bins, names(features), features, MoreArgs = list(key, conf_level))
     }
   )
   adjust_study(study)

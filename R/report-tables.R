@@ -36,7 +36,9 @@ column_titles <- c(
   dsc = "Discrimination", unc = "Uncertainty", feature = "Feature", bin = "Bin", n = "Rows",
   weight = "Weight", observed = "Observed", predicted = "Predicted", bias = "Bias",
   statistic = "Statistic", verdict = "Verdict", max_gain = "Greatest lead",
-  max_loss = "Greatest shortfall", auc = "AUC", gini = "Gini index", gini_normalized = "Normalised"
+  max_loss = "Greatest shortfall", auc = "AUC", gini = "Gini index", gini_normalized = "Normalised",
+  component = "Component", relative = "Relative score", dispersion = "Dispersion",
+  overprediction = "Overprediction", underprediction = "Underprediction"
 )
 
 #' Some columns of a result as HTML, with its findings stressed
@@ -55,6 +57,7 @@ result_table <- function(study, result, columns, ...) {
   # What rounding leaves of an exact 0 would show as a long number.
   if ("bias" %in% columns) table$bias[which(abs(table$bias) < 1e-6 * table[["se"]])] <- 0
   if ("statistic" %in% columns) table$statistic <- round(table$statistic, 3L)
+  if (names_components(study$bt$target)) columns <- append(columns, "component", 1L)
   columns <- Filter(function(name) !all(is.na(table[[name]])), columns)
   groups <- lapply(table[names(study$bt$groups)], function(x) paste(as.character(x)))
   table <- c(groups, stats::setNames(table[columns], column_titles[columns]))

@@ -15,6 +15,15 @@
 #' that rate, as far as the [single tests][inference] keep their level. Models that fail are named
 #' first. Murphy curves are described, not tested.
 #'
+#' @section Components and gaps:
+#' Each of a target's [components] is tested for overall bias. A set of more than three quantiles
+#' gets its other checks at the levels nearest to 0.1, 0.5 and 0.9. At most six components are
+#' drawn, those with a finding first. Sets of quantiles add the [parts of their score][wis_table()];
+#' they and distributions add the [PIT histogram][pit_table()].
+#'
+#' Where models have different rows, findings on which is better rest on the rows that each pair
+#' shares.
+#'
 #' @section Size:
 #' Curves are thinned and long tables cut, so the file does not grow with the rows. Reliability
 #' curves get a band while rows times models are at most 200,000; [set.seed()] reproduces it, and no
@@ -30,8 +39,8 @@
 #' @inheritParams rank_models
 #' @param file String: the path of the HTML file, in a folder that exists.
 #' @param score A [score][scores-mean], or a list of which the first decides the ranking and the
-#'   others check it. `NULL` is the target's default. For a mean or a probability, a single score is
-#'   checked by the usual others whose domain holds the data.
+#'   others check it. `NULL` is the target's default. For a mean, a probability or classes, a single
+#'   score is checked by the usual others whose domain holds the data.
 #' @param features At most 50 columns of the data, in [tidyselect][tidyselect::language], by which
 #'   to look for bias, beside each model's own prediction. Choose columns that are known when
 #'   predicting: even a perfect model looks biased by one that reveals the outcome. Those from which
@@ -51,7 +60,6 @@ backtest_report <- function(bt, file, ..., score = NULL, features = NULL,
                             title = "Model validation report", conf_level = 0.95) {
   check_empty_dots(...)
   bt <- check_backtest(bt)
-  need_shared_rows(bt, "A report")
   path <- check_report_file(check_string(file))
   title <- check_string(title)
   conf_level <- check_level(conf_level)
@@ -64,7 +72,7 @@ backtest_report <- function(bt, file, ..., score = NULL, features = NULL,
   invisible(file)
 }
 
-#' The features of a report, led by the prediction where that is one number
+#' The features of a report, led by the prediction where each component has its own
 #' @param bt A backtest.
 #' @param quo A quosure.
 #' @return Named integer vector, as from `select_features()`.
@@ -73,7 +81,7 @@ report_features <- function(bt, quo) {
   picked <- if (!rlang::quo_is_null(quo)) select_features(bt, quo, "features")
   picked <- picked[picked != 0L]
   check_size(length(picked), 50, "features", "Select fewer, or write several reports.")
-  c(if (can(bt$target, "scalar")) c(.prediction = 0L), picked)
+  c(if (can(bt$target, "own_predictions")) c(.prediction = 0L), picked)
 }
 
 #' The scores of a report: the deciding one, then those that check it
@@ -82,7 +90,9 @@ report_features <- function(bt, quo) {
 #' @noRd
 report_scores <- function(bt, score) {
   scores <- resolve_scores(bt, score)
-  if (length(scores) > 1L || length(bt$z) == 1L || !is_mean_target(bt$target)) {
+  # The scores on offer for a quantile differ only by a factor.
+  varied <- can(bt$target, "curves") && !can(bt$target, "quantiles")
+  if (length(scores) > 1L || length(bt$z) == 1L || !varied) {
     return(scores)
   }
   checks <- function(other) {

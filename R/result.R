@@ -105,7 +105,7 @@ tbl_sum.calibscore_result <- function(x, ...) {
 #' @param about List from `about_result()`.
 #' @noRd
 result_notes <- function(about) {
-  c(about$note, describe_doubts(about$doubtful))
+  c(about$note, about$own_rows, describe_doubts(about$doubtful))
 }
 
 #' Warn once that some values of a result are undefined

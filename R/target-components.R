@@ -45,9 +45,12 @@ NULL
 join_tests <- function(bt, tests) {
   check_group_names(names(bt$groups), "clearest")
   family <- (group_of(bt, tests) - 1L) * length(bt$z) + as.integer(tests$model)
-  sorted <- order(family, signif(tests$p_value, 9L), method = "radix")
+  # A component whose V is 0 throughout claims nothing, and must not weaken the others.
+  void <- tests$df == 0 & sum_by(tests$df, family)[family] > 0
+  p_value <- replace(tests$p_value, void, NA)
+  sorted <- order(family, signif(p_value, 9L), method = "radix")
   joint <- tests[sorted[!duplicated(family[sorted])], ]
-  joint$p_value <- vapply(split(tests$p_value, family), simes, 0, USE.NAMES = FALSE)
+  joint$p_value <- vapply(split(p_value, family), simes, 0, USE.NAMES = FALSE)
   joint$clearest <- replace(joint$component, is.na(joint$p_value), NA)
   joint$component <- NULL
   joint

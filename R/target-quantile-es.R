@@ -75,7 +75,7 @@ offer_scores.calibscore_target_quantile_es <- function(target, bt, purpose = "de
 #' @export
 target_words.calibscore_target_quantile_es <- function(target, outcome) {
   list(
-    bias = "share covered less the level, or predicted less observed shortfall",
+    bias = "excess coverage of the quantile, or error of the shortfall",
     too_high = "predictions are high", value = capitalise(outcome),
     rescue = "Shift the data, or mirror it and take the other tail."
   )
@@ -98,7 +98,10 @@ component.calibscore_target_quantile_es <- function(target, bt, name) {
   }
   side <- if (target$variant == "upper") 1 else -1
   outcome <- formula_rows(bt, "tail_outcome", target$level, side)
-  as_scalar(bt, target_mean(), outcome, lapply(bt$z, take_columns, 2L))
+  with_amounts(
+    as_scalar(bt, target_mean(), outcome, lapply(bt$z, take_columns, 2L)),
+    formula_rows(bt, "tail_excess", target$level, side), formula_rows(bt, "spread", side), side
+  )
 }
 
 #' @export

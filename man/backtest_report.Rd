@@ -22,8 +22,8 @@ backtest_report(
 \item{...}{Must be empty: the arguments that follow are passed by name.}
 
 \item{score}{A \link[=scores-mean]{score}, or a list of which the first decides the ranking and the
-others check it. \code{NULL} is the target's default. For a mean or a probability, a single score is
-checked by the usual others whose domain holds the data.}
+others check it. \code{NULL} is the target's default. For a mean, a probability or classes, a single
+score is checked by the usual others whose domain holds the data.}
 
 \item{features}{At most 50 columns of the data, in \link[tidyselect:language]{tidyselect}, by which
 to look for bias, beside each model's own prediction. Choose columns that are known when
@@ -53,6 +53,17 @@ and the score differences get 20\% each, and a family without tests leaves its s
 others. Holm's method applies within each family. So the chance of any false finding is at most
 that rate, as far as the \link[=inference]{single tests} keep their level. Models that fail are named
 first. Murphy curves are described, not tested.
+}
+
+\section{Components and gaps}{
+
+Each of a target's \link{components} is tested for overall bias. A set of more than three quantiles
+gets its other checks at the levels nearest to 0.1, 0.5 and 0.9. At most six components are
+drawn, those with a finding first. Sets of quantiles add the \link[=wis_table]{parts of their score};
+they and distributions add the \link[=pit_table]{PIT histogram}.
+
+Where models have different rows, findings on which is better rest on the rows that each pair
+shares.
 }
 
 \section{Size}{

@@ -27,7 +27,7 @@ test_that("draws give the rank histogram, with ties shared out", {
     pit_table(backtest_of(y, draws, target_distribution(), w), 7)$share,
     plain_histogram(rowSums(draws < y) / 5, (rowSums(draws <= y) + 1) / 5, 0:7 / 7, w)
   )
-  table <- pit_table(backtest_of(y + 0.5, draws, target_distribution()), 5)
+  table <- pit_table(backtest_of(y + 0.5, draws + runif(1600, 0, 0.1), target_distribution()), 5)
   expect_equal(table$share, tabulate(rowSums(draws <= y) + 1, 5) / 400)
   expect_equal(table$upper, rep(qbinom(0.975, 400, 0.2) / 400, 5))
 })

@@ -1,0 +1,57 @@
+# The parts of a backtest that are its target's components; see parts.R.
+
+#' Run a verb on each component, with each set of models' own rows
+#' @inheritParams by_own_rows
+#' @param verb Function of a backtest of a scalar target that returns a result.
+#' @noRd
+by_component <- function(bt, verb, sets = as.list(seq_along(bt$z))) {
+  if (can(bt$target, "scalar")) {
+    return(by_own_rows(bt, verb, sets))
+  }
+  if (can(bt$target, "curves") && !has_gaps(bt)) sets <- list(seq_along(bt$z))
+  wholes <- nonempty_parts(bt, sets)
+  # A backtest may name the only `components` that are wanted.
+  names <- bt$components %||% component_names(bt$target)
+  named <- names_components(bt$target)
+  if (named) check_group_names(names(bt$groups), "component")
+  each <- cross(whole = length(wholes), name = length(names))
+  run <- function(whole, i) {
+    name <- names[[each$name[[i]]]]
+    result <- verb(component(bt$target, whole, name))
+    if (named) with_component(result, factor(name, names)) else result
+  }
+  results <- run_parts(bt, wholes[each$whole], run, if (named) names[each$name])
+  note_own_rows(stack_results(bt, results), bt, sets)
+}
+
+#' A result with the column `component`, also in the tables of its description
+#' @param result A result.
+#' @param name Factor of length 1.
+#' @noRd
+with_component <- function(result, name) {
+  add <- function(x) if (is.data.frame(x)) replace(x, "component", list(rep(name, nrow(x)))) else x
+  as_result(add(result), lapply(about_result(result), add))
+}
+
+#' A backtest's rows with another outcome, and other predictions of a scalar target
+#' @param bt A backtest in which no model lacks a row.
+#' @param target A scalar target.
+#' @param y A column: a numeric vector, or SQL.
+#' @param z List with such a column for each model.
+#' @noRd
+as_scalar <- function(bt, target, y, z) {
+  reduce_rows(bt, "restate", target, y, stats::setNames(z, names(bt$z)))
+}
+
+memory_restate <- function(bt, target, y, z) {
+  bt[c("target", "y", "z")] <- list(target, y, z)
+  bt$classes <- NULL
+  with_ranges(bt)
+}
+
+# The column `component` comes last, where a narrow console would hide it.
+#' @export
+format.calibscore_result <- function(x, ...) {
+  if ("component" %in% names(x)) attr(x, "pillar_focus") <- "component"
+  NextMethod()
+}
