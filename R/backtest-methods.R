@@ -25,9 +25,13 @@ print.calibscore_backtest <- function(x, ...) {
   facts <- describe_backtest(bt)
   labels <- format(paste0(names(facts), ":"))
   width <- max(getOption("width") - nchar(labels[[1L]]) - 1L, 20L)
-  writeLines(
-    c(paste("<backtest>", describe_aim(bt)), paste(labels, cli::ansi_strtrim(facts, width)))
-  )
+  shown <- cli::ansi_strtrim(facts, width)
+  # Who lacks rows is said nowhere else, so it is wrapped rather than cut.
+  for (at in which(names(facts) == "Lacking")) {
+    indent <- paste0("\n", strrep(" ", nchar(labels[[1L]]) + 1L))
+    shown[[at]] <- paste(strwrap(facts[[at]], width), collapse = indent)
+  }
+  writeLines(c(paste("<backtest>", describe_aim(bt)), paste(labels, shown)))
   invisible(x)
 }
 

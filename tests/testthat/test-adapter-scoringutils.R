@@ -47,6 +47,17 @@ test_that("the WIS and its parts are scoringutils'", {
   expect_relative(unlist(ours[c("score", parts)]), unname(unlist(theirs[c("wis", parts)])), 1e-10)
 })
 
+test_that("the bias of a quantile is scoringutils' deviation of coverage", {
+  forecast <- scoringutils::example_quantile
+  ours <- quietly(bias_table(by_type(forecast)))
+  theirs <- as.data.frame(scoringutils::get_coverage(forecast, c("model", "target_type")))
+  at <- match(
+    paste(ours$model, ours$target_type, ours$component),
+    paste(theirs$model, theirs$target_type, theirs$quantile_level)
+  )
+  expect_equal(ours$bias, theirs$quantile_coverage_deviation[at])
+})
+
 test_that("points, samples and classes have scoringutils' scores", {
   agree <- function(forecast, metric, score, ...) {
     ours <- quietly(rank_models(by_type(forecast, ...), score))

@@ -54,6 +54,9 @@ test_that("a model does not win by forecasting only the easy units", {
 
 test_that("the print says who lacks what", {
   expect_output(print(hub_backtest(hub_rows())), "Lacking: +c 6 rows")
+  rows <- subset(expand.grid(id = 1:20, team = 11:19, y = 0, z = 1), id > team)
+  bt <- quietly(backtest_long(rows, y, z, paste0("forecaster_", team), id))
+  expect_output(print(bt), "forecaster_12 1 row,.*forecaster_19\\s+8\\s+rows")
 })
 
 test_that("na_rm keeps the shared units, or refuses gaps", {
