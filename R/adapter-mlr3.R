@@ -46,7 +46,7 @@ mlr3_study <- function(results) {
     data = data, row_ids = ids, outcome = task$target_names,
     weights = task$col_roles$weights_measure, splits = splits[[1L]],
     predictions = Map(mlr3_predictions, stats::setNames(results, learners), learners, list(ids)),
-    event = task$class_names[1L], grouped = length(task$col_roles$group) > 0L
+    event = task$class_names[1L], grouped = length(task$col_roles$group) > 0L, reordered = FALSE
   )
 }
 

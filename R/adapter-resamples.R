@@ -6,7 +6,8 @@
 # * `splits`: for each split, the rows of `data` to `train` and to `test` on;
 # * `predictions`: for each model, a learner's prediction with each case's `split` and `row`;
 # * `event`: the class that the other package takes as the event;
-# * `grouped`: a flag, for splits that keep groups of rows together.
+# * `grouped`: a flag, for splits that keep groups of rows together;
+# * `reordered`: a flag, for rows whose order is the split's doing, and so not that of time.
 
 #' Make a backtest of resampling results
 #' @param studies List of studies, named by task if there are several.

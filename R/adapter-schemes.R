@@ -17,7 +17,7 @@ read_scheme <- function(study) {
   ahead <- vapply(splits, function(split) max(split$train) < min(split$test), TRUE)
   kind <- if (!is.null(repetition)) {
     "folds"
-  } else if (all(ahead)) {
+  } else if (all(ahead) && !study$reordered) {
     "series"
   } else if (length(splits) == 1L) {
     "single"

@@ -23,7 +23,7 @@ as_backtest.forecast <- function(x, ..., target = NULL, event = NULL) {
   if (inherits(x, "forecast_binary")) {
     last <- utils::tail(levels(data$observed), 1L)
     if (!is.null(event) && !identical(class_labels(event), last)) {
-      abort_user("A binary forecast gives the probability of its last level, which is {.val {last}}.")
+      abort_user("A binary forecast is about its last level, which is {.val {last}}.")
     }
     event <- last
   }

@@ -44,7 +44,8 @@ tune_study <- function(results, select_best) {
     data = data, outcome = tune::.get_tune_outcome_names(results[[1L]]), weights = weights,
     splits = first$rows, predictions = predictions,
     event = levels(predictions[[1L]]$observed)[1L],
-    grouped = inherits(first$split, c("group_mc_split", "group_val_split"))
+    grouped = inherits(first$split, c("group_mc_split", "group_val_split")),
+    reordered = inherits(first$split, "val_split") && !inherits(first$split, "time_val_split")
   )
 }
 
@@ -56,7 +57,7 @@ tune_resamples <- function(x) {
   # An iterative search repeats the resamples, and a race shuffles them.
   at <- number_sorted(ids)$first
   rows <- lapply(x$splits[at], function(split) {
-    list(train = as.integer(split, data = "analysis"), test = as.integer(split, data = "assessment"))
+    lapply(c(train = "analysis", test = "assessment"), function(set) as.integer(split, data = set))
   })
   list(ids = vctrs::vec_slice(ids, at), rows = rows, split = x$splits[[1L]])
 }

@@ -21,20 +21,21 @@ exposure_weights <- function(x) {
       x = "{.arg x} is negative {in_rows(list(count = length(negative), first = negative[[1L]]))}."
     ))
   }
-  hardhat::new_case_weights(x, class = "calibscore_exposure")
+  # A parallel worker that receives the namespace loads it, and with it the methods below.
+  hardhat::new_case_weights(x, home = topenv(), class = "calibscore_weight")
 }
 
 #' @exportS3Method vctrs::vec_cast
-vec_cast.double.calibscore_exposure <- function(x, to, ...) {
+vec_cast.double.calibscore_weight <- function(x, to, ...) {
   vctrs::vec_data(x)
 }
 
 #' @exportS3Method vctrs::vec_ptype_abbr
-vec_ptype_abbr.calibscore_exposure <- function(x, ...) {
+vec_ptype_abbr.calibscore_weight <- function(x, ...) {
   "exposure"
 }
 
 #' @exportS3Method tune::.use_case_weights_with_yardstick
-.use_case_weights_with_yardstick.calibscore_exposure <- function(x) {
+.use_case_weights_with_yardstick.calibscore_weight <- function(x) {
   TRUE
 }

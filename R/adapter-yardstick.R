@@ -7,19 +7,20 @@
 #'
 #' | The score's target | yardstick's kind of metric | mlr3's `predict_type` |
 #' |---|---|---|
-#' | one number: a mean, quantile, expectile and so on, or a Poisson distribution | numeric | `"response"` |
+#' | one number, such as a mean, or a Poisson distribution | numeric | `"response"` |
 #' | the probability of one of two classes, or [target_classes()] | probability | `"prob"` |
 #' | [target_mode()] | class | `"response"` |
 #' | [target_quantiles()], [target_interval()] | quantile, from yardstick 1.4 | `"quantiles"` |
-#' | [target_mean_sd()], a normal distribution | | `"se"`, taken as the outcome's standard deviation |
+#' | [target_mean_sd()], a normal distribution | none | `"se"` |
 #'
 #' The event is yardstick's `event_level`, or the positive class of mlr3's task. Where a learner of
-#' mlr3 predicts quantiles, the score of a single quantile takes the one at its level.
+#' mlr3 predicts quantiles, the score of a single quantile takes the one at its level. Its `se` is
+#' taken as the standard deviation of the outcome.
 #'
 #' @section Weights:
 #' The metric takes `case_weights`. While tuning, tidymodels passes it frequency weights and
-#' [exposure_weights()], but never importance weights; [as_backtest()] of the results uses all three.
-#' The measure uses the task's column with the role `weights_measure`.
+#' [exposure_weights()], but never importance weights; [as_backtest()] of the results uses all
+#' three. The measure uses the task's column with the role `weights_measure`.
 #'
 #' @param score A [score][scores-mean].
 #' @param id String: the measure's id, or `NULL` for one from the score's name.

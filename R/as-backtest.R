@@ -27,8 +27,8 @@
 #'
 #' | Resampling | Dependence |
 #' |---|---|
-#' | cross-validation, also repeated, by groups, or leaving one out | `dep_folds(.fold, .repetition)` |
-#' | test rows that follow the training rows, as with rolling origins | `dep_serial(time = .row)` |
+#' | cross-validation: plain, repeated, grouped or leave-one-out | `dep_folds(.fold, .repetition)` |
+#' | test rows after the training rows, as with rolling origins | `dep_serial(time = .row)` |
 #' | another single split | independent rows; with a split by groups, you name the clusters |
 #' | bootstraps, Monte Carlo and any other | an error, as the correction for folds does not hold |
 #' | a test on training rows | always an error |

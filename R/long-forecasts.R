@@ -109,10 +109,11 @@ check_forecasts <- function(long, parts, survey, na_rm) {
   units <- length(long$unit$first)
   gappy <- match(TRUE, survey$forecasts < units)
   if (isFALSE(na_rm) && !is.na(gappy)) {
-    row <- long$unit$first[-long$unit$ids[long$model$ids == gappy]][[1L]]
+    unit <- unit_of_row(long, long$unit$first[-long$unit$ids[long$model$ids == gappy]][[1L]])
     abort_user(c(
       "{.var {class_labels(long$model$values[gappy])}} has no forecast for \\
-      {count_of(units - survey$forecasts[[gappy]], 'unit')}, such as {unit_of_row(long, row)}.",
+      {count_of(units - survey$forecasts[[gappy]], 'unit')}.",
+      x = "The first is {unit}.",
       i = "{.code na_rm = \"pairwise\"} compares each pair of models on the units that both have."
     ))
   }

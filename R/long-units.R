@@ -65,10 +65,7 @@ without_blanks <- function(long, na_rm) {
     ))
   }
   long$kept <- which(!blank)
-  model <- as_key(long$roles$model$value, long$roles$model$label)
-  named <- vctrs::vec_unique(model[blank & !is.na(model)])
-  silent <- class_labels(named[!vctrs::vec_in(named, model[long$kept])])
-  if (length(silent) > 0L) abort_user("{.var {silent}} {?has/have} no prediction at all.")
+  check_none_silent(long$roles$model, blank)
   inform_user("Left out {count_of(found$count, 'row')} without a prediction.")
   long$z <- take_rows(long$z, long$kept)
   long$columns <- lapply(long$columns, take_rows, long$kept)
@@ -78,38 +75,18 @@ without_blanks <- function(long, na_rm) {
   long
 }
 
-#' Whether the core can compare a column's values by their bits
-#' @param x Any column.
+#' Stop if a model has only rows without a prediction
+#' @param role List from `read_column()`: the models' names.
+#' @param blank Logical vector: does the row lack a prediction?
 #' @noRd
-has_plain_bits <- function(x) {
-  typeof(x) %in% c("logical", "integer", "double", "character") && length(x) == NROW(x)
+check_none_silent <- function(role, blank) {
+  model <- as_key(role$value, role$label)
+  named <- vctrs::vec_unique(model[blank & !is.na(model)])
+  silent <- class_labels(named[!vctrs::vec_in(named, model[!blank])])
+  if (length(silent) > 0L) abort_user("{.var {silent}} {?has/have} no prediction at all.")
 }
 
-#' Number the distinct rows of some columns in sorted order
-#' @param columns Named list of columns.
-#' @return A list of each row's `ids`, and for each id its `first` row and its `values`, which are a
-#'   data frame.
-#' @noRd
-number_sorted <- function(columns) {
-  columns <- Map(
-    function(x, label) if (has_plain_bits(x)) x else as_key(x, label), columns, names(columns)
-  )
-  # Bits are quick to compare. Only the distinct rows are then read as values, which joins the same
-  # text in two encodings.
-  raw <- in_core(core_number_combinations(columns), table = FALSE)
-  values <- vctrs::new_data_frame(
-    Map(as_key, lapply(columns, take_rows, raw$first), names(columns))
-  )
-  order <- in_core(core_order_by_ids(lapply(values, sorted_ids)))
-  runs <- vctrs::vec_identify_runs(vctrs::vec_slice(values, order))
-  leaders <- order[!duplicated(runs)]
-  list(
-    ids = replace(order, order, runs)[raw$ids], first = raw$first[leaders],
-    values = vctrs::vec_slice(values, leaders)
-  )
-}
-
-#' The same for one argument's column, which must have no missing value; its `values` are a vector
+#' `number_sorted()` of an argument's column, with `values` as a vector; stops if one is missing
 #' @param long A long table.
 #' @param arg String: the argument's name.
 #' @noRd

@@ -97,7 +97,8 @@ test_that("several tasks become groups", {
     quietly(rank_models(as_backtest(results), score_brier()))$score,
     results$aggregate(mlr3::msr("classif.bbrier", average = "micro"))$classif.bbrier
   )
-  results <- compare(list(task_of("three"), task_of("three", "b")), "classif", predict_type = "prob")
+  tasks <- list(task_of("three"), task_of("three", "again"))
+  results <- compare(tasks, "classif", predict_type = "prob")
   expect_equal(
     quietly(rank_models(as_backtest(results), score_class_brier()))$score,
     results$aggregate(mlr3::msr("classif.mbrier", average = "micro"))$classif.mbrier

@@ -64,7 +64,7 @@ test_that("points, samples and classes have scoringutils' scores", {
     expect_relative(ours$score, their_means(forecast, metric, ours)[[metric]], 1e-10)
   }
   agree(scoringutils::example_point, "se_point", NULL)
-  agree(scoringutils::example_point, "ae_point", score_absolute_error(), target = target_quantile(0.5))
+  agree(scoringutils::example_point, "ae_point", score_absolute_error(), target = target_median())
   agree(scoringutils::example_sample_continuous, "crps", NULL)
   agree(scoringutils::example_nominal, "log_score", NULL)
   agree(scoringutils::example_ordinal, "rps", score_ranked_probability())

@@ -22,7 +22,8 @@ skip_if_not_installed("yardstick", "1.3.0")
 test_that("a metric of numbers is the weighted mean score, for each group", {
   rows <- transform(learning_rows(), z = 2 + 2 * x)
   mae <- yardstick_metric(score_absolute_error())
-  for (w in list(rows$u, hardhat::importance_weights(rows$u), hardhat::frequency_weights(rows$count))) {
+  kinds <- list(rows$u, exposure_weights(rows$u), hardhat::frequency_weights(rows$count))
+  for (w in kinds) {
     rows$w <- w
     groups <- dplyr::group_by(rows, three)
     expect_equal(

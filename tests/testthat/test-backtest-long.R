@@ -36,7 +36,8 @@ test_that("relative scores compare each pair on its shared units, by group and w
   pairs <- split(merge(rows, rows, by = c("id", "part", "y", "w")), ~ model.y + model.x + part)
   means <- function(z) vapply(pairs, function(p) weighted.mean((p$y - p[[z]])^2, p$w), 0)
   squared <- ranking$scoring == "Squared error"
-  expect_equal(ranking$relative[squared], exp(colMeans(matrix(log(means("z.x") / means("z.y")), 5))))
+  ratios <- matrix(means("z.x") / means("z.y"), 5)
+  expect_equal(ranking$relative[squared], exp(colMeans(log(ratios))))
   expect_true(all(is.na(ranking$relative[!squared])))
   gaps <- matrix(colMeans(matrix(means("z.x") - means("z.y"), 5)), 5)
   expect_equal(ranking$rank[!squared], as.vector(apply(gaps, 2, rank)))

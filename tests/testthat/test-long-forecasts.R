@@ -35,7 +35,7 @@ test_that("rows keep their numbers when others are left out", {
   rows$value[1:3] <- NA
   expect_refusal(suppressMessages(hub_backtest(rbind(rows, rows[5, ]))), "rows 5 and 199")
   rows$level[[9]] <- NA
-  expect_refusal(suppressMessages(hub_backtest(rows)), "`level` is missing in 1 row, first in row 9")
+  expect_refusal(suppressMessages(hub_backtest(rows)), "`level` is missing .* first in row 9")
 })
 
 test_that("a fault in a value names its unit", {
