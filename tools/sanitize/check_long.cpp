@@ -65,7 +65,7 @@ void verify_combinations(const Case& c, const Table& table) {
 // Three models' forecasts with gaps, stored backwards. In some cases one row repeats another.
 struct Forecasts {
   explicit Forecasts(const Case& c)
-      : width(1 + c.pick(81, 4)), units(c.stored_rows() / width + 2), gap(2 + c.pick(82, 5)) {
+      : width(1 + c.pick(81, 4)), units(2 * c.stored_rows() / width + 2), gap(2 + c.pick(82, 5)) {
     for (std::size_t i = 3 * units * width; i-- > 0;) {
       if (i / width % gap == 0) continue;
       model.push_back(static_cast<int>(i / (units * width) + 1));
