@@ -18,7 +18,8 @@
 #' number of bins; see [p.adjust()].
 #'
 #' @inheritParams rank_models
-#' @param bt A [backtest()] for a scalar [target][targets], or for an interval.
+#' @param bt A [backtest()] for a scalar [target][targets], an interval, or a target with
+#'   [components], which adds the column `component`.
 #' @param feature Columns of the data, in [tidyselect][tidyselect::language]; `.prediction` is each
 #'   model's own prediction. `NULL` gives one row overall.
 #' @param bins Whole number: the most bins for a numeric feature.

@@ -15,6 +15,9 @@
 #' biased combination of the terms. The [robust][inference] test takes that combination's robust
 #' p-value, and puts the t that corresponds to it in the statistic's place.
 #'
+#' For a target with [components], each has its own moments, and the joint test covers them all. For
+#' a [distribution][target_distribution()], it tests that the PIT is uniform.
+#'
 #' @inheritParams rank_models
 #' @inheritParams bias_table
 #' @param terms One-sided formula of the data's columns and `.prediction`, each model's own

@@ -1,14 +1,15 @@
-# The V of an expected shortfall rests on the few outcomes in the tail. As a predicted less an
-# observed distance beyond the quantile, it has the form of claims that are mostly 0, for which the
-# tests of a mean are made.
+# Tests of the second component of a pair: a variance, or the distance from a quantile to the
+# expected shortfall. Each is the mean of skewed amounts, of which a sample often lacks the large
+# ones. Unlike a plain mean, each also states the scale of its amounts, and so of its own error.
 
 #' A component whose tests read it as amounts that are not negative
 #' @param bt A backtest in memory, of one model of a mean.
 #' @param y,z Numeric vectors: those amounts, observed and predicted.
+#' @param least Number: the variance of `y / z` that tests assume at least.
 #' @param side Number, 1 or -1: V is this times `z - y`.
 #' @noRd
-with_amounts <- function(bt, y, z, side) {
-  bt$amounts <- list(backtest = as_scalar(bt, bt$target, y, list(z)), side = side)
+with_amounts <- function(bt, y, z, least, side = 1) {
+  bt$amounts <- list(backtest = as_scalar(bt, bt$target, y, list(z)), least = least, side = side)
   bt
 }
 
@@ -24,7 +25,36 @@ test_amounts <- function(amounts, cells, reduce, terms, conf_level) {
     cells
   }
   cells$nonzero <- reduce(without_dependence(bt))$nonzero
-  cells <- turn(test_cells(bt, turn(cells), reduce, terms, conf_level))
+  cells <- test_cells(bt, turn(cells), reduce, terms, conf_level)
+  if (is_robust(bt) && !has_known_law(bt)) {
+    stated <- tests_by_stated_scale(bt, cells, terms, amounts$least, tail_of(conf_level))
+    cells$p_value <- pmax(cells$p_value, stated$p_value)
+    cells$lower <- pmin(cells$lower, stated$lower)
+    cells$upper <- pmax(cells$upper, stated$upper)
+  }
   if (amounts$side < 0) cells[c("lower", "upper")] <- -cells[c("upper", "lower")]
-  cells
+  turn(cells)
+}
+
+#' Tests that take each amount's variance as a multiple of its squared prediction
+#'
+#' They speak only where large amounts may be missing, and elsewhere leave the verdict to the others.
+#' @inheritParams tests_by_chances
+#' @inheritParams with_amounts
+#' @noRd
+tests_by_stated_scale <- function(bt, cells, terms, least, tail) {
+  errors <- list(score = list(formula = core_formula("squared_ratio_error")), model = 1L)
+  multiple <- pmax(reduce_rows(bt, "means", list(errors))$mean, least)[cells$group]
+  # With outcomes of 0 the residuals are the predictions, whose squares the fit then adds up.
+  fit <- fit_spread(as_scalar(bt, bt$target, double(bt$n), bt$z), terms, 1L)
+  fit <- vctrs::vec_slice(fit, match_columns(fit, cells))
+  fit$ceiling <- fit$ceiling / cells$share
+  fit$floor_se <- fit$floor_se / cells$share * sqrt(multiple * cells$effect)
+  sign <- (fit$phi_min >= 0) - (fit$phi_max <= 0)
+  join_sides(cells$mean, function(direction) {
+    gap <- -direction * cells$mean
+    side <- fitted_side(cells, fit, gap, fit$counted & direction * sign < 0, tail)
+    speaks <- (direction * sign <= 0 & fit$floor_se > 0) %in% TRUE
+    list(p = ifelse(speaks, side$p, as.double(gap <= 0)), reach = ifelse(speaks, side$reach, 0))
+  })
 }

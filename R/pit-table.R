@@ -12,7 +12,7 @@
 #' * for \eqn{m} draws, the outcome's rank among them and itself, in steps of \eqn{1 / (m + 1)};
 #' * for a set of quantiles, the levels of the two between which the outcome lies. An outcome that
 #'   equals some quantiles takes their levels, and half the gap to the next level on either side.
-#'   That is approximate, so the limits can be too narrow where such ties are common. Crossed
+#'   That is approximate, so the limits are widened by what such ties could change. Crossed
 #'   quantiles count in ascending order.
 #'
 #' `lower` and `upper` are where a calibrated model's share would lie, for each bin on its own. For
@@ -92,12 +92,10 @@ pit_cells <- function(bt, model, edges, conf_level) {
     variance[at] <- variance[at] * widening(bt, shares, tail)^2
   }
   width <- cells$to - cells$from
-  trials <- pmax(round(width * (1 - width) / variance), 1)
-  limit <- function(p) {
-    ifelse(trials < 1e12, stats::qbinom(p, pmin(trials, 1e12), width) / trials, width)
-  }
-  cells[c("lower", "upper")] <- list(limit(tail), limit(1 - tail))
-  cells[variance %in% 0, c("lower", "upper")] <- width[variance %in% 0]
+  trials <- pmin(pmax(round(width * (1 - width) / pmax(variance, 1e-300)), 1), 1e12)
+  limit <- function(p) ifelse(variance > 0, stats::qbinom(p, trials, width) / trials, width)
+  cells$lower <- pmax(limit(tail) - cells$leeway, 0)
+  cells$upper <- pmin(limit(1 - tail) + cells$leeway, 1)
   cells
 }
 

@@ -21,6 +21,10 @@
 #' and [residual_curve()] work for all but distributions. [reliability_curve()], [murphy_curve()]
 #' and [murphy_dominance()] work for sets of quantiles and for classes.
 #'
+#' A sample often lacks the large outcomes behind `sd` and `es`, and then understates their error.
+#' So robust tests take at least the error that the prediction itself implies: for `sd` that of
+#' normal outcomes, and for `es` that of an exponential tail.
+#'
 #' @section The joint test:
 #' [calibration_test()] gives one p-value for all components. It tests each, and combines the
 #' \eqn{k} p-values by Simes' rule: the smallest of \eqn{k p_{(i)} / i}{k p_(i) / i}, in ascending

@@ -1,8 +1,8 @@
 #' Prediction intervals
 #'
-#' A model gives two numbers a row, as a matrix column: the lower end, then the upper. Each end is a
-#' quantile. Such models can be compared with [rank_models()] and [dm_test()], and [bias_table()]
-#' gives their coverage.
+#' A model gives two numbers a row, as a matrix column or a selection: the lower end, then the
+#' upper. Each end is a quantile. [bias_table()] gives the coverage. Ends that cross are scored as
+#' given, with a warning.
 #'
 #' The **interval score**, of degree 1, adds the two ends' [pinball losses][score_pinball()].
 #' For a central interval with coverage \eqn{1 - a}, that is \eqn{a / 2} times Winkler's score.

@@ -54,7 +54,9 @@ component.calibscore_target_mean_sd <- function(target, bt, name) {
     return(as_scalar(bt, target_mean(), bt$y, lapply(bt$z, take_columns, 1L)))
   }
   variance <- formula_rows(bt, "variance")
-  as_scalar(bt, target_mean(), formula_rows(bt, "squared_residual"), list(variance))
+  squares <- formula_rows(bt, "squared_residual")
+  # The square of a standard normal residual has a variance of 2, and heavier tails give more.
+  with_amounts(as_scalar(bt, target_mean(), squares, list(variance)), squares, variance, least = 2)
 }
 
 #' @export

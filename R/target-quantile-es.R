@@ -98,9 +98,13 @@ component.calibscore_target_quantile_es <- function(target, bt, name) {
   }
   side <- if (target$variant == "upper") 1 else -1
   outcome <- formula_rows(bt, "tail_outcome", target$level, side)
+  mass <- if (side > 0) 1 - target$level else target$level
+  # An exponential tail has this variance, and heavier ones have more.
+  least <- 2 / mass - 1
   with_amounts(
     as_scalar(bt, target_mean(), outcome, lapply(bt$z, take_columns, 2L)),
-    formula_rows(bt, "tail_excess", target$level, side), formula_rows(bt, "spread", side), side
+    formula_rows(bt, "tail_excess", target$level, side), formula_rows(bt, "spread", side), least,
+    side
   )
 }
 

@@ -15,7 +15,8 @@ bias_table(
 )
 }
 \arguments{
-\item{bt}{A \code{\link[=backtest]{backtest()}} for a scalar \link[=targets]{target}, or for an interval.}
+\item{bt}{A \code{\link[=backtest]{backtest()}} for a scalar \link[=targets]{target}, an interval, or a target with
+\link{components}, which adds the column \code{component}.}
 
 \item{feature}{Columns of the data, in \link[tidyselect:language]{tidyselect}; \code{.prediction} is each
 model's own prediction. \code{NULL} gives one row overall.}

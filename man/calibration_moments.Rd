@@ -47,6 +47,9 @@ With \eqn{G} rows or clusters, the classical test compares the statistic times
 \eqn{(G - k) / (k (G - 1))} with \eqn{F(k, G - k)}. The statistic is the squared t of the most
 biased combination of the terms. The \link[=inference]{robust} test takes that combination's robust
 p-value, and puts the t that corresponds to it in the statistic's place.
+
+For a target with \link{components}, each has its own moments, and the joint test covers them all. For
+a \link[=target_distribution]{distribution}, it tests that the PIT is uniform.
 }
 \examples{
 set.seed(1)

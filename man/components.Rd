@@ -27,6 +27,10 @@ first: a wrong mean shows in \code{sd} too, and a wrong quantile in \code{es}.
 \code{\link[=bias_table]{bias_table()}} and \code{\link[=calibration_moments]{calibration_moments()}} work for all these targets. \code{\link[=autocalibration_test]{autocalibration_test()}}
 and \code{\link[=residual_curve]{residual_curve()}} work for all but distributions. \code{\link[=reliability_curve]{reliability_curve()}}, \code{\link[=murphy_curve]{murphy_curve()}}
 and \code{\link[=murphy_dominance]{murphy_dominance()}} work for sets of quantiles and for classes.
+
+A sample often lacks the large outcomes behind \code{sd} and \code{es}, and then understates their error.
+So robust tests take at least the error that the prediction itself implies: for \code{sd} that of
+normal outcomes, and for \code{es} that of an exponential tail.
 }
 \section{The joint test}{
 

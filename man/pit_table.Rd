@@ -36,7 +36,7 @@ So nothing is randomised (Czado, Gneiting and Held 2009). The range is:
 \item for \eqn{m} draws, the outcome's rank among them and itself, in steps of \eqn{1 / (m + 1)};
 \item for a set of quantiles, the levels of the two between which the outcome lies. An outcome that
 equals some quantiles takes their levels, and half the gap to the next level on either side.
-That is approximate, so the limits can be too narrow where such ties are common. Crossed
+That is approximate, so the limits are widened by what such ties could change. Crossed
 quantiles count in ascending order.
 }
 

@@ -17,9 +17,9 @@ two ends (\code{c(0.05, 0.95)}).}
 A target for \code{\link[=backtest]{backtest()}}, or a \link[=scores-mean]{score} that is consistent for it.
 }
 \description{
-A model gives two numbers a row, as a matrix column: the lower end, then the upper. Each end is a
-quantile. Such models can be compared with \code{\link[=rank_models]{rank_models()}} and \code{\link[=dm_test]{dm_test()}}, and \code{\link[=bias_table]{bias_table()}}
-gives their coverage.
+A model gives two numbers a row, as a matrix column or a selection: the lower end, then the
+upper. Each end is a quantile. \code{\link[=bias_table]{bias_table()}} gives the coverage. Ends that cross are scored as
+given, with a warning.
 }
 \details{
 The \strong{interval score}, of degree 1, adds the two ends' \link[=score_pinball]{pinball losses}.

@@ -3,13 +3,13 @@
 #
 #   Rscript inference-targets.R [runs]
 #
-# It takes about 4 minutes on one core.
+# It takes about 3 minutes on one core.
 
 library(calibscore)
 options(calibscore.threads = 1)
 
 folder <- dirname(sub("^--file=", "", grep("^--file=", commandArgs(), value = TRUE)))
-runs <- as.integer(c(commandArgs(trailingOnly = TRUE), 1000)[[1]])
+runs <- as.integer(c(commandArgs(trailingOnly = TRUE), 2000)[[1]])
 
 # A design has a `target`, its `fault` in words, and a function that draws outcomes `y` with the
 # `right` predictions and the `wrong` ones.
@@ -21,13 +21,14 @@ volatility <- function(size) exp(rnorm(size, sd = 0.4))
 
 #' Returns from a t distribution whose volatility is known
 #' @param level,df Numbers.
-shortfall_draws <- function(level, df) {
+#' @param factors Numeric vector: the wrong model's shares of the quantile and of the shortfall.
+shortfall_draws <- function(level, df, factors = 0.75) {
   tail <- min(level, 1 - level)
   q <- qt(tail, df, lower.tail = FALSE)
   pair <- sign(level - 0.5) * c(q, dt(q, df) / tail * (1 + q^2 / df) / (1 - 1 / df))
   function(size) {
     scale <- volatility(size)
-    list(y = scale * rt(size, df), right = outer(scale, pair), wrong = outer(0.75 * scale, pair))
+    list(y = scale * rt(size, df), right = outer(scale, pair), wrong = outer(scale, factors * pair))
   }
 }
 
@@ -82,7 +83,8 @@ count_quantile_draws <- function(size) {
 }
 
 class_draws <- function(size) {
-  odds <- exp(outer(rnorm(size), c(a = -1, b = 0, c = 0.5, d = 1))) * rep(c(1, 1, 1, 0.02), each = size)
+  odds <- exp(outer(rnorm(size), c(a = -1, b = 0, c = 0.5, d = 1)))
+  odds[, "d"] <- odds[, "d"] / 50
   chances <- odds / rowSums(odds)
   passed <- rowSums(runif(size) > chances %*% upper.tri(diag(4), diag = TRUE)[, 1:3])
   list(y = factor(letters[passed + 1]), right = chances, wrong = odds^1.5 / rowSums(odds^1.5))
@@ -90,20 +92,26 @@ class_draws <- function(size) {
 
 low_risk <- "both 25% too small"
 narrow <- "spread 20% too small"
+upper_tail <- target_quantile_es(0.99)
+poisson <- target_distribution("pois")
+quantiles <- target_quantiles(levels)
 designs <- list(
-  design("99% ES, normal", 250, target_quantile_es(0.99), low_risk, shortfall_draws(0.99, Inf)),
-  design("99% ES, t(4)", 250, target_quantile_es(0.99), low_risk, shortfall_draws(0.99, 4)),
-  design("99% ES, t(4)", 1000, target_quantile_es(0.99), low_risk, shortfall_draws(0.99, 4)),
-  design("Lower 2.5% ES, normal", 1000, target_quantile_es(0.025), low_risk, shortfall_draws(0.025, Inf)),
+  design("99% ES, normal", 250, upper_tail, low_risk, shortfall_draws(0.99, Inf)),
+  design("99% ES, t(4)", 250, upper_tail, low_risk, shortfall_draws(0.99, 4)),
+  design("99% ES, t(4)", 1000, upper_tail, low_risk, shortfall_draws(0.99, 4)),
+  design(
+    "Lower 2.5% ES, t(4)", 2500, target_quantile_es(0.025), "ES alone 20% too small",
+    shortfall_draws(0.025, 4, c(1, 0.8))
+  ),
   design("Mean and sd, normal", 250, target_mean_sd(), narrow, mean_sd_draws(rnorm)),
-  design("Mean and sd, exponential", 250, target_mean_sd(), narrow, mean_sd_draws(\(n) rexp(n) - 1)),
+  design("Mean and sd, skewed", 1000, target_mean_sd(), narrow, mean_sd_draws(\(n) rexp(n) - 1)),
   design("Normal distribution", 250, target_distribution("norm"), narrow, normal_draws),
-  design("Poisson, mean 3", 250, target_distribution("pois"), "mean 15% too low", count_draws(3, 0.85)),
-  design("Poisson, mean 0.02", 250, target_distribution("pois"), "mean halved", count_draws(0.02, 0.5)),
+  design("Poisson, mean 3", 250, poisson, "mean 15% too low", count_draws(3, 0.85)),
+  design("Poisson, mean 0.02", 250, poisson, "mean halved", count_draws(0.02, 0.5)),
   design("5 draws", 250, target_distribution(), narrow, ensemble_draws(5, identity)),
   design("5 draws, rounded", 250, target_distribution(), narrow, ensemble_draws(5, round)),
-  design("7 quantiles", 250, target_quantiles(levels), narrow, quantile_draws),
-  design("7 quantiles of counts", 250, target_quantiles(levels), "mean 20% too low", count_quantile_draws),
+  design("7 quantiles", 250, quantiles, narrow, quantile_draws),
+  design("7 quantiles of counts", 250, quantiles, "mean 20% too low", count_quantile_draws),
   design("4 classes, one rare", 250, target_classes(), "odds to the power 1.5", class_draws)
 )
 

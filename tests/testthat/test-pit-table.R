@@ -43,6 +43,13 @@ test_that("quantiles give the shares between their levels, by group", {
   expect_equal(pit_table(tied, 8)$share, c(0, 0, 0, 0.5, 0.5, 0, 0, 0))
 })
 
+test_that("ties with the quantiles of counts do not push a right model beyond its limits", {
+  y <- qpois(ppoints(5000), 3)
+  z <- matrix(qpois(five_levels, 3), 5000, 5, byrow = TRUE)
+  table <- pit_table(backtest_of(y, z, target_quantiles(five_levels)))
+  expect_true(all(table$lower <= table$share & table$share <= table$upper))
+})
+
 test_that("the variance behind the limits is that of a calibrated model's share", {
   rate <- c(0.05, 0.7, 4, 300)
   w <- c(3, 1, 2, 0.5)

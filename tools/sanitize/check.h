@@ -20,6 +20,7 @@ struct Check {
 };
 
 std::vector<Check> score_checks();
+std::vector<Check> distribution_checks();
 std::vector<Check> scan_checks();
 std::vector<Check> isotonic_checks();
 std::vector<Check> rank_checks();

@@ -39,6 +39,22 @@ const std::vector<Score> kScores = {
     Score("quantile_es", {0.975, 1}),
     Score("quantile_es", {0.025, -1}),
     Score("sample_crps"),
+    Score("squared_ratio_error"),
+    Score("tail_excess", {0.75, 1}),
+    Score("tail_outcome", {0.25, -1}),
+    Score("spread", {-1}),
+    Score("squared_residual"),
+    Score("variance"),
+    Score("wis", {0.25, 0.75}),
+    Score("dispersion", {0.25, 0.75}),
+    Score("overprediction", {0.25, 0.75}),
+    Score("underprediction", {0.25, 0.75}),
+    Score("crossings"),
+    Score("total"),
+    Score("is_class", {1}),
+    Score("class_brier"),
+    Score("ranked_probability"),
+    Score("class_log_loss"),
 };
 
 // A score is the sum of these terms, whose sizes show how much the plain formula cancels.
@@ -57,8 +73,37 @@ Real pinball(Real level, Real y, Real z) {
   return identify({Functional::kQuantile, double(level)}, y, z) * (z - y);
 }
 
+// The outcome is the number of a column.
+Reals class_terms(std::string_view id, Real a, Real y, Real z, Real second) {
+  const auto square = [](Real x) { return x * x; };
+  if (id == "is_class") return {Real(y == a)};
+  if (id == "class_brier") return {square(Real(y == 1) - z), square(Real(y == 2) - second)};
+  if (id == "ranked_probability") {
+    return {square(Real(y == 1) - z), square(Real(y >= 1 && y <= 2) - double(z + second))};
+  }
+  require(id == "class_log_loss", "the formula has no plain version");
+  const Real chance = y < 2 ? z : second;
+  return {y >= 1 && y <= 2 && chance >= 0 && chance <= 1 ? -std::log(chance) : kNaN};
+}
+
+// The steps on the way to a component or a check, and the parts of the weighted interval score.
+Reals part_terms(std::string_view id, Real a, Real b, Real y, Real z, Real second) {
+  const Real excess = std::max<Real>(b * (y - z), 0) / (b > 0 ? 1 - a : a);
+  if (id == "tail_excess") return {excess};
+  if (id == "tail_outcome") return {z, b * excess};
+  if (id == "spread") return {a * (second - z)};
+  if (id == "squared_residual") return {(y - z) * (y - z)};
+  if (id == "variance") return {second * second};
+  if (id == "dispersion") return {a * (second - z)};
+  if (id == "overprediction") return {std::max<Real>(z - y, 0)};
+  if (id == "underprediction") return {std::max<Real>(y - second, 0)};
+  if (id == "crossings") return {Real(z > second)};
+  if (id == "total") return {z, second};
+  return class_terms(id, a, y, z, second);
+}
+
 Reals wide_terms(std::string_view id, Real a, Real b, Real y, Real z, Real second) {
-  if (id == "interval") return {z <= second ? pinball(a, y, z) + pinball(b, y, second) : kNaN};
+  if (id == "interval" || id == "wis") return {pinball(a, y, z) + pinball(b, y, second)};
   if (id == "covered") return {Real(z <= y && y <= second)};
   if (id == "mean_sd") {
     Reals terms = deviance_terms(1, y * y, z * z + second * second);
@@ -71,7 +116,7 @@ Reals wide_terms(std::string_view id, Real a, Real b, Real y, Real z, Real secon
     return {std::max<Real>(b * (y - z), 0) / (b > 0 ? 1 - a : a) / (b * second), z / second, -1,
             std::log(b * second)};
   }
-  require(id == "sample_crps", "the formula has no plain version");
+  if (id != "sample_crps") return part_terms(id, a, b, y, z, second);
   return {std::abs(z - y) / 2, std::abs(second - y) / 2, -std::abs(z - second) / 4};
 }
 
@@ -107,6 +152,9 @@ Reals score_terms(const Score& score, Real y, Real z, Real second) {
   if (id == "hinge") return {y == 0 || y == 1 ? std::max<Real>(0, 1 - (2 * y - 1) * z) : kNaN};
   if (id == "percentage_error") return {y > 0 && z >= 0 ? std::abs((z - y) / y) : kNaN};
   if (id == "relative_error") return {y > 0 && z >= 0 ? std::abs((z - y) / z) : kNaN};
+  if (id == "squared_ratio_error") {
+    return z == 0 ? Reals{0} : Reals{y / z * (y / z), -2 * y / z, 1};
+  }
   return wide_terms(id, a, b, y, z, second);
 }
 

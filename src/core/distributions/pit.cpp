@@ -24,11 +24,18 @@ class RowReader {
   Span pit() const {
     if (forecast_.family != nullptr) return forecast_.family->pit(values_[0], values_[1], y_);
     if (forecast_.levels.empty()) return ranks_of(y_);
-    const auto [below, equal] = count_around(y_);
-    const Span first = gap(below);
-    if (equal == 1) return first;
-    const Span last = gap(below + equal - 1);
+    const auto [first, last] = gaps_around();
+    if (first.low == last.low) return first;
     return {(first.low + first.high) / 2, (last.low + last.high) / 2};
+  }
+
+  // The lowest and the highest span that the PIT could have. They differ only where the outcome
+  // equals a quantile, as the jump there is not known.
+  std::pair<Span, Span> extremes(Span pit) const {
+    if (forecast_.levels.empty() || std::isnan(pit.low)) return {pit, pit};
+    const auto [first, last] = gaps_around();
+    if (first.low == last.low) return {pit, pit};
+    return {{first.low, last.low}, {first.high, last.high}};
   }
 
   // The span that a calibrated model's PIT has if it holds this level.
@@ -67,6 +74,12 @@ class RowReader {
     const std::vector<double>& levels = forecast_.levels;
     return {exceeded == 0 ? 0 : levels[exceeded - 1],
             exceeded == levels.size() ? 1 : levels[exceeded]};
+  }
+
+  // The gaps just below and just above the outcome.
+  std::pair<Span, Span> gaps_around() const {
+    const auto [below, equal] = count_around(y_);
+    return {gap(below), gap(below + equal - 1)};
   }
 
   const Rows& rows_;
@@ -135,26 +148,37 @@ void read_in_threads(const Executor& executor, const Rows& rows, const Forecast&
 }
 
 struct BinSums {
+  struct Bin {
+    Sum share;
+    Sum variance;
+    Sum leeway;
+  };
   Sum weight;
-  std::vector<Sum> shares;
-  std::vector<Sum> variances;
+  std::vector<Bin> bins;
 
   void add_row(RowReader& reader, Span pit, double w, const std::vector<double>& edges) {
     weight.add(w);
+    const auto [lowest, highest] = reader.extremes(pit);
     Span first = {0, 0};
-    for (std::size_t b = 0; b < shares.size(); ++b) {
+    for (std::size_t b = 0; b < bins.size(); ++b) {
       const Span bin = {edges[b], edges[b + 1]};
       const Span last = std::isnan(pit.low) ? pit : reader.jump(bin.high);
-      shares[b].add(w * share_in(pit, bin));
-      variances[b].add(w * w * share_variance(bin, first, last));
+      const double share = share_in(pit, bin);
+      bins[b].share.add(w * share);
+      bins[b].variance.add(w * w * share_variance(bin, first, last));
+      if (lowest.low < highest.low) {
+        bins[b].leeway.add(w * std::max(std::abs(share_in(lowest, bin) - share),
+                                        std::abs(share_in(highest, bin) - share)));
+      }
       first = last;
     }
   }
   void merge(const BinSums& other) {
     weight.add(other.weight);
-    for (std::size_t b = 0; b < shares.size(); ++b) {
-      shares[b].add(other.shares[b]);
-      variances[b].add(other.variances[b]);
+    for (std::size_t b = 0; b < bins.size(); ++b) {
+      bins[b].share.add(other.bins[b].share);
+      bins[b].variance.add(other.bins[b].variance);
+      bins[b].leeway.add(other.bins[b].leeway);
     }
   }
 };
@@ -167,8 +191,7 @@ Table pit_bins(const Executor& executor, const Rows& rows, const Forecast& forec
                const std::vector<double>& edges) {
   const std::size_t bins = edges.size() - 1;
   const auto fill = [&](BinSums& sums, const Piece& piece, const Executor& inner) {
-    sums.shares.resize(bins);
-    sums.variances.resize(bins);
+    sums.bins.resize(bins);
     read_rows(inner, rows, forecast, piece.slice,
               [&](RowReader& reader, std::size_t row, bool finite) {
                 sums.add_row(reader, finite ? reader.pit() : kUndefined, rows.weight(row), edges);
@@ -177,12 +200,13 @@ Table pit_bins(const Executor& executor, const Rows& rows, const Forecast& forec
   const std::vector<BinSums> groups =
       fold_groups<BinSums>(executor, rows, 0, 10 * bins, fill,
                            [](BinSums& into, const BinSums& from) { into.merge(from); });
-  Table table({"group", "bin", "share", "variance"});
+  Table table({"group", "bin", "share", "variance", "leeway"});
   for (std::size_t g = 0; g < groups.size(); ++g) {
     const double weight = groups[g].weight.value();
     for (std::size_t b = 0; b < bins; ++b) {
-      table.add(g + 1, b + 1, groups[g].shares[b].value() / weight,
-                groups[g].variances[b].value() / weight / weight);
+      const BinSums::Bin& bin = groups[g].bins[b];
+      table.add(g + 1, b + 1, bin.share.value() / weight, bin.variance.value() / weight / weight,
+                bin.leeway.value() / weight);
     }
   }
   return table;

@@ -19,8 +19,9 @@ struct Forecast {
   std::vector<double> levels;
 };
 
-// One row for each group and bin, counted from 1: its share of the weight, and the variance of that
-// share for a calibrated model and independent rows. The edges ascend from 0 to 1.
+// One row for each group and bin, counted from 1: its share of the weight; the variance of that
+// share for a calibrated model and independent rows; and its leeway, by how much outcomes that
+// equal a quantile could change it. The edges ascend from 0 to 1.
 Table pit_bins(const Executor& executor, const Rows& rows, const Forecast& forecast,
                const std::vector<double>& edges);
 

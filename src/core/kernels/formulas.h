@@ -178,6 +178,14 @@ struct RelativeError {
   }
 };
 
+// A prediction of 0 states no scale, and counts as no error.
+struct SquaredRatioError {
+  CALIB_INLINE Vec operator()(Vec y, Vec z) const {
+    const Vec error = z == 0.0 ? splat(0) : y / z - 1.0;
+    return error * error + poison(y, z);
+  }
+};
+
 CALIB_INLINE double apply_power(double b, double factor, bool symmetric, const double* y,
                                 const double* z, std::size_t n, double* out) {
   const double low = std::exp(-300 / (std::abs(b) + 1));
@@ -228,6 +236,7 @@ constexpr std::array kFormulas = {
     Formula{"hinge", 0, 1, block_of<Hinge>, nullptr, nullptr},
     Formula{"percentage_error", 0, 1, block_of<RelativeError<true>>, nullptr, nullptr},
     Formula{"relative_error", 0, 1, block_of<RelativeError<false>>, nullptr, nullptr},
+    Formula{"squared_ratio_error", 0, 1, block_of<SquaredRatioError>, nullptr, nullptr},
     Formula{"interval", 2, 2, nullptr, nullptr, pinballs_block<false>},
     Formula{"covered", 0, 2, nullptr, nullptr, row_by_row<covered_row>},
     Formula{"mean_sd", 0, 2, nullptr, nullptr, row_by_row<mean_sd_row>},
