@@ -41,7 +41,7 @@ show_component_figures <- function(study, result, panels = 1L) {
   cut <- length(shown) < length(component_names(study$bt$target))
   c(
     unlist(figures, use.names = FALSE),
-    if (cut) html_text("p", paste0("The figures show only ", list_of(shown), "."), "note")
+    if (cut) html_text("p", paste0("Only these components are drawn: ", list_of(shown), "."), "note")
   )
 }
 

@@ -24,10 +24,12 @@ report_sections <- function(study) {
 #' @param what String: the check's name, where the heading does not give it.
 #' @noRd
 show_check <- function(check, content, what = "Not shown") {
+  about <- about_result(check$result)
   c(
     if (!is.null(check$reason)) html_text("p", paste0(what, ". ", check$reason), "absent"),
     if (!is.null(check$result)) content,
-    html_text("p", result_notes(about_result(check$result)), "note"),
+    # That the models have their own rows is said once, among the findings.
+    html_text("p", setdiff(result_notes(about), about$own_rows), "note"),
     html_text("p", sprintf("Warning: %s", check$warnings), "warning")
   )
 }
