@@ -50,11 +50,10 @@ tests_by_stated_scale <- function(bt, cells, terms, least, tail) {
   fit <- vctrs::vec_slice(fit, match_columns(fit, cells))
   fit$ceiling <- fit$ceiling / cells$share
   fit$floor_se <- fit$floor_se / cells$share * sqrt(multiple * cells$effect)
-  sign <- (fit$phi_min >= 0) - (fit$phi_max <= 0)
   join_sides(cells$mean, function(direction) {
     gap <- -direction * cells$mean
-    side <- fitted_side(cells, fit, gap, fit$counted & direction * sign < 0, tail)
-    speaks <- (direction * sign <= 0 & fit$floor_se > 0) %in% TRUE
+    side <- fitted_side(fit, gap, fit$counted & direction * fit$sign < 0, tail)
+    speaks <- (direction * fit$sign <= 0 & fit$floor_se > 0) %in% TRUE
     list(p = ifelse(speaks, side$p, as.double(gap <= 0)), reach = ifelse(speaks, side$reach, 0))
   })
 }

@@ -49,6 +49,7 @@ component_rows <- function(result, name) {
 # The verbs that treat each component of quantiles or classes as a scalar target.
 verbs_by_component <- list(
   function(bt) bias_table(bt, c("x", ".prediction"), bins = 3), calibration_moments,
+  function(bt) bias_table(bt, abs(.prediction - x), bins = 3),
   autocalibration_test, reliability_curve, residual_curve, murphy_dominance,
   function(bt) murphy_curve(bt, c(0.2, 0.6), reference = "a")
 )
