@@ -99,7 +99,7 @@ expect_same_table <- function(got, expected, label, scale = 1) {
     y <- expected[[name]]
     floor <- 1e-13 * max(abs(y[is.finite(y)]), scale)
     close <- x == y | (is.finite(y) & abs(x - y) <= pmax(1e-8 * abs(y), floor))
-    !all((is.na(x) & is.na(y)) | close %in% TRUE)
+    length(x) != length(y) || !all((is.na(x) & is.na(y)) | close %in% TRUE)
   }, numbers)
   rest <- function(table) replace(table, setdiff(numbers, apart), list(0))
   expect_equal(rest(got), rest(expected), tolerance = 0, label = label)

@@ -50,7 +50,7 @@ test_each_engine("rows are dropped, counted and printed as in memory", function(
   make <- function(data) {
     backtest(data, cost, c(a = smooth, b = coarse), weights = exposure, by = set, na_rm = TRUE)
   }
-  expect_message(lazy <- make(table), "Dropped 4 rows")
+  expect_message(expect_message(lazy <- make(table), "Dropped 4 rows"), "set = only here")
   pair <- list(lazy = lazy, memory = quietly(make(rows)))
   expect_identical(head(describe_backtest(lazy), -1L), describe_backtest(pair$memory))
   expect_output(print(lazy), "Database: +(SQLite|PostgreSQL|DuckDB)")
@@ -61,7 +61,8 @@ test_each_engine("grouped, ordered and derived tables work", function(con) {
   table <- upload(con, portfolio(100L))
   grouped <- dplyr::arrange(dplyr::group_by(table, set), dplyr::desc(age))
   expect_agreement(both_backtests(grouped, cost, smooth, by = c(area = region)), rank_models)
-  expect_false(any(grepl("ORDER BY", record_queries(backtest(grouped, cost, smooth))$sql)))
+  queries <- record_queries(backtest(grouped, cost, smooth))
+  expect_identical(unique(grepl("ORDER BY", queries$sql)), FALSE)
   oldest <- head(dplyr::arrange(table, dplyr::desc(age)), 30L)
   expect_agreement(both_backtests(oldest, cost, smooth), bias_table, age, bins = 2)
   derived <- dplyr::mutate(table, band = ifelse(age > 40, "old", NA), twice = smooth * 2)
@@ -105,9 +106,9 @@ test_each_engine("a result says what the database left out", function(con) {
   expect_identical(ranking$skill, NA_real_)
   expect_output(print(ranking), "Note")
   expect_length(capture_messages(bias <- bias_table(bt, c(age, set))), 1L)
-  expect_true(all(is.na(bias$observed)))
-  expect_null(attr(expect_silent(calibration_moments(bt)), "calibscore")$note)
-  expect_no_error(ggplot2::ggplot_build(autoplot(bias)))
+  expect_identical(unique(bias$observed), NA_real_)
+  expect_no_match(capture_output(print(expect_silent(calibration_moments(bt)))), "Note")
+  expect_equal(drawn(autoplot(bias, scale = "linear"), "Point")$y, bias$bias)
 })
 
 test_each_engine("a change to the table is noticed", function(con) {
@@ -170,5 +171,5 @@ test_each_engine("a read-only connection is enough", function(con) {
     list(auc_table(bt), decompose_score(bt), gini_table(bt), calibration_test(bt, ~region))
   }))
   expect_match(queries$sql, "^(WITH|SELECT) ")
-  expect_false(any(grepl("OVER \\((?!PARTITION BY)", queries$sql, perl = TRUE)))
+  expect_identical(unique(grepl("OVER \\((?!PARTITION BY)", queries$sql, perl = TRUE)), FALSE)
 })
