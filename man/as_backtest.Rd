@@ -80,8 +80,8 @@ kind, and in mlr3 the column with the role \code{weights_measure}. Pass \code{we
 The columns \code{.row}, \code{.fold} and \code{.repetition} say where a prediction comes from. Unless you pass
 a \code{dependence}, it follows from the rows that each split trains and tests on:\tabular{ll}{
    Resampling \tab Dependence \cr
-   cross-validation, also repeated, by groups, or leaving one out \tab \code{dep_folds(.fold, .repetition)} \cr
-   test rows that follow the training rows, as with rolling origins \tab \code{dep_serial(time = .row)} \cr
+   cross-validation: plain, repeated, grouped or leave-one-out \tab \code{dep_folds(.fold, .repetition)} \cr
+   test rows after the training rows, as with rolling origins \tab \code{dep_serial(time = .row)} \cr
    another single split \tab independent rows; with a split by groups, you name the clusters \cr
    bootstraps, Monte Carlo and any other \tab an error, as the correction for folds does not hold \cr
    a test on training rows \tab always an error \cr

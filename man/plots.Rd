@@ -63,6 +63,7 @@ scores or features. A model keeps its colour when others are left out.
    \code{\link[=dm_test]{dm_test()}}, with \code{type = "tiles"} \tab a tile for each pair, coloured by its verdict \cr
    \code{\link[=wis_table]{wis_table()}} \tab the parts, stacked \cr
    \code{\link[=pit_table]{pit_table()}} \tab the histogram, with its limits \cr
+   \code{\link[=model_set]{model_set()}} \tab mean scores and p-values, filled for the models in the set \cr
    \code{\link[=decompose_score]{decompose_score()}} \tab discrimination against miscalibration, with lines of equal score \cr
    \code{\link[=bias_table]{bias_table()}} \tab a point and an interval for each bin, before bars for the bins' weights \cr
    \code{\link[=bias_table]{bias_table()}} of a set of quantiles, overall \tab coverage against level \cr

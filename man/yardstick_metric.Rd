@@ -27,22 +27,23 @@ outside the score's domain is an error, and probabilities are not clipped.
 \details{
 \tabular{lll}{
    The score's target \tab yardstick's kind of metric \tab mlr3's \code{predict_type} \cr
-   one number: a mean, quantile, expectile and so on, or a Poisson distribution \tab numeric \tab \code{"response"} \cr
+   one number, such as a mean, or a Poisson distribution \tab numeric \tab \code{"response"} \cr
    the probability of one of two classes, or \code{\link[=target_classes]{target_classes()}} \tab probability \tab \code{"prob"} \cr
    \code{\link[=target_mode]{target_mode()}} \tab class \tab \code{"response"} \cr
    \code{\link[=target_quantiles]{target_quantiles()}}, \code{\link[=target_interval]{target_interval()}} \tab quantile, from yardstick 1.4 \tab \code{"quantiles"} \cr
-   \code{\link[=target_mean_sd]{target_mean_sd()}}, a normal distribution \tab  \tab \code{"se"}, taken as the outcome's standard deviation \cr
+   \code{\link[=target_mean_sd]{target_mean_sd()}}, a normal distribution \tab none \tab \code{"se"} \cr
 }
 
 
 The event is yardstick's \code{event_level}, or the positive class of mlr3's task. Where a learner of
-mlr3 predicts quantiles, the score of a single quantile takes the one at its level.
+mlr3 predicts quantiles, the score of a single quantile takes the one at its level. Its \code{se} is
+taken as the standard deviation of the outcome.
 }
 \section{Weights}{
 
 The metric takes \code{case_weights}. While tuning, tidymodels passes it frequency weights and
-\code{\link[=exposure_weights]{exposure_weights()}}, but never importance weights; \code{\link[=as_backtest]{as_backtest()}} of the results uses all three.
-The measure uses the task's column with the role \code{weights_measure}.
+\code{\link[=exposure_weights]{exposure_weights()}}, but never importance weights; \code{\link[=as_backtest]{as_backtest()}} of the results uses all
+three. The measure uses the task's column with the role \code{weights_measure}.
 }
 
 \examples{

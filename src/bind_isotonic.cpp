@@ -11,7 +11,8 @@ calib::Draws as_draws(SEXP spec) {
   const auto number = [&](const char* name) { return Rf_asReal(bind::element(spec, name)); };
   return {static_cast<calib::Resampling>(static_cast<int>(number("resampling"))),
           static_cast<std::size_t>(number("replicates")),
-          static_cast<std::uint64_t>(number("seed")), number("robust") != 0, number("bounded") != 0};
+          static_cast<std::uint64_t>(number("seed")), number("robust") != 0,
+          number("bounded") != 0};
 }
 
 // `fun` returns as many doubles as it gets. Only R's own thread may call the result.
@@ -50,11 +51,6 @@ SEXP core_mean_discrimination(SEXP view, SEXP z, SEXP formulas, SEXP floors) {
   for (std::size_t s = 0; s < scores.size(); ++s) scores[s] = bind::score(VECTOR_ELT(formulas, s));
   return bind::vector(calib::mean_discrimination(bind::executor(), bind::rows(view),
                                                  bind::column(z), scores, bind::numbers(floors)));
-}
-
-// [[Rcpp::export(rng = false)]]
-SEXP core_resampled_units(SEXP view) {
-  return bind::vector(calib::resampled_units(bind::rows(view)));
 }
 
 // `progress` is an R function of the rows resampled so far.
