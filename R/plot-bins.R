@@ -78,6 +78,10 @@ bin_labels <- function(bins, template, brief) {
   cut <- which(point & nchar(label) > 8L | numbers & !point & brief)
   to <- bins$bin_to
   ends <- ifelse(abs(to) >= 1e4, format_compact(to, 3L), format_figure(to))
+  # Where short, the table's end is better: no value changes sides, as 2003 would for 2002.9.
+  exact <- gsub("^.* |]$", "", label)
+  short <- which(!point & abs(to) < 1e4 & nchar(exact) <= 5L)
+  ends[short] <- exact[short]
   if (brief && inherits(template, "Date")) {
     spans <- which(dated & is.finite(to - bins$bin_from) & bins$bin_from < to)
     label[spans] <- paste("to", format_values(to[spans], template))
