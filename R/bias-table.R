@@ -121,7 +121,7 @@ check_breaks <- function(breaks, features) {
 binner <- function(bt, feature, rule, breaks) {
   name <- names(feature)
   edges <- if (is.list(breaks)) breaks[[name]] else breaks
-  values <- get_feature(bt, feature[[1L]], 1L)
+  values <- get_feature(if (varies_by_model(feature[[1L]])) any_part(bt) else bt, feature[[1L]], 1L)
   if (is.list(breaks) && !is.null(edges) && !is.null(values$levels)) {
     abort_user("{.var {name}} is categorical, so it takes no {.arg breaks}.")
   }

@@ -9,7 +9,7 @@
 #' @return A list of the `target` with its `classes` and whether they are `ordered`, and for each
 #'   model the `columns` of these classes.
 #' @noRd
-match_classes <- function(target, y, seen, names, locate) {
+match_class_columns <- function(target, y, seen, names, locate) {
   seen <- class_labels(seen)
   named <- Map(classes_of_columns, names, names(names), list(seen))
   # A class that never occurs counts if a model gives it a column.

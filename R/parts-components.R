@@ -24,6 +24,18 @@ by_component <- function(bt, verb, sets = as.list(seq_along(bt$z))) {
   note_own_rows(stack_results(bt, results), bt, sets)
 }
 
+#' A backtest in which `.prediction` is one number if it is in any part, to learn a feature's type
+#' @param bt A backtest.
+#' @noRd
+any_part <- function(bt) {
+  target <- bt$target
+  if (!names_components(target) || !can(target, "own_predictions")) {
+    return(bt)
+  }
+  whole <- if (can(target, "curves") && !has_gaps(bt)) bt else shared_rows(bt, 1L)
+  component(target, whole, component_names(target)[[1L]])
+}
+
 #' A result with the column `component`, also in the tables of its description
 #' @param result A result.
 #' @param name Factor of length 1.

@@ -27,7 +27,7 @@ read_sql_values.calibscore_target_classes <- function(target, bt, y, z, event) {
   labels <- class_labels(found$values)
   locate <- function(class) list(count = sum(found$counts[labels %in% class]), first = NA)
   seen <- classes_of(found$values, NULL)
-  matched <- match_classes(target, found$values, seen, lapply(z, names), locate)
+  matched <- match_class_columns(target, found$values, seen, lapply(z, names), locate)
   list(
     y = sql_recode(db, y, found$keys, match(labels, matched$target$classes)),
     z = Map(take_columns, lapply(z, sql_prediction, db = db), matched$columns),

@@ -74,7 +74,7 @@ read_values.calibscore_target_classes <- function(target, columns, event, kept, 
     if (!is.null(kept)) rows <- intersect(rows, kept)
     list(count = length(rows), first = rows[1L])
   }
-  matched <- match_classes(target, y, classes_of(y, kept), lapply(z, colnames), locate)
+  matched <- match_class_columns(target, y, classes_of(y, kept), lapply(z, colnames), locate)
   z <- Map(take_columns, z, matched$columns)
   classes <- matched$target$classes
   distinct <- vctrs::vec_unique(y)
