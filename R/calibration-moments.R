@@ -29,7 +29,8 @@
 #'   `p_value`, `lower` and `upper`. The mean is over the whole group, so a level's estimate is the
 #'   `contribution` of [bias_table()].
 #' * `calibration_test()`: a row for each group and model, with `statistic`, `df` (\eqn{k}),
-#'   `df_residual` (\eqn{G - k}) and `p_value`.
+#'   `df_residual` (\eqn{G - k}) and `p_value`. With components, `clearest` names the one whose
+#'   figures these are.
 #' @family calibration checks
 #' @example man/examples/events.R
 #' @examples

@@ -38,7 +38,7 @@ test_amounts <- function(amounts, cells, reduce, terms, conf_level) {
 
 #' Tests that take each amount's variance as a multiple of its squared prediction
 #'
-#' They speak only where large amounts may be missing, and elsewhere leave the verdict to the others.
+#' They speak only where large amounts may be missing, and elsewhere leave the verdict open.
 #' @inheritParams tests_by_chances
 #' @inheritParams with_amounts
 #' @noRd

@@ -54,9 +54,9 @@ classes_of_columns <- function(names, label, seen) {
   }
   names <- as_utf8_text(names)
   size <- nchar(names)
-  shared <- function(part) sum(cumprod(vapply(seq_len(min(size)), function(k) {
-    length(unique(part(k))) == 1L
-  }, TRUE)))
+  shared <- function(part) {
+    sum(cumprod(vapply(seq_len(min(size)), function(k) length(unique(part(k))) == 1L, TRUE)))
+  }
   cuts <- cross(
     end = 1L + shared(function(k) substring(names, size - k + 1L)),
     start = 1L + shared(function(k) substr(names, 1L, k))

@@ -7,25 +7,36 @@ autoplot.calibscore_bias <- function(object, ..., show = NULL, scale = "auto") {
   columns <- c("model", "feature", "bin", "weight", "lower", "upper", "bin_from", "bin_to")
   sheet <- new_sheet(object, c(columns, value), ...)
   overall <- show == "bias" && all(is.na(sheet$data$feature))
-  if (overall && can(sheet$about$target, "quantiles") && names_components(sheet$about$target)) {
+  if (overall && has_levels(sheet$about$target)) {
     return(draw_coverage(sheet, chosen %||% "coverage"))
   }
   sheet <- if (show == "bias") show_bias(sheet) else show_observed(sheet)
+  sheet <- with_value_axis(sheet, value, scale)
+  title <- axis_title(sheet$value_title, sheet$transform)
+  if (overall) {
+    return(draw_overall_bias(sheet, title, sheet$transform))
+  }
+  draw_bins(keep_finite(place_bins(sheet), value), sheet$transform, title, show)
+}
+
+#' Give a sheet the `transform` of its axis of values
+#' @param sheet A sheet from `show_bias()` or `show_observed()`.
+#' @param value Character vector: the columns that are drawn.
+#' @param scale String, as for `autoplot()`.
+#' @noRd
+with_value_axis <- function(sheet, value, scale) {
   data <- sheet$data
-  transform <- choose_transform(
+  bias <- identical(value, "bias")
+  sheet$transform <- choose_transform(
     scale, unlist(data[value], use.names = FALSE), rep(data$weight, length(value)),
-    others = if (show == "bias") 0, bulk = if (show == "bias") 0.02 else 0.25
+    others = if (bias) 0, bulk = if (bias) 0.02 else 0.25
   )
-  if (transform$domain[[1L]] > 0 && any(data$lower <= 0, na.rm = TRUE)) {
+  if (sheet$transform$domain[[1L]] > 0 && any(data$lower <= 0, na.rm = TRUE)) {
     # Such an interval has no end on this axis, so it runs to the panel's edge.
     sheet$data$lower <- pmax(data$lower, min(unlist(data[value]), na.rm = TRUE) / 2)
     sheet <- add_notes(sheet, "Intervals are cut at half the smallest value.")
   }
-  title <- axis_title(sheet$value_title, transform)
-  if (overall) {
-    return(draw_overall_bias(sheet, title, transform))
-  }
-  draw_bins(keep_finite(place_bins(sheet), value), transform, title, show)
+  sheet
 }
 
 #' What V measures, as an axis' title

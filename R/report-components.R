@@ -9,7 +9,7 @@ most_components_shown <- 6L
 #' @noRd
 with_key_components <- function(bt) {
   target <- bt$target
-  if (can(target, "quantiles") && length(target$level) > 3L) {
+  if (has_levels(target) && length(target$level) > 3L) {
     nearest <- vapply(c(0.1, 0.5, 0.9), function(key) which.min(abs(target$level - key)), 0L)
     bt$components <- component_names(target)[unique(nearest)]
   }
@@ -41,7 +41,7 @@ show_component_figures <- function(study, result, panels = 1L) {
   cut <- length(shown) < length(component_names(study$bt$target))
   c(
     unlist(figures, use.names = FALSE),
-    if (cut) html_text("p", paste0("Only these components are drawn: ", list_of(shown), "."), "note")
+    if (cut) html_text("p", paste0("The components drawn are ", list_of(shown), "."), "note")
   )
 }
 

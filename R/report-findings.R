@@ -16,7 +16,8 @@ shown_groups <- function(study) {
 miscalibrated <- function(study) {
   results <- list(study$overall$result, study$auto$result, all_bins(study))
   found <- lapply(Filter(Negate(is.null), results), function(result) {
-    tests <- data.frame(group = group_of(study$bt, result), model = result$model, p = result$p_value)
+    group <- group_of(study$bt, result)
+    tests <- data.frame(group = group, model = result$model, p = result$p_value)
     tests[is_supported(study, result), ]
   })
   found <- vctrs::vec_rbind(data.frame(group = integer(), model = factor(), p = double()), !!!found)

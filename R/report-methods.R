@@ -22,7 +22,7 @@ methods_section <- function(study) {
         "the known law of events and exceedances."
       )
     } else {
-      "Tests and intervals are classical t tests, which skewed outcomes and rare events can mislead."
+      "Tests and intervals are classical t tests, which skewness and rare events can mislead."
     },
     if (ran("differences")) "Score differences get two-sided Diebold-Mariano tests.",
     if (ran("overall")) paste(

@@ -33,7 +33,9 @@ bias_section <- function(study) {
   bins <- all_bins(study)
   found <- bins[is_supported(study, bins), ]
   parted <- names_components(study$bt$target)
-  panels_by <- function(name) if (name == ".prediction") length(study$bt$z) else if (parted) 1L else 3L
+  panels_by <- function(name) {
+    if (name == ".prediction") length(study$bt$z) else if (parted) 1L else 3L
+  }
   features <- Map(function(name, check) {
     c(html_text("h3", paste("By", if (name == ".prediction") "prediction" else name)), show_check(
       check, c(

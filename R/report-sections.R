@@ -66,13 +66,12 @@ data_section <- function(study) {
   facts <- c(Target = capitalise(describe_aim(study$bt)), describe_backtest(study$bt))
   summary <- study$summary$result
   uneven <- has_gaps(study$bt)
-  columns <- c(if (uneven) "model", "n", if (!is.null(study$bt$labels$weights)) "weight", "observed")
+  weighted <- !is.null(study$bt$labels$weights)
+  columns <- c(if (uneven) "model", "n", if (weighted) "weight", "observed")
+  if (!uneven) summary <- summary[as.integer(summary$model) == 1L, ]
   c(
     "<dl>", paste0(html_text("dt", names(facts)), html_text("dd", facts)), "</dl>",
-    show_check(
-      study$summary,
-      result_table(study, summary[uneven | as.integer(summary$model) == 1L, ], columns), "No summary"
-    )
+    show_check(study$summary, result_table(study, summary, columns), "No summary")
   )
 }
 
@@ -135,7 +134,7 @@ decomposition_section <- function(study) {
       "The mean score is miscalibration, less discrimination, plus uncertainty. Recalibrating a",
       "model can remove the first; only more information can raise the second. Both are above 0 by",
       "chance, the more so with few rows.",
-      if (parts$scoring[[1L]] != study$scores[[1L]]) paste0("This is the ", parts$scoring[[1L]], ".")
+      sprintf("This is the %s.", setdiff(parts$scoring, study$scores[[1L]]))
     ),
     show_figures(study, parts), result_table(study, parts, c("model", "score", "mcb", "dsc", "unc"))
   ))

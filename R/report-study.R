@@ -13,10 +13,11 @@ run_study <- function(bt, scores, features, conf_level) {
   leader <- if (length(leaders) == 1L && length(bt$z) > 1L) leaders
   target <- bt$target
   key <- with_key_components(bt)
-  decomposed <- if (can(target, "scalar")) scores[1L]
+  # Of the scores of classes, only the default for this verb has a decomposition.
+  decomposed <- if (can(target, "scalar") || has_levels(target)) scores[1L]
   checks <- list(
     summary = attempt(summary(bt)), parts = attempt(decompose_score(bt, decomposed)),
-    wis = if (can(target, "quantiles") && names_components(target)) attempt(wis_table(bt)),
+    wis = if (has_levels(target)) attempt(wis_table(bt)),
     pit = if (can(target, "pit")) attempt(pit_table(bt, conf_level = conf_level)),
     murphy = attempt(murphy_curve(key)),
     gaps = if (!is.null(leader) && can(target, "scalar")) {

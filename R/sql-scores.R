@@ -179,5 +179,6 @@ sql_measures <- function(bt, measures) {
     query <- sql_select(db, sql_join(db, query, known, "g"))
   }
   scores <- unlist(Map(function(measure, z) sql_score(db, measure$score, z), measures, z))
-  sql_select(db, query, numbered(scores, "v"), c("g", "cell", "w", names(c(unit = bt$dependence$ids))))
+  kept <- c("g", "cell", "w", names(c(unit = bt$dependence$ids)))
+  sql_select(db, query, numbered(scores, "v"), kept)
 }

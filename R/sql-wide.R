@@ -80,7 +80,7 @@ sql_wide_formula <- function(db, formula, y, z) {
   above <- function(a, b) when(sql_fill("{a} > {b}"), sql_fill("{a} - {b}"))
   # The share of each column that is an interval's lower end. The median is half of each end.
   lower <- (sign(rev(k) - k) + 1) / 2
-  class_errors <- function(happened, chance) total(sql_power(db, paste(when(happened), "-", chance)))
+  class_errors <- function(event, chance) total(sql_power(db, paste(when(event), "-", chance)))
   switch(formula$id,
     wis = weighted(c(1 - level, level), c(above(z, y), above(y, z))),
     dispersion = weighted(lower * level, sql_fill("({rev(z)} - {z})")),
@@ -94,7 +94,7 @@ sql_wide_formula <- function(db, formula, y, z) {
       sql_fill("{y} <= {k}"), vapply(k, function(j) paste0("(", total(z[seq_len(j)]), ")"), "")
     ),
     class_log_loss = paste(
-      "CASE", paste(sql_fill("WHEN {y} = {k} AND {z} > 0 THEN -{db$ln}({z})"), collapse = " "), "END"
+      c("CASE", sql_fill("WHEN {y} = {k} AND {z} > 0 THEN -{db$ln}({z})"), "END"), collapse = " "
     )
   )
 }

@@ -11,7 +11,7 @@
 #' | [target_mean_sd()] | `mean` | the mean \eqn{\mu} |
 #' | | `sd` | the mean of \eqn{(y - \mu)^2}, by \eqn{\sigma^2} |
 #' | [target_quantile_es()] | `quantile` | the quantile \eqn{q} |
-#' | | `es` | the mean of \eqn{q + (y - q) / \tau} in the tail of mass \eqn{\tau}, and else \eqn{q} |
+#' | | `es` | the mean outcome beyond it, estimated from the distances to \eqn{q} |
 #' | [target_distribution()] | seven ranges | the probability that the outcome falls there |
 #'
 #' `.prediction` is the component's own prediction. The second component of a pair rests on the

@@ -64,6 +64,13 @@ abilities.calibscore_target_quantiles <- function(x) {
   c("quantiles", "pit", "own_predictions", "curves", "sql")
 }
 
+#' Whether a target's components are the quantiles at its levels
+#' @param target A target.
+#' @noRd
+has_levels <- function(target) {
+  can(target, "quantiles") && names_components(target)
+}
+
 # What predict() gives for a linear model with an interval.
 columns_of_lm <- c("fit", "lwr", "upr")
 
@@ -73,16 +80,28 @@ order_parts.calibscore_target_quantiles <- function(target, names, label) {
   if (identical(names, columns_of_lm) && length(levels) == 3L && levels[[2L]] == 0.5) {
     return(c(2L, 1L, 3L))
   }
+  given <- levels_in_names(names, levels)
+  if (!is.null(given)) match_levels(levels, given, label, rounded = TRUE)
+}
+
+#' The levels in which the names of some columns end, or `NULL` if they end in none
+#' @param names Character vector, or `NULL`.
+#' @param levels Numeric vector: those of the target.
+#' @noRd
+levels_in_names <- function(names, levels) {
   pattern <- "^.*?([0-9]*[.]?[0-9]+)%?$"
   if (length(names) == 0L || !all(grepl(pattern, names, perl = TRUE))) {
     return(NULL)
   }
   numbers <- as.double(sub(pattern, "\\1", names, perl = TRUE))
-  # Other numbers may merely count the columns, so they are levels only where all of them fit.
-  percent <- all(endsWith(names, "%")) || setequal(numbers, round(100 * levels, 9L))
-  if (!anyDuplicated(numbers) && (percent || all(grepl("0[.][0-9]+$", names) & numbers < 1))) {
-    match_levels(levels, numbers / if (percent) 100 else 1, label, rounded = TRUE)
+  if (anyDuplicated(numbers)) {
+    return(NULL)
   }
+  # Other numbers may merely count the columns, so they are levels only where all of them fit.
+  if (all(endsWith(names, "%")) || setequal(numbers, round(100 * levels, 9L))) {
+    return(numbers / 100)
+  }
+  if (all(grepl("0[.][0-9]+$", names) & numbers < 1)) numbers
 }
 
 #' The position of each level among those that a model gives; stops if it lacks one

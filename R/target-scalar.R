@@ -17,7 +17,7 @@
 #' take any real numbers.
 #'
 #' These five are the *scalar* targets: a model gives one number a row, and every verb applies.
-#' Classes, intervals, whole distributions and more have their own pages, listed below.
+#' Sets of quantiles, classes, whole distributions and more have their own pages, listed below.
 #'
 #' @param level Number strictly between 0 and 1. Levels within 1e-12 of each other are the same.
 #' @return A target, for [backtest()], [score_elementary()] and [score_custom()].

@@ -28,7 +28,8 @@ A \link[=calibscore-package]{result}.
 \code{p_value}, \code{lower} and \code{upper}. The mean is over the whole group, so a level's estimate is the
 \code{contribution} of \code{\link[=bias_table]{bias_table()}}.
 \item \code{calibration_test()}: a row for each group and model, with \code{statistic}, \code{df} (\eqn{k}),
-\code{df_residual} (\eqn{G - k}) and \code{p_value}.
+\code{df_residual} (\eqn{G - k}) and \code{p_value}. With components, \code{clearest} names the one whose
+figures these are.
 }
 }
 \description{

@@ -16,7 +16,7 @@ treat each like a scalar \link[=targets]{target}, and name it in the column \cod
    \code{\link[=target_mean_sd]{target_mean_sd()}} \tab \code{mean} \tab the mean \eqn{\mu} \cr
     \tab \code{sd} \tab the mean of \eqn{(y - \mu)^2}, by \eqn{\sigma^2} \cr
    \code{\link[=target_quantile_es]{target_quantile_es()}} \tab \code{quantile} \tab the quantile \eqn{q} \cr
-    \tab \code{es} \tab the mean of \eqn{q + (y - q) / \tau} in the tail of mass \eqn{\tau}, and else \eqn{q} \cr
+    \tab \code{es} \tab the mean outcome beyond it, estimated from the distances to \eqn{q} \cr
    \code{\link[=target_distribution]{target_distribution()}} \tab seven ranges \tab the probability that the outcome falls there \cr
 }
 

@@ -46,7 +46,7 @@ expectile at 1/2. Targets that are the same in this way share their scores. The 
 take any real numbers.
 
 These five are the \emph{scalar} targets: a model gives one number a row, and every verb applies.
-Classes, intervals, whole distributions and more have their own pages, listed below.
+Sets of quantiles, classes, whole distributions and more have their own pages, listed below.
 }
 \examples{
 target_quantile(0.9)

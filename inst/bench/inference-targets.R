@@ -3,7 +3,7 @@
 #
 #   Rscript inference-targets.R [runs]
 #
-# It takes about 3 minutes on one core.
+# It takes under 2 minutes on one core.
 
 library(calibscore)
 options(calibscore.threads = 1)

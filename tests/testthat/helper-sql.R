@@ -156,3 +156,17 @@ each_design <- function(table, ...) {
     both_backtests(table, ..., by = "set", dependence = dep_folds("fold", "round"))
   )
 }
+
+# The two models of `spread_out()`.
+wide_models <- rlang::expr(list(a = starts_with("a_"), b = starts_with("b_")))
+
+# The same backtest plain, and with weights, groups and clusters.
+wide_designs <- function(table, target) {
+  list(
+    both_backtests(table, "y", !!wide_models, target),
+    both_backtests(
+      table, "y", !!wide_models, target,
+      weights = "w", by = "g", dependence = dep_cluster(!!quote(round(10 * x)))
+    )
+  )
+}

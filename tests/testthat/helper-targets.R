@@ -42,8 +42,8 @@ spread_out <- function(rows) {
 
 # One component's rows of a result, without that column.
 component_rows <- function(result, name) {
-  table <- plain(result[result$component == name, ])
-  table[names(table) != "component"]
+  rows <- result[result$component == name, ]
+  data.frame(unclass(rows)[setdiff(names(rows), "component")])
 }
 
 # The verbs that treat each component of quantiles or classes as a scalar target.
@@ -84,4 +84,12 @@ family_cases <- function(n = 150, seed = 1) {
     }
     list(family = family, z = z, y = call("r", n), call = call)
   }, names(parameters), parameters)
+}
+
+shortfall_rows <- function(level, n = 2000, seed = 1) {
+  withr::local_seed(seed)
+  scale <- exp(rnorm(n, sd = 0.3))
+  rows <- data.frame(y = scale * rnorm(n), w = runif(n, 0.5, 1), f = rep_len(c("u", "v"), n))
+  rows$z <- normal_shortfall(level, scale)
+  rows
 }

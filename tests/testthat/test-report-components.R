@@ -25,13 +25,15 @@ test_that("a report says which part of a pair or a distribution fails", {
   withr::local_seed(1)
   y <- rnorm(2000, sd = 1.4)
   normal <- cbind(mean = double(2000), sd = 1)
-  expect_match(findings_of(backtest_of(y, normal, target_mean_sd())), "variance it predicts too low")
+  pair <- backtest_of(y, normal, target_mean_sd())
+  expect_match(findings_of(pair), "variance it predicts too low")
   expect_match(
     findings_of(backtest_of(y, normal, target_distribution("norm"))),
     "the central 90% of its distributions hold 7.* instead of 90%"
   )
   risk <- backtest_of(y, normal_shortfall(0.95, rep(1, 2000)), target_quantile_es(0.95))
-  expect_match(texts_at(read_report(risk), "//section[@id='findings']"), "quantile it predicts too low")
+  words <- texts_at(read_report(risk), "//section[@id='findings']")
+  expect_match(words, "quantile it predicts too low")
 })
 
 test_that("a model that forecasts only the easy rows does not win a report", {
@@ -40,7 +42,7 @@ test_that("a model that forecasts only the easy rows does not win a report", {
   bt <- backtest(rows, y, c(easy, truth), na_rm = "pairwise")
   expect_lt(summary(bt)$score[[1]], summary(bt)$score[[2]])
   words <- findings_of(bt)
-  expect_match(words, "'truth' ranks first .* The lead of 'truth' over 'easy' .* is more than noise")
+  expect_match(words, "'truth' ranks first .* lead of 'truth' over 'easy' .* is more than noise")
   expect_match(words, "No model scores lower than 'truth'.*The models have different rows")
   expect_true("Relative score" %in% texts_at(read_report(bt), "//th"))
   expect_identical(axis_labels(autoplot(rank_models(bt)), "y"), c("truth", "easy"))

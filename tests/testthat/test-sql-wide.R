@@ -1,16 +1,3 @@
-wide_models <- rlang::expr(list(a = starts_with("a_"), b = starts_with("b_")))
-
-# The same backtest plain, and with weights, groups and clusters.
-wide_designs <- function(table, target) {
-  list(
-    both_backtests(table, "y", !!wide_models, target),
-    both_backtests(
-      table, "y", !!wide_models, target,
-      weights = "w", by = "g", dependence = dep_cluster(round(10 * x))
-    )
-  )
-}
-
 test_each_engine("sets of quantiles are ranked, tested and checked for bias", function(con) {
   levels <- c(0.1, 0.5, 0.9)
   table <- upload(con, spread_out(quantile_rows(levels = levels)))

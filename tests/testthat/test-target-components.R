@@ -1,16 +1,8 @@
-shortfall_rows <- function(level, n = 2000, seed = 1) {
-  withr::local_seed(seed)
-  scale <- exp(rnorm(n, sd = 0.3))
-  rows <- data.frame(y = scale * rnorm(n), w = runif(n, 0.5, 1), f = rep_len(c("u", "v"), n))
-  rows$z <- normal_shortfall(level, scale)
-  rows
-}
-
 # The share of runs of `n` rows in which the joint test rejects at 5%.
 alarm_rate <- function(y, z, target, n) {
   rows <- data.frame(y = y, run = (seq_along(y) - 1) %/% n)
   rows$z <- z
-  mean(calibration_test(backtest(rows, y, z, target, by = run))$p_value < 0.05)
+  mean(calibration_test(backtest(rows, "y", "z", target, by = "run"))$p_value < 0.05)
 }
 
 test_that("a quantile and its shortfall have the identification of Nolde and Ziegel", {
@@ -129,26 +121,46 @@ test_that("every verb takes each target with or without gaps, or refuses clearly
     list(class_rows(120), target_classes()), list(pairs, target_mean_sd()),
     list(pairs, target_quantile_es(0.8)), list(pairs, target_distribution("norm"))
   )
-  everywhere <- list(summary, rank_models, dm_test, bias_table, calibration_moments, calibration_test)
+  everywhere <- c(summary, rank_models, dm_test, bias_table, calibration_moments, calibration_test)
   somewhere <- list(
     decompose_score, autocalibration_test, reliability_curve, residual_curve, murphy_curve,
     murphy_dominance, tweedie_curve, suggest_scores, roc_points, auc_table, decision_table,
     lorenz_curve, gini_table, wis_table, pit_table, recalibrate, residuals
   )
-  for (case in cases) {
-    for (gaps in list(integer(), 1:30)) {
-      rows <- case[[1]]
-      rows$b[gaps, ] <- NA
-      bt <- sample_backtest(rows, case[[2]], na_rm = "pairwise")
-      for (verb in everywhere) expect_s3_class(autoplot(verb(bt)), "ggplot")
-      for (verb in somewhere) {
-        made <- tryCatch(verb(bt), calibscore_error = function(cause) conditionMessage(cause))
-        if (is.character(made)) {
-          expect_match(made, "not available|no meaning")
-        } else {
-          expect_s3_class(autoplot(made), "ggplot")
-        }
+  backtests <- lapply(cases, function(case) {
+    gappy <- case[[1]]
+    gappy$b[1:30, ] <- NA
+    lapply(list(case[[1]], gappy), sample_backtest, case[[2]], na_rm = "pairwise")
+  })
+  for (bt in unlist(backtests, recursive = FALSE)) {
+    for (verb in everywhere) expect_s3_class(autoplot(verb(bt)), "ggplot")
+    for (verb in somewhere) {
+      made <- tryCatch(verb(bt), calibscore_error = conditionMessage)
+      if (is.character(made)) {
+        expect_match(made, "not available|no meaning")
+      } else {
+        expect_s3_class(autoplot(made), "ggplot")
       }
     }
+  }
+})
+
+test_that("components honour each kind of dependence", {
+  rows <- shortfall_rows(0.1, 400)
+  rows$normal <- cbind(mean = 0, sd = rows$z[, 1] / qnorm(0.1))
+  rows <- transform(rows, y = 1.2 * y, id = 1:400)
+  copies <- rows[rep(1:400, each = 5), ]
+  cases <- list(
+    z = target_quantile_es(0.1), normal = target_mean_sd(), normal = target_distribution("norm")
+  )
+  for (i in seq_along(cases)) {
+    table_of <- function(rows, dependence) {
+      bias_table(backtest(rows, y, !!names(cases)[[i]], cases[[i]], dependence = dependence))
+    }
+    width <- function(table) table$upper - table$lower
+    once <- width(table_of(rows, NULL))
+    expect_relative(width(table_of(copies, dep_cluster(id))), once, 0.15)
+    expect_relative(width(table_of(copies, dep_serial())), once, 0.5)
+    expect_true(all(is.finite(width(table_of(rows, dep_folds(id %% 5))))))
   }
 })
