@@ -9,7 +9,7 @@
 #' @return A list of the `target` with its `classes` and whether they are `ordered`, and for each
 #'   model the `columns` of these classes.
 #' @noRd
-match_classes <- function(target, y, seen, names, locate) {
+match_class_columns <- function(target, y, seen, names, locate) {
   seen <- class_labels(seen)
   named <- Map(classes_of_columns, names, names(names), list(seen))
   # A class that never occurs counts if a model gives it a column.
@@ -54,9 +54,9 @@ classes_of_columns <- function(names, label, seen) {
   }
   names <- as_utf8_text(names)
   size <- nchar(names)
-  shared <- function(part) sum(cumprod(vapply(seq_len(min(size)), function(k) {
-    length(unique(part(k))) == 1L
-  }, TRUE)))
+  shared <- function(part) {
+    sum(cumprod(vapply(seq_len(min(size)), function(k) length(unique(part(k))) == 1L, TRUE)))
+  }
   cuts <- cross(
     end = 1L + shared(function(k) substring(names, size - k + 1L)),
     start = 1L + shared(function(k) substr(names, 1L, k))

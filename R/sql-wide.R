@@ -27,7 +27,7 @@ read_sql_values.calibscore_target_classes <- function(target, bt, y, z, event) {
   labels <- class_labels(found$values)
   locate <- function(class) list(count = sum(found$counts[labels %in% class]), first = NA)
   seen <- classes_of(found$values, NULL)
-  matched <- match_classes(target, found$values, seen, lapply(z, names), locate)
+  matched <- match_class_columns(target, found$values, seen, lapply(z, names), locate)
   list(
     y = sql_recode(db, y, found$keys, match(labels, matched$target$classes)),
     z = Map(take_columns, lapply(z, sql_prediction, db = db), matched$columns),
@@ -80,7 +80,7 @@ sql_wide_formula <- function(db, formula, y, z) {
   above <- function(a, b) when(sql_fill("{a} > {b}"), sql_fill("{a} - {b}"))
   # The share of each column that is an interval's lower end. The median is half of each end.
   lower <- (sign(rev(k) - k) + 1) / 2
-  class_errors <- function(happened, chance) total(sql_power(db, paste(when(happened), "-", chance)))
+  class_errors <- function(event, chance) total(sql_power(db, paste(when(event), "-", chance)))
   switch(formula$id,
     wis = weighted(c(1 - level, level), c(above(z, y), above(y, z))),
     dispersion = weighted(lower * level, sql_fill("({rev(z)} - {z})")),
@@ -94,7 +94,7 @@ sql_wide_formula <- function(db, formula, y, z) {
       sql_fill("{y} <= {k}"), vapply(k, function(j) paste0("(", total(z[seq_len(j)]), ")"), "")
     ),
     class_log_loss = paste(
-      "CASE", paste(sql_fill("WHEN {y} = {k} AND {z} > 0 THEN -{db$ln}({z})"), collapse = " "), "END"
+      c("CASE", sql_fill("WHEN {y} = {k} AND {z} > 0 THEN -{db$ln}({z})"), "END"), collapse = " "
     )
   )
 }
