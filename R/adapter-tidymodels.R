@@ -124,5 +124,5 @@ read_tune_table <- function(table, outcome) {
 #' @param x A `quantile_pred` vector.
 #' @noRd
 quantile_matrix <- function(x) {
-  named_by_level(as.matrix(x), hardhat::extract_quantile_levels(x))
+  named_by_level(as.matrix(x), declared_levels(x))
 }
