@@ -21,6 +21,9 @@
 #'   is still the mean over a model's own rows.
 #' * A model that can be compared with no other stays in the set, with a p-value of `NA`.
 #'
+#' The set is no more reliable than the tests. With a few hundred rows of rare events or large
+#' claims it drops a best model too often, and the result notes where a few outcomes decide it.
+#'
 #' For forecasts of many places over many weeks, declare `dep_serial(time = week)`: all places of a
 #' week are then resampled together, in blocks of weeks.
 #'
@@ -118,7 +121,7 @@ own_means <- function(bt, scores) {
 #' For each `group` and `model`, the `p_value` up to which it is in the set
 #' @param bt A backtest.
 #' @param score A score.
-#' @param pairs Data frame of tests: `group`, `model`, `rival`, `difference`, `p_value`, `statistic`.
+#' @param pairs Data frame: `group`, `model`, `rival`, `difference`, `p_value`, `statistic`.
 #' @param n_boot Integer.
 #' @param seed Number from `draw_seed()`.
 #' @noRd

@@ -69,14 +69,15 @@ methods, and \code{vignette("uncertainty")} their measured coverage.
 
 \itemize{
 \item A mean may rest on large outcomes that the sample has not seen. This affects a few hundred rows
-of costs. The result notes it when a few rows carry most of the variance, but a sample that
+of costs. The result notes it when a few outcomes carry most of the variance, but a sample that
 lacks all its large outcomes gives no such sign.
 \item A band needs ten rows, clusters or times to be expected on each side of the target, which is
 2,000 for the 0.995-quantile, and five outcomes other than 0. A classical confidence band needs
 ten times as many rows. With fewer, the verb warns.
 \item The outermost rows can't bound an extreme quantile, so its confidence band may be too narrow on
 the side of the tail there. The result says how many rows that concerns.
-\item Where the true curve is flat up to an end, a confidence band covers it less often near that end.
+\item A confidence band covers less often near an end where the true curve is flat, or where the tail
+is much heavier than elsewhere.
 }
 }
 

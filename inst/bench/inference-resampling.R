@@ -1,10 +1,10 @@
 # Measures the coverage of bands and model sets, and the level and power of the test of
-# miscalibration. Writes results/inference-<part>.csv beside this file, which vignette("uncertainty")
-# shows.
+# miscalibration. Writes results/inference-<part>.csv beside this file, which
+# vignette("uncertainty") shows.
 #
 #   Rscript inference-resampling.R [bands] [simultaneous] [mcb] [sets]
 #
-# All parts together take about nine minutes on one core.
+# All parts together take about eight minutes on one core.
 
 library(calibscore)
 options(calibscore.threads = 1, cli.progress_show_after = Inf)
