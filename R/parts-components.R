@@ -63,7 +63,9 @@ memory_restate <- function(bt, target, y, z) {
 
 # The column `component` comes last, where a narrow console would hide it.
 #' @export
-format.calibscore_result <- function(x, ...) {
+print.calibscore_result <- function(x, ...) {
+  result <- x
   if ("component" %in% names(x)) attr(x, "pillar_focus") <- "component"
   NextMethod()
+  invisible(result)
 }
