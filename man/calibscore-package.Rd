@@ -38,14 +38,12 @@ Errors have the class \code{calibscore_error}, and messages \code{calibscore_mes
 class \code{calibscore_warning} and a second one, by which \code{\link[=suppressWarnings]{suppressWarnings()}} can pick them:
 \itemize{
 \item \code{calibscore_warning_undefined}: a result is \code{NA} because it does not exist.
-\item \code{calibscore_warning_sparse}: there are too few outcomes other than 0 for a test.
-\item \code{calibscore_warning_heavy_tails}: a few rows carry most of a variance.
-\item \code{calibscore_warning_few_rows}: a test or band rests on too few rows or resamples.
-\item \code{calibscore_warning_ties}: many observations equal their predicted quantile.
+\item \code{calibscore_warning_sparse}: there are too few outcomes other than 0 for a classical test.
+\item \code{calibscore_warning_few_rows}: a band rests on too few resamples.
 \item \code{calibscore_warning_edge}: a prediction lies on or beyond the edge of its range.
 }
 
-\code{vignette("uncertainty")} says where tests and bands keep their level, and when they warn.
+\code{vignette("uncertainty")} says how far to trust the \link[=inference]{p-values and intervals}.
 }
 
 \references{

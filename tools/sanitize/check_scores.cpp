@@ -79,6 +79,7 @@ Reals class_terms(std::string_view id, Real a, Real y, Real z, Real second) {
   if (id == "is_class") return {Real(y == a)};
   if (id == "class_brier") return {square(Real(y == 1) - z), square(Real(y == 2) - second)};
   if (id == "ranked_probability") {
+    if (std::isinf(double(z + second))) return {kNaN};
     return {square(Real(y == 1) - z), square(Real(y >= 1 && y <= 2) - double(z + second))};
   }
   require(id == "class_log_loss", "the formula has no plain version");

@@ -24,7 +24,8 @@ struct Binomial {
   double size;
   Odds chance;
   bool valid() const {
-    return size >= 0 && size == std::floor(size) && chance.p >= 0 && chance.q >= 0;
+    return size >= 0 && size <= 0x1p53 && size == std::floor(size) && chance.p >= 0 &&
+           chance.q >= 0;
   }
   double mean() const { return size * chance.p; }
   double dispersion() const { return chance.q; }

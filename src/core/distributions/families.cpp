@@ -91,7 +91,10 @@ struct Counts {
   }
   static Span pit(double a, double b, double y) {
     const auto law = kMake(a, b);
-    return law.valid() && y == std::floor(y) ? Span{cdf(law, y - 1), cdf(law, y)} : kUndefined;
+    // Beyond this size, the continued fractions near the mean do not converge in time.
+    const bool countable = law.mean() < 1e13 && law.dispersion() < 1e13;
+    if (!law.valid() || !countable || y != std::floor(y)) return kUndefined;
+    return {cdf(law, y - 1), cdf(law, y)};
   }
   // Strides outwards from the mean until the level lies between two counts, then halves the gap.
   static Span jump(double a, double b, double level) {
@@ -145,6 +148,8 @@ Gamma exponential(double rate, double /*b*/) { return {1, 1 / rate}; }
 Gamma chi_squared(double df, double /*b*/) { return {df / 2, 2}; }
 NegativeBinomial geometric(double chance, double /*b*/) { return {1, Odds::of(chance)}; }
 NegativeBinomial negative_binomial_of_mean(double size, double mean) {
+  // Larger sizes give the same Poisson law, and would overflow.
+  size = std::min(size, 1e100);
   return {size, size == 0 ? Odds{1, 0} : Odds::between(size, mean)};
 }
 

@@ -47,7 +47,9 @@ template <bool kPositivePart>
 struct Gap {
   double factor;
   CALIB_INLINE Vec operator()(Vec y, Vec z) const {
-    return factor * (kPositivePart ? vmax(z - y, splat(0)) : z - y) + poison(y, z);
+    // The difference may overflow where its multiple does not.
+    const Vec gap = vabs(z - y) < kInf ? factor * (z - y) : factor * z - factor * y;
+    return (kPositivePart ? vmax(gap, splat(0)) : gap) + poison(y, z);
   }
 };
 

@@ -7,7 +7,7 @@
 
 namespace calib {
 
-// A formula of one row, whose finite predictions it may reorder.
+// A formula of one row, whose finite predictions it may change.
 using RowFormula = double (*)(const Score& score, double y, std::vector<double>& z);
 
 template <RowFormula kFormula>
@@ -105,7 +105,11 @@ inline double tail_excess_row(const Score& score, double y, std::vector<double>&
 
 // The quantile moved outwards by that excess. Its mean is the expected shortfall.
 inline double tail_outcome_row(const Score& score, double y, std::vector<double>& z) {
-  return z[0] + score.parameters()[1] * tail_excess_row(score, y, z);
+  const double plain = z[0] + score.parameters()[1] * tail_excess_row(score, y, z);
+  if (std::isfinite(plain)) return plain;
+  // The excess may overflow where the sum does not.
+  z[0] /= 2;
+  return 2 * (z[0] + score.parameters()[1] * tail_excess_row(score, y / 2, z));
 }
 
 // The second column less the first, times the parameter.
