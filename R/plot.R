@@ -10,6 +10,7 @@
 #' | [dm_test()], with `type = "tiles"` | a tile for each pair, coloured by its verdict |
 #' | [wis_table()] | the parts, stacked |
 #' | [pit_table()] | the histogram, with its limits |
+#' | [model_set()] | mean scores and p-values, filled for the models in the set |
 #' | [decompose_score()] | discrimination against miscalibration, with lines of equal score |
 #' | [bias_table()] | a point and an interval for each bin, before bars for the bins' weights |
 #' | [bias_table()] of a set of quantiles, overall | coverage against level |

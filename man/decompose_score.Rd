@@ -4,7 +4,7 @@
 \alias{decompose_score}
 \title{Split a score into miscalibration, discrimination and uncertainty}
 \usage{
-decompose_score(bt, score = NULL, ...)
+decompose_score(bt, score = NULL, ..., n_boot = 0)
 }
 \arguments{
 \item{bt}{A \code{\link[=backtest]{backtest()}} for a scalar \link[=targets]{target}, a set of quantiles or classes.}
@@ -13,10 +13,12 @@ decompose_score(bt, score = NULL, ...)
 names replace their own. \code{NULL} is the target's default. The data must lie in its domain.}
 
 \item{...}{Must be empty.}
+
+\item{n_boot}{Whole number: the resamples behind the test of mcb, such as 999, or 0 for no test.}
 }
 \value{
 A \link[=calibscore-package]{result} with a row for each group, model and score: \code{scoring},
-\code{score}, \code{mcb}, \code{dsc} and \code{unc}.
+\code{score}, \code{mcb}, \code{dsc} and \code{unc}; with \code{n_boot} also \code{mcb_chance} and \code{mcb_p_value}.
 }
 \description{
 The CORP decomposition. Let \eqn{\bar S} be the model's mean score, \eqn{\bar S_{iso}} that of
@@ -36,6 +38,18 @@ rows, so both are above 0 by chance, the more so in small groups.
 The \link[=score_wis]{weighted interval score} and the \link[=score_class_brier]{Brier score of classes}
 are sums over their \link{components}, and so are their parts. They are the default for their targets.
 }
+\section{Is the miscalibration more than chance?}{
+
+With \code{n_boot}, the outcomes are redrawn so that the model is calibrated, as for a consistency
+band of \code{\link[=reliability_curve]{reliability_curve()}}. \code{mcb_chance} is the mean mcb of those resamples. \code{mcb_p_value} is
+the share of them, with the sample itself, whose mcb is at least the observed one; it is never
+below \code{1 / (n_boot + 1)}. \code{\link[=set.seed]{set.seed()}} reproduces both, on any number of threads.
+
+For outcomes of 0 and 1 the test is exact. For heavy-tailed outcomes the robust test errs on the
+safe side, and \code{mcb_chance} is too high. The limits of consistency bands apply, and the result
+notes them. The test needs independent rows in memory, and one predicted number for each row.
+}
+
 \examples{
 set.seed(1)
 costs <- simulate_gamma(2000)
@@ -44,6 +58,8 @@ bt <- backtest(costs, observed = y, predicted = c(blind, truth = true_mean))
 parts <- decompose_score(bt, score_gamma())
 parts
 autoplot(parts)
+
+autoplot(decompose_score(bt, score_gamma(), n_boot = 199))
 }
 \references{
 Gneiting, T. and Resin, J. (2023). Regression diagnostics meets forecast evaluation:
@@ -53,6 +69,7 @@ Journal of Statistics} 17, 3226–3286.
 \seealso{
 Other comparisons: 
 \code{\link{dm_test}()},
+\code{\link{model_set}()},
 \code{\link{murphy_curve}()},
 \code{\link{murphy_dominance}()},
 \code{\link{rank_models}()},

@@ -1,33 +1,46 @@
 #include "core/isotonic/resample.h"
 
 #include "core/isotonic/isotonic.h"
-#include "core/order/functional.h"
+#include "core/isotonic/resample_spread.h"
 #include "core/sums/units.h"
 
 namespace calib {
 namespace {
 
-// The first of the ascending parts that ends beyond the position.
-template <class Part>
-const Part* part_at(const std::vector<Part>& parts, std::size_t position) {
-  return &*std::partition_point(parts.begin(), parts.end(),
-                                [=](const Part& part) { return part.end <= position; });
+// The block of the fit that holds a position.
+const Pooled* block_at(const std::vector<Pooled>& fit, std::size_t position) {
+  return &*std::partition_point(fit.begin(), fit.end(),
+                                [=](const Pooled& block) { return block.end <= position; });
 }
 
 }  // namespace
 
 Resampler::Resampler(const Executor& executor, const Rows& group, const Column& z,
-                     const Target& target, Resampling resampling)
-    : resampling_(resampling),
+                     const Target& target, const Draws& draws)
+    : draws_(draws),
       scale_(group.sum_scale()),
       block_length_(static_cast<std::size_t>(group.dependence.overlap())),
       records_(group.size()),
-      units_(resampling == Resampling::kMultipliers ? group.size() : 0) {
+      units_(draws.resampling == Resampling::kMultipliers ? group.size() : 0) {
   sort_rows(executor, group, z);
   fit_ = fit_sorted(executor, records_.data(), size(), target);
-  if (resampling == Resampling::kLocalResiduals) {
-    cut_windows(target);
-    take_residuals(executor, target);
+  const bool residuals = draws.resampling == Resampling::kLocalResiduals;
+  // A quantile's windows already reach far enough into its tail.
+  if (draws.robust && !draws.bounded && !(residuals && target.is_quantile())) {
+    tail_ = PooledTail(executor, records_.data(), window_ends(Target()), target);
+  }
+  if (residuals) take_laws(executor, target);
+}
+
+void Resampler::take_laws(const Executor& executor, const Target& target) {
+  ResidualLaw::Robust robust{tail_, {}};
+  if (draws_.robust) robust.ranks = spread_ranks(executor, records_.data(), size());
+  std::size_t begin = 0;
+  for (const std::size_t end : window_ends(target)) {
+    executor.poll();
+    laws_.emplace_back(executor, Window{records_.data(), begin, end, scale_}, target,
+                       draws_.robust ? &robust : nullptr);
+    begin = end;
   }
 }
 
@@ -68,11 +81,12 @@ std::size_t Resampler::tie_edge(std::size_t position, bool last) const {
 // A window grows with the rows as the fit's blocks do, so the spread is about constant in it. It
 // holds some outcomes other than 0, and some rows on each side of the target: more for a quantile,
 // whose band depends on the density there. It never splits a tie.
-void Resampler::cut_windows(const Target& target) {
+std::vector<std::size_t> Resampler::window_ends(const Target& target) const {
   constexpr double kEnough = 20;
   const double each_side = target.is_quantile() ? 50 : kEnough;
   const double least = std::max(std::pow(static_cast<double>(size()), 2.0 / 3),
                                 each_side / std::min(target.level, 1 - target.level));
+  std::vector<std::size_t> ends;
   double rows = 0;
   double nonzero = 0;
   for (std::size_t i = 0; i < size(); ++i) {
@@ -80,77 +94,35 @@ void Resampler::cut_windows(const Target& target) {
     nonzero += static_cast<double>(records_[i].y != 0);
     const bool tied = i + 1 < size() && records_[i + 1].key == records_[i].key;
     if (tied || rows < least || nonzero < kEnough) continue;
-    windows_.push_back({i + 1, false});
+    ends.push_back(i + 1);
     rows = 0;
     nonzero = 0;
   }
-  if (windows_.empty()) windows_.push_back({0, false});
-  windows_.back().end = size();
-}
-
-// Residuals are ratios where all is positive, because the spread then tends to grow with the
-// prediction and zeros stay zeros; elsewhere they are differences.
-void Resampler::take_residuals(const Executor& executor, const Target& target) {
-  std::vector<Point> points;
-  std::size_t begin = 0;
-  for (Window& window : windows_) {
-    executor.poll();
-    const auto residual = [&](std::size_t i) {
-      const double z = scale_ * prediction(i);
-      return window.ratio ? records_[i].y / z : records_[i].y - z;
-    };
-    const auto find_centre = [&] {
-      points.clear();
-      for (std::size_t i = begin; i < window.end; ++i)
-        points.push_back({residual(i), records_[i].w});
-      return functional_of(executor, points.data(), points.size(), target);
-    };
-    window.ratio = true;
-    for (std::size_t i = begin; i < window.end && window.ratio; ++i) {
-      window.ratio = prediction(i) > 0 && records_[i].y >= 0 && residual(i) < 1e50;
-    }
-    double centre = find_centre();
-    if (window.ratio && centre < 1e-50) {
-      window.ratio = false;
-      centre = find_centre();
-    }
-    for (std::size_t i = begin; i < window.end; ++i) {
-      records_[i].y = window.ratio ? residual(i) / centre : residual(i) - centre;
-    }
-    begin = window.end;
-  }
+  if (!ends.empty()) ends.pop_back();
+  ends.push_back(size());
+  return ends;
 }
 
 void Resampler::redraw_binary(const Slice& block, Random& random, Weighted* out) const {
-  const Pooled* fitted = part_at(fit_, block.begin);
+  const Pooled* fitted = block_at(fit_, block.begin);
   for (std::size_t i = block.begin; i < block.begin + block.size; ++i) {
     fitted += static_cast<std::size_t>(i == fitted->end);
     const double chance =
-        resampling_ == Resampling::kBinaryFromFit ? fitted->mean() : prediction(i);
+        draws_.resampling == Resampling::kBinaryFromFit ? fitted->mean() : prediction(i);
     out[i] = {records_[i].key, static_cast<double>(random.uniform() < chance), records_[i].w};
   }
 }
 
-// A residual keeps its weight, since exposure sets its spread.
-void Resampler::redraw_residuals(const Slice& block, Random& random, Weighted* out) const {
-  const Window* window = part_at(windows_, block.begin);
-  for (std::size_t i = block.begin; i < block.begin + block.size; ++i) {
-    window += static_cast<std::size_t>(i == window->end);
-    const std::size_t begin = window == windows_.data() ? 0 : (window - 1)->end;
-    const Weighted& drawn = records_[begin + random.below(window->end - begin)];
-    const double z = scale_ * prediction(i);
-    out[i] = {records_[i].key, window->ratio ? z * drawn.y : z + drawn.y, drawn.w};
-  }
-}
-
-// Blocks of lag + 1 rows from a random start share a factor as often as Bartlett's weights say.
+// Blocks of lag + 1 steps from a random start share a factor as often as Bartlett's weights say.
 void Resampler::draw(const Executor& executor, Random random, Weighted* out) const {
   const std::uint64_t seed = random.bits();
   const std::size_t start = random.below(block_length_);
+  if (draws_.resampling == Resampling::kLocalResiduals) {
+    for (const ResidualLaw& law : laws_) law.redraw(executor, random, out);
+    return;
+  }
   for_each_block(executor, {nullptr, 0, size()}, [&](const Slice& block, std::size_t) {
-    if (resampling_ == Resampling::kLocalResiduals) {
-      redraw_residuals(block, random, out);
-    } else if (resampling_ != Resampling::kMultipliers) {
+    if (draws_.resampling != Resampling::kMultipliers) {
       redraw_binary(block, random, out);
     } else {
       for (std::size_t i = block.begin; i < block.begin + block.size; ++i) {
@@ -159,6 +131,26 @@ void Resampler::draw(const Executor& executor, Random random, Weighted* out) con
             block_length_ > 1 ? (units_[i] + start) / block_length_ : units_[i];
         out[i].w *= Random(seed, unit).exponential();
       }
+    }
+  });
+}
+
+void Resampler::draw_peaks(Random random, Weighted* out) const {
+  std::copy_n(records_.data(), size(), out);
+  tail_.redraw_peaks(random, out);
+}
+
+void Resampler::replicate(const Executor& executor, std::size_t group,
+                          std::atomic<std::uint64_t>& done, const Visit& visit) const {
+  const std::size_t count = draws_.replicates;
+  const std::size_t shares = std::min(executor.threads(), count);
+  executor.run(shares, size() * count, [&](std::size_t share, const Executor& worker) {
+    Buffer<Weighted> drawn(size());
+    for (std::size_t r = share * count / shares; r < (share + 1) * count / shares; ++r) {
+      worker.poll();
+      draw(worker, Random(draws_.seed, group * count + r), drawn.data());
+      visit(r, worker, drawn.data());
+      done += size();
     }
   });
 }
