@@ -18,7 +18,8 @@
 #' number of bins; see [p.adjust()].
 #'
 #' @inheritParams rank_models
-#' @param bt A [backtest()] for a scalar [target][targets], or for an interval.
+#' @param bt A [backtest()] for a scalar [target][targets], an interval, or a target with
+#'   [components], which adds the column `component`.
 #' @param feature Columns of the data, in [tidyselect][tidyselect::language]; `.prediction` is each
 #'   model's own prediction. `NULL` gives one row overall. An expression such as `log(age)` or
 #'   `xgb / glm` is computed, also within `c()`; `-age` and `!age` leave a column out.
@@ -120,7 +121,7 @@ check_breaks <- function(breaks, features) {
 binner <- function(bt, feature, rule, breaks) {
   name <- names(feature)
   edges <- if (is.list(breaks)) breaks[[name]] else breaks
-  values <- get_feature(bt, feature[[1L]], 1L)
+  values <- get_feature(if (varies_by_model(feature[[1L]])) any_part(bt) else bt, feature[[1L]], 1L)
   if (is.list(breaks) && !is.null(edges) && !is.null(values$levels)) {
     abort_user("{.var {name}} is categorical, so it takes no {.arg breaks}.")
   }

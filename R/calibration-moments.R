@@ -15,6 +15,9 @@
 #' biased combination of the terms. The [robust][inference] test takes that combination's robust
 #' p-value, and puts the t that corresponds to it in the statistic's place.
 #'
+#' For a target with [components], each has its own moments, and the joint test covers them all. For
+#' a [distribution][target_distribution()], it tests that the PIT is uniform.
+#'
 #' @inheritParams rank_models
 #' @inheritParams bias_table
 #' @param terms One-sided formula of the data's columns and `.prediction`, each model's own
@@ -26,7 +29,8 @@
 #'   `p_value`, `lower` and `upper`. The mean is over the whole group, so a level's estimate is the
 #'   `contribution` of [bias_table()].
 #' * `calibration_test()`: a row for each group and model, with `statistic`, `df` (\eqn{k}),
-#'   `df_residual` (\eqn{G - k}) and `p_value`.
+#'   `df_residual` (\eqn{G - k}) and `p_value`. With components, `clearest` names the one whose
+#'   figures these are.
 #' @family calibration checks
 #' @example man/examples/events.R
 #' @examples

@@ -69,7 +69,7 @@ feature_code <- function(feature, name) {
 #' @param model Integer: the model that `.prediction` stands for.
 #' @noRd
 get_feature <- function(bt, feature, model) {
-  if (varies_by_model(feature) && !can(bt$target, "curves")) {
+  if (varies_by_model(feature) && !can(bt$target, "own_predictions")) {
     abort_user(c(
       "{.code .prediction} is not one number for the {bt$target$label}.",
       i = "Add what you want to bin by, such as the width, as a column of the data."

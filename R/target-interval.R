@@ -1,8 +1,8 @@
 #' Prediction intervals
 #'
-#' A model gives two numbers a row, as a matrix column: the lower end, then the upper. Each end is a
-#' quantile. Such models can be compared with [rank_models()] and [dm_test()], and [bias_table()]
-#' gives their coverage.
+#' A model gives two numbers a row, as a matrix column or a selection: the lower end, then the
+#' upper. Each end is a quantile. [bias_table()] gives the coverage. Ends that cross are scored as
+#' given, with a warning.
 #'
 #' The **interval score**, of degree 1, adds the two ends' [pinball losses][score_pinball()].
 #' For a central interval with coverage \eqn{1 - a}, that is \eqn{a / 2} times Winkler's score.
@@ -49,17 +49,18 @@ score_interval <- function(level) {
 }
 
 #' @export
+abilities.calibscore_target_interval <- function(x) {
+  "quantiles"
+}
+
+#' @export
+order_parts.calibscore_target_interval <- function(target, names, label) {
+  if (identical(names, columns_of_lm)) 2:3
+}
+
+#' @export
 check_parts.calibscore_target_interval <- function(target, bt, warn) {
-  for (model in names(bt$z)) {
-    found <- find_crossed(bt, model, 1L)
-    if (found$count > 0) {
-      abort_user(c(
-        "An interval's lower end must not lie above its upper end.",
-        x = "The ends of {.var {model}} are crossed {in_rows(found)}.",
-        i = "The columns are read by position: lower, then upper."
-      ))
-    }
-  }
+  warn_crossed(bt)
 }
 
 #' @export
@@ -75,7 +76,7 @@ component_names.calibscore_target_interval <- function(target) {
 # An interval predicts that the outcome lies inside it, with its level as the probability.
 #' @export
 component.calibscore_target_interval <- function(target, bt, name) {
-  inside <- reduce_rows(bt, "row_values", core_formula("covered"), 1L)
+  inside <- formula_rows(bt, "covered")
   as_scalar(bt, target_probability(), inside, list(rep(diff(target$level), bt$n)))
 }
 

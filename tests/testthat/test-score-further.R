@@ -132,9 +132,6 @@ test_that("matrix models are ranked and tested with weights, groups and clusters
 test_that("impossible predictions are errors that name the row", {
   y <- c(1, 2, 3)
   expect_refusal(
-    backtest_of(y, cbind(c(0, 3, 0), 2), target_interval(0.9)), "crossed in 1 row, first in row 2"
-  )
-  expect_refusal(
     backtest_of(y, cbind(0, c(1, 1, -1)), target_mean_sd()), "standard deviation.*row 3"
   )
   expect_refusal(backtest_of(y, y, target_interval(0.9)), "2 numbers a row")
@@ -152,10 +149,12 @@ test_that("impossible predictions are errors that name the row", {
 test_that("a verb that has no meaning for a target says why", {
   bt <- backtest_of(1:3, cbind(1:3, 1), target_mean_sd())
   verbs <- list(
-    decompose_score, bias_table, calibration_moments, calibration_test, autocalibration_test,
-    reliability_curve, residual_curve, murphy_curve, murphy_dominance, tweedie_curve, roc_points,
-    auc_table, decision_table, lorenz_curve, gini_table, recalibrate, residuals
+    decompose_score, reliability_curve, murphy_curve, murphy_dominance, lorenz_curve, gini_table,
+    recalibrate, residuals
   )
   for (verb in verbs) expect_refusal(verb(bt), "not available for the mean and standard deviation")
+  for (verb in list(tweedie_curve, roc_points, auc_table, decision_table)) {
+    expect_refusal(verb(bt), "for the mean and standard deviation")
+  }
   expect_equal(summary(bt)$score, mean_score(1:3, cbind(1:3, 1), score_mean_sd()))
 })
