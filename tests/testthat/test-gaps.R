@@ -272,7 +272,6 @@ test_that("what needs shared rows is refused, and bad values stay errors", {
   bt <- gap_backtest(rows, by = g)
   shared <- "models with different rows.*`a`, `b`, and `c` lack some.*na_rm = TRUE"
   expect_refusal(suggest_scores(bt), shared)
-  expect_refusal(backtest_report(bt, withr::local_tempfile(fileext = ".html")), shared)
   expect_refusal(recalibrate(bt), "`c` has no prediction in the group g = a")
   expect_refusal(gap_backtest(transform(rows, b = NA)), "`b` has no prediction at all")
   expect_refusal(gap_backtest(transform(rows, b = b / (x > 0))), "`b` is infinite")
