@@ -8,8 +8,8 @@
 \description{
 Say once what your models predict, with \code{\link[=backtest]{backtest()}}. Every check and comparison follows:
 \itemize{
-\item Which model is best? \code{\link[=rank_models]{rank_models()}}, \code{\link[=dm_test]{dm_test()}}, \code{\link[=decompose_score]{decompose_score()}}, \code{\link[=murphy_curve]{murphy_curve()}},
-\code{\link[=murphy_dominance]{murphy_dominance()}}, \code{\link[=tweedie_curve]{tweedie_curve()}}, \code{\link[=suggest_scores]{suggest_scores()}}.
+\item Which model is best? \code{\link[=rank_models]{rank_models()}}, \code{\link[=dm_test]{dm_test()}}, \code{\link[=model_set]{model_set()}}, \code{\link[=decompose_score]{decompose_score()}},
+\code{\link[=murphy_curve]{murphy_curve()}}, \code{\link[=murphy_dominance]{murphy_dominance()}}, \code{\link[=tweedie_curve]{tweedie_curve()}}, \code{\link[=suggest_scores]{suggest_scores()}}.
 \item Is it calibrated? \code{\link[=bias_table]{bias_table()}}, \code{\link[=calibration_moments]{calibration_moments()}}, \code{\link[=calibration_test]{calibration_test()}},
 \code{\link[=autocalibration_test]{autocalibration_test()}}, \code{\link[=reliability_curve]{reliability_curve()}}, \code{\link[=residual_curve]{residual_curve()}}.
 \item How well does it sort the rows? \code{\link[=auc_table]{auc_table()}}, \code{\link[=roc_points]{roc_points()}}, \code{\link[=decision_table]{decision_table()}},

@@ -1,7 +1,8 @@
 test_that("each family's CRPS is that of scoringRules, inside its support and beyond", {
   skip_if_not_installed("scoringRules")
-  for (case in Filter(function(case) case$family %in% crps_families, family_cases())) {
-    if (case$family == "nbinom" && !rlang::is_installed("hypergeo")) next
+  # Its negative binomial needs a further package; the next test has that family.
+  compared <- setdiff(crps_families, "nbinom")
+  for (case in Filter(function(case) case$family %in% compared, family_cases())) {
     for (y in list(case$y, 3 * rev(case$y) - 1.25)) {
       expected <- case$call("crps_", y, "scoringRules")
       expect_relative(score_crps(case$family)(y, case$z), expected, 1e-8)
