@@ -17,7 +17,7 @@ abilities.calibscore_dependence_serial <- function(x) {
 describe_dependence.calibscore_dependence_serial <- function(dependence, labels) {
   reach <- if (isTRUE(dependence$automatic)) "with an automatic lag" else "up to lag"
   if (!isTRUE(dependence$automatic)) reach <- paste(reach, dependence$lag)
-  paste0("serial ", reach, ", in order of ", labels$time %||% "the rows")
+  paste0("serial correlation ", reach, ", in order of ", labels$time %||% "the rows")
 }
 
 #' @export

@@ -28,8 +28,8 @@ chance is an integral, computed at fixed points: it does not use or change R's r
 Folds are refused.
 
 The \link[=inference]{robust} test judges the largest sum by its robust p-value. Such sums say little
-about the ends, where they have few rows. So a fifth of the error rate goes to four further tests:
-of the bias in the lowest and the highest tenth and hundredth of the predictions.
+about the ends, where they have few rows. So a fifth of the error rate goes to four further
+tests: of the bias in the lowest and the highest tenth and hundredth of the predictions.
 }
 \examples{
 set.seed(1)

@@ -61,8 +61,8 @@ and empty bins are left out.
 
 \section{Tests}{
 
-\code{se} is the \link[=dependence]{sandwich} error. For a probability of outcomes that are 0 or 1, a quantile
-and an interval, it is at least what a perfect model's variance of \eqn{z (1 - z)} or
+\code{se} is the \link[=dependence]{sandwich} error. For a probability of outcomes that are 0 or 1, a
+quantile and an interval, it is at least what a perfect model's variance of \eqn{z (1 - z)} or
 \eqn{\alpha (1 - \alpha)} implies. \link[=inference]{Robust} p-values and intervals allow for skewed
 outcomes and rare events, so an interval need not be symmetric. P-values are not adjusted for the
 number of bins; see \code{\link[=p.adjust]{p.adjust()}}.

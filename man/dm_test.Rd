@@ -40,9 +40,9 @@ A \link[=calibscore-package]{result} with a row for each group, pair and score: 
 \description{
 The Diebold-Mariano test: a t test of the weighted mean of the rows' score differences
 \eqn{d = S(y, z_{model}) - S(y, z_{reference})}. A negative difference favours the model. With
-equal weights and independent rows the classical test is the paired \code{\link[=t.test]{t.test()}}; for other rows see
-\link{dependence}. The \link[=inference]{robust} test also allows for the skewness of the differences. If
-they do not vary, the p-value is 1 where they are 0, and else 0.
+equal weights and independent rows the classical test is the paired \code{\link[=t.test]{t.test()}}; for other rows
+see \link{dependence}. The \link[=inference]{robust} test also allows for the skewness of the differences.
+If they do not vary, the p-value is 1 where they are 0, and else 0.
 }
 \section{Forecasts several steps ahead}{
 

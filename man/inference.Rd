@@ -13,8 +13,8 @@ outcomes are skewed, and can miss a failure when events are rare. They are not m
 outcomes are mostly 0, with fewer than about 50 others. Use them to reproduce published figures.
 
 \code{"robust"} is the default. It is close to the t test where that is valid. Its intervals need not
-be symmetric, and exclude 0 exactly when the p-value is below \code{1 - conf_level}. It needs only sums,
-and so works in a database too.
+be symmetric, and exclude 0 exactly when the p-value is below \code{1 - conf_level}. It needs only
+sums, and so works in a database too.
 }
 \section{How robust tests work}{
 
@@ -56,8 +56,8 @@ bias_table(backtest(days, loss, var, target_quantile(0.99), inference = "classic
 Barndorff-Nielsen, O. E. (1986). Inference on full or partial parameters based on the
 standardized signed log likelihood ratio. \emph{Biometrika} 73, 307–322.
 
-Fay, M. P. and Feuer, E. J. (1997). Confidence intervals for directly standardized rates: a method
-based on the gamma distribution. \emph{Statistics in Medicine} 16, 791–801.
+Fay, M. P. and Feuer, E. J. (1997). Confidence intervals for directly standardized rates: a
+method based on the gamma distribution. \emph{Statistics in Medicine} 16, 791–801.
 
 Hall, P. (1992). On the removal of skewness by transformation. \emph{Journal of the Royal Statistical
 Society B} 54, 221–228.

@@ -33,8 +33,8 @@ the other's on the rows that both have. \code{NA} for a score that can be negati
 
 Where models have different rows, the one with the easiest would have the lowest \code{score}. So
 \code{rank} then follows \code{relative} or, where that is \code{NA}, the mean difference from the others on
-shared rows. \code{skill} against a \code{reference} uses the shared rows too. A model has no row in a group
-for which it predicts nothing, and no rank where it shares no row with another.
+shared rows. \code{skill} against a \code{reference} uses the shared rows too. A model has no row in a
+group for which it predicts nothing, and no rank where it shares no row with another.
 }
 \description{
 Gives each model's weighted mean score \eqn{\bar S = \sum w S(y, z) / \sum w}, and its skill
