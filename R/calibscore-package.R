@@ -1,13 +1,14 @@
 #' @description
-#' Say once what your models predict, with [backtest()]. Every check and comparison follows:
+#' Say once what your models predict, with [backtest()], [backtest_long()] or [as_backtest()]. Every
+#' check and comparison follows:
 #'
 #' * Which model is best? [rank_models()], [dm_test()], [model_set()], [decompose_score()],
-#'   [murphy_curve()], [murphy_dominance()], [tweedie_curve()], [suggest_scores()].
+#'   [murphy_curve()], [murphy_dominance()], [tweedie_curve()], [suggest_scores()], [wis_table()].
 #' * Is it calibrated? [bias_table()], [calibration_moments()], [calibration_test()],
-#'   [autocalibration_test()], [reliability_curve()], [residual_curve()].
+#'   [autocalibration_test()], [reliability_curve()], [residual_curve()], [pit_table()].
 #' * How well does it sort the rows? [auc_table()], [roc_points()], [decision_table()],
 #'   [gini_table()], [lorenz_curve()].
-#' * What next? [recalibrate()].
+#' * What next? [recalibrate()], [backtest_report()], [yardstick_metric()], [mlr3_measure()].
 #'
 #' @section Results:
 #' Each verb returns a tibble: the `by` columns, `model` (a factor in the order given), then its own
