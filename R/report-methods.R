@@ -29,6 +29,7 @@ methods_section <- function(study) {
       "Bias is the mean of the target's identification function, tested against 0. Numeric",
       "features are cut at their deciles, and other features keep their 20 heaviest levels."
     ),
+    if (ran("overall")) describe_components(study),
     if (ran("auto")) paste(
       "The test of auto-calibration takes the largest cumulative sum of that function, in order of",
       paste0("prediction", if (is_robust(bt)) ", and the bias in the lowest and highest ones", ".")
