@@ -68,3 +68,13 @@ test_that("an event that the model called impossible refutes it", {
   expect_lt(table$p_value, 1e-20)
   expect_identical(order(c(table$lower, table$bias, table$upper, 0)), 1:4)
 })
+
+test_that("what was nearly certain is no evidence, whatever the signs of a test function", {
+  rows <- data.frame(y = 0, z = c(1e-6, 0.04, 1e-9, 0.03, 0.001), x = c(0.7, 1.5, -0.15, 1.1, 2.2))
+  exact <- transform(rows, y = c(1, 0, 0, 1, 0), z = c(1, 0, 0, 1, 0))
+  for (case in list(rows, exact)) {
+    moments <- calibration_moments(backtest(case, y, z, target_probability()), ~x)
+    expect_gt(min(moments$p_value), 0.5)
+    expect_lte(max(moments$lower - moments$estimate, moments$estimate - moments$upper), 0)
+  }
+})

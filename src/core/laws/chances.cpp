@@ -66,7 +66,10 @@ class LowerTail {
     if (certain_) return 1;
     // The lowest value alone has a chance, which a smooth approximation can fall short of.
     const double lowest = std::exp(log_lowest(t));
-    return at_end_ ? lowest : std::max(lowest, std::erfc(-deviate(t) / std::sqrt(2.0)) / 2);
+    if (at_end_) return lowest;
+    // A value at or above the mean is no evidence of a low one. With nearly certain events the
+    // approximation could say otherwise.
+    return std::max({lowest, approximate(t), t <= saddle_ ? 0.5 : 0.0});
   }
 
   // The highest mean at which that chance is still `tail`.
@@ -80,7 +83,7 @@ class LowerTail {
 
  private:
   struct Cumulants {
-    double mean = 0, variance = 0, third = 0;
+    double mean = 0, variance = 0;
   };
 
   static double log_odds(const Part& part, double t) {
@@ -95,8 +98,7 @@ class LowerTail {
       const double rare = 1 / (1 + std::exp(std::abs(x)));
       const double chance = x > 0 ? 1 - rare : rare;
       const double variance = part.trials * part.step * part.step * rare * (1 - rare);
-      k = {k.mean + part.trials * part.step * chance, k.variance + variance,
-           k.third + variance * part.step * (1 - 2 * chance)};
+      k = {k.mean + part.trials * part.step * chance, k.variance + variance};
     }
     return k;
   }
@@ -109,11 +111,10 @@ class LowerTail {
     return sum;
   }
 
-  double deviate(double t) const {
+  double approximate(double t) const {
+    const auto normal = [](double x) { return std::erfc(-x / std::sqrt(2.0)) / 2; };
     const double gap = saddle_ - t;
     const double sd = std::sqrt(peak_.variance);
-    // Near the mean the formula cancels, and its limit takes over.
-    if (std::abs(gap * sd) < 1e-3) return gap * sd + peak_.third / (6 * sd * peak_.variance);
     double divergence = 0;
     for (const Part& part : parts_) {
       const double x = log_odds(part, saddle_);
@@ -123,12 +124,16 @@ class LowerTail {
                                                 : softplus(x - shift) - softplus(x);
       divergence += part.trials * (chance * shift + growth);
     }
+    // Near the mean the formula cancels.
+    if (divergence < 1e-6) return 0.5;
     const double root = std::copysign(std::sqrt(2 * divergence), gap);
     const double half = gap * lattice_ / 2;
     // The logarithm of sinh(half) / half.
     const double size = std::abs(half);
     const double correction = half == 0 ? 0 : size + std::log(-std::expm1(-2 * size) / (2 * size));
-    return root + (std::log(gap * sd / root) + correction) / root;
+    const double tail = normal(root + (std::log(gap * sd / root) + correction) / root);
+    // Chernoff's bound holds where the sum is too lumpy for the saddlepoint.
+    return gap < 0 ? std::min(tail, std::exp(-divergence)) : tail;
   }
 
   std::vector<Part> parts_;
