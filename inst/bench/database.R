@@ -70,11 +70,12 @@ measure_verb <- function(call, models, scope, pid) {
 #' @param scored A lazy table.
 #' @param pid Integer: the server's process, or `NA`.
 measure_verbs <- function(scored, pid) {
+  classical <- function(...) backtest(scored, ..., weights = "exposure", inference = "classical")
   scope <- list2env(list(
     scored = scored,
-    costs = backtest(scored, "cost", c("glm", "gbm"), weights = "exposure"),
-    one = backtest(scored, "cost", "gbm", weights = "exposure"),
-    lapses = backtest(scored, "lapsed", "p_gbm", weights = "exposure")
+    costs = classical("cost", c("glm", "gbm")),
+    one = classical("cost", "gbm"),
+    lapses = classical("lapsed", "p_gbm")
   ))
   two <- expression(
     backtest(scored, "cost", c("glm", "gbm"), weights = "exposure"),

@@ -63,11 +63,9 @@ stack_figures <- function(result, ...) {
 #' @param study String: a name of `study_sources`.
 #' @param bt The study's backtest.
 study_figures <- function(study, bt) {
+  stopifnot("The paper's p-values need classical inference." = bt$inference == "classical")
   score <- if (study == "churn") calibscore::score_log_loss() else calibscore::score_gamma()
-  # The warning is about the scores' intervals, which the paper does not print.
-  ranking <- suppressWarnings(
-    calibscore::rank_models(bt, score, reference = "trivial"), "calibscore_warning_heavy_tails"
-  )
+  ranking <- calibscore::rank_models(bt, score, reference = "trivial")
   shared <- rbind(
     stack_figures(calibscore::bias_table(bt), bias = "bias", p_value = "p_value"),
     stack_figures(ranking, score = "score", skill = "skill")
