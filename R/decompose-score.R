@@ -11,11 +11,22 @@
 #' Neither mcb nor dsc is negative for a consistent score. The isotonic fit is made on the same
 #' rows, so both are above 0 by chance, the more so in small groups.
 #'
+#' @section Is the miscalibration more than chance?:
+#' With `n_boot`, the outcomes are redrawn so that the model is calibrated, as for a consistency
+#' band of [reliability_curve()]. `mcb_chance` is the mean mcb of those resamples. `mcb_p_value` is
+#' the share of them, with the sample itself, whose mcb is at least the observed one; it is never
+#' below `1 / (n_boot + 1)`. [set.seed()] reproduces both, on any number of threads.
+#'
+#' For outcomes of 0 and 1 the test is exact. For heavy-tailed outcomes the robust test errs on the
+#' safe side, and `mcb_chance` is too high. The limits of consistency bands apply, and the result
+#' notes them. The test needs independent rows in memory, and one predicted number for each row.
+#'
 #' @inheritParams rank_models
 #' @param bt A [backtest()] for a scalar [target][targets].
 #' @param ... Must be empty.
+#' @param n_boot Whole number: the resamples behind the test of mcb, such as 999, or 0 for no test.
 #' @return A [result][calibscore-package] with a row for each group, model and score: `scoring`,
-#'   `score`, `mcb`, `dsc` and `unc`.
+#'   `score`, `mcb`, `dsc` and `unc`; with `n_boot` also `mcb_chance` and `mcb_p_value`.
 #' @references Gneiting, T. and Resin, J. (2023). Regression diagnostics meets forecast evaluation:
 #'   conditional calibration, reliability diagrams, and coefficient of determination. *Electronic
 #'   Journal of Statistics* 17, 3226–3286.
@@ -25,14 +36,70 @@
 #' parts <- decompose_score(bt, score_gamma())
 #' parts
 #' autoplot(parts)
+#'
+#' autoplot(decompose_score(bt, score_gamma(), n_boot = 199))
 #' @export
-decompose_score <- function(bt, score = NULL, ...) {
+decompose_score <- function(bt, score = NULL, ..., n_boot = 0) {
   check_empty_dots(...)
   bt <- check_backtest(bt)
   need_ability(bt$target, "curves", "an isotonic fit")
+  n_boot <- check_count(n_boot, min = 0, max = 1e5)
+  if (n_boot > 0L) check_mcb_test(bt)
   need_sql_fit(bt)
   scores <- resolve_scores(bt, score)
-  by_own_rows(bt, function(bt) decompose_target(bt$target, bt, scores))
+  by_own_rows(bt, function(bt) {
+    parts <- decompose_target(bt$target, bt, scores)
+    if (n_boot > 0L) add_mcb_test(bt, parts, scores, n_boot) else parts
+  })
+}
+
+#' Stop unless a backtest's miscalibration can be tested
+#' @param bt A backtest.
+#' @noRd
+check_mcb_test <- function(bt) {
+  if (!can(bt$target, "scalar")) {
+    abort_user(c(
+      "The test of miscalibration is not available for the {bt$target$label}.",
+      x = "It redraws outcomes for one predicted number a row.",
+      i = "Leave {.arg n_boot} at 0. {.fn calibration_test} tests all components together."
+    ))
+  }
+  if (!is.null(bt$lazy)) {
+    refuse_lazy(bt$lazy, "The test of miscalibration resamples the rows; `n_boot = 0` does not.")
+  }
+  check_group_names(names(bt$groups), c("mcb_chance", "mcb_p_value"))
+  hint <- if (can(bt$dependence, "sandwich")) "autocalibration_test" else "bias_table"
+  need_redraw(bt, "The test of miscalibration", paste0("`", hint, "()` honours it."))
+}
+
+#' A decomposition with `mcb_chance` and `mcb_p_value`
+#' @param bt A backtest of a scalar target, whose models share their rows.
+#' @param parts Its decomposition.
+#' @param scores Named list of scores.
+#' @param n_boot Integer.
+#' @noRd
+add_mcb_test <- function(bt, parts, scores, n_boot) {
+  resampling <- choose_resampling(bt, calibrated = TRUE)
+  chance <- p_value <- double(nrow(parts))
+  for (m in seq_along(bt$z)) {
+    seed <- draw_seed()
+    for (name in names(scores)) {
+      at <- which(as.integer(parts$model) == m & parts$scoring == name)
+      drawn <- reduce_rows(bt, "chance_mcb", m, scores[[name]], resampling, n_boot, seed)
+      # Discrete outcomes tie with the observed value but for rounding.
+      rounding <- 1e-10 * abs(parts$score[at])
+      least <- parts$mcb[at] - replace(rounding, is.infinite(rounding), 0)
+      chance[at] <- colMeans(drawn)
+      p_value[at] <- (1 + colSums(drawn >= rep(least, each = n_boot))) / (1 + n_boot)
+    }
+  }
+  warn_undefined(
+    is.na(p_value) & !is.na(parts$mcb), "The test",
+    "The score is not defined for some redrawn outcomes."
+  )
+  parts$mcb_chance <- replace(chance, is.na(chance), NA)
+  parts$mcb_p_value <- p_value
+  with_resampling(parts, bt, resampling, "test")
 }
 
 #' The decomposition for a scalar target, and models that share their rows

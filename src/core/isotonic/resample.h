@@ -5,21 +5,26 @@
 
 #include "core/base/random.h"
 #include "core/isotonic/bands.h"
-#include "core/isotonic/pool.h"
+#include "core/isotonic/resample_law.h"
 
 namespace calib {
 
 class Resampler {
  public:
   Resampler(const Executor& executor, const Rows& group, const Column& z, const Target& target,
-            Resampling resampling);
+            const Draws& draws);
 
   // Writes size() records, still sorted.
   void draw(const Executor& executor, Random random, Weighted* out) const;
+  // The same for the rows as they are, but with their peaks from the pooled tail.
+  void draw_peaks(Random random, Weighted* out) const;
+  // Draws each replicate of this group, in threads, and adds its rows to `done` after the visit.
+  using Visit = std::function<void(std::size_t replicate, const Executor&, Weighted* drawn)>;
+  void replicate(const Executor& executor, std::size_t group, std::atomic<std::uint64_t>& done,
+                 const Visit& visit) const;
 
   std::size_t size() const { return records_.size(); }
   double prediction(std::size_t position) const { return from_key(records_[position].key); }
-  // Not for local residuals, which replace the outcomes.
   double outcome(std::size_t position) const { return records_[position].y; }
   // The first or the last position with the same prediction.
   std::size_t tie_edge(std::size_t position, bool last) const;
@@ -27,26 +32,23 @@ class Resampler {
   const std::vector<Pooled>& fit() const { return fit_; }
   // The factor by which observations, and so fits, are multiplied here.
   double scale() const { return scale_; }
+  // Empty unless the draws ask for it.
+  const PooledTail& tail() const { return tail_; }
 
  private:
-  struct Window {
-    std::size_t end;
-    bool ratio;
-  };
-
   void sort_rows(const Executor& executor, const Rows& group, const Column& z);
-  void cut_windows(const Target& target);
-  void take_residuals(const Executor& executor, const Target& target);
+  std::vector<std::size_t> window_ends(const Target& target) const;
+  void take_laws(const Executor& executor, const Target& target);
   void redraw_binary(const Slice& block, Random& random, Weighted* out) const;
-  void redraw_residuals(const Slice& block, Random& random, Weighted* out) const;
 
-  Resampling resampling_;
+  Draws draws_;
   double scale_;
   std::size_t block_length_;
-  Buffer<Weighted> records_;  // With local residuals, y holds the residual.
+  Buffer<Weighted> records_;
   Buffer<std::uint32_t> units_;
   std::vector<Pooled> fit_;
-  std::vector<Window> windows_;
+  std::vector<ResidualLaw> laws_;
+  PooledTail tail_;
 };
 
 }  // namespace calib

@@ -1,0 +1,100 @@
+# What bands, the test of miscalibration and model sets share: how to resample, and where it fails.
+
+#' A seed for the core, from R's generator
+#' @noRd
+draw_seed <- function() {
+  sum(floor(stats::runif(2L) * 2^26) * c(2^26, 1))
+}
+
+#' Stop unless each row's outcome can be drawn anew
+#' @param bt A backtest.
+#' @param what String: what cannot be had, with its article.
+#' @param hint String.
+#' @noRd
+need_redraw <- function(bt, what, hint) {
+  if (!can(bt$dependence, "redraw")) {
+    abort_user(c(
+      "{what} can't honour {bt$dependence$label}.",
+      x = "It redraws each row's outcome on its own, which destroys the dependence.", i = "{hint}"
+    ))
+  }
+}
+
+#' The way to resample, as a name in `resampling_ids`
+#' @param bt A backtest of a scalar target.
+#' @param calibrated Flag: draw outcomes for which the model is right?
+#' @noRd
+choose_resampling <- function(bt, calibrated) {
+  if (can(bt$dependence, "redraw") && is_mean_target(bt$target) && is_binary(bt)) {
+    if (calibrated) "from_prediction" else "from_fit"
+  } else {
+    if (calibrated) "local_residuals" else "multipliers"
+  }
+}
+
+#' For each group and model, the mean of V with its errors, and `doubtful`
+#' @param bt A backtest of a scalar target.
+#' @param models Integer vector.
+#' @noRd
+overall_cells <- function(bt, models = seq_along(bt$z)) {
+  with_errors(bt, function(bt) reduce_rows(bt, "bins", NULL, models))
+}
+
+#' Record in a result its method, and where no resampling can keep its level
+#' @param result A result.
+#' @param bt Its backtest, of a scalar target.
+#' @param resampling String: a name in `resampling_ids`.
+#' @param noun String: what is resampled for each group and model.
+#' @noRd
+with_resampling <- function(result, bt, resampling, noun) {
+  cells <- overall_cells(bt)
+  cells$doubtful <- cells$doubtful & !is_bounded(bt) & !is_quantile_target(bt$target)
+  about <- about_result(result)
+  about$note <- c(
+    about$note, if (resampling != "from_prediction") warn_thin(bt, cells, resampling, noun),
+    if (resampling == "multipliers") note_open_end(bt$target)
+  )
+  with_method(as_result(result, about), bt, cells)
+}
+
+#' Warn once if the rows are too few to resample
+#' @inheritParams with_resampling
+#' @param cells Data frame from `overall_cells()`.
+#' @return The warning's sentence, or `NULL`.
+#' @noRd
+warn_thin <- function(bt, cells, resampling, noun) {
+  beyond <- if (resampling == "multipliers" && !is_robust(bt)) 100 else 10
+  side <- min(bt$target$level, 1 - bt$target$level)
+  needed <- if (resampling == "from_fit") 0 else ceiling(beyond / side - 1e-6)
+  events <- if (is_binary(bt)) pmin(cells$nonzero, cells$n - cells$nonzero) else cells$nonzero
+  thin <- cells$units < needed | events < 5
+  if (!any(thin)) {
+    return(NULL)
+  }
+  need <- if (needed > 0) {
+    paste(format_count(needed), "rows, clusters or times, with 5 outcomes other than 0")
+  } else {
+    "5 events and 5 other outcomes"
+  }
+  note <- sprintf(
+    "There are too few rows behind %s of %s to keep the level: each needs %s.",
+    count_of(sum(thin), noun), format_count(nrow(cells)), need
+  )
+  warn_user("{note}", "few_rows", groups = unique(cells$group[thin]))
+  note
+}
+
+#' Say where no rows can bound an extreme quantile
+#' @param target A scalar target.
+#' @noRd
+note_open_end <- function(target) {
+  side <- min(target$level, 1 - target$level)
+  if (is_quantile_target(target) && side < 0.05) {
+    words <- if (target$level > 0.5) c("highest", "upper", "low") else c("lowest", "lower", "high")
+    sprintf(
+      "Among the %s %s predictions, less than one outcome is expected beyond the quantile, so %s",
+      format_count(round(1 / side)), words[[1L]],
+      sprintf("the %s limit may be too %s there.", words[[2L]], words[[3L]])
+    )
+  }
+}
