@@ -37,6 +37,22 @@ core_rank_curve <- function(view, z, roc) {
     .Call(`_calibscore_core_rank_curve`, view, z, roc)
 }
 
+core_pit_bins <- function(view, forecast, edges) {
+    .Call(`_calibscore_core_pit_bins`, view, forecast, edges)
+}
+
+core_pit_shares <- function(view, forecast, bin) {
+    .Call(`_calibscore_core_pit_shares`, view, forecast, bin)
+}
+
+core_pit_events <- function(view, forecast, range) {
+    .Call(`_calibscore_core_pit_events`, view, forecast, range)
+}
+
+core_family_crps <- function(view, forecast) {
+    .Call(`_calibscore_core_family_crps`, view, forecast)
+}
+
 core_isotonic_blocks <- function(view, z, target) {
     .Call(`_calibscore_core_isotonic_blocks`, view, z, target)
 }
@@ -79,6 +95,26 @@ core_fit_spread <- function(cells, by_prediction) {
 
 core_chance_tails <- function(cells, design_effect, tail) {
     .Call(`_calibscore_core_chance_tails`, cells, design_effect, tail)
+}
+
+core_number_combinations <- function(columns) {
+    .Call(`_calibscore_core_number_combinations`, columns)
+}
+
+core_first_dissent <- function(x, ids, leaders) {
+    .Call(`_calibscore_core_first_dissent`, x, ids, leaders)
+}
+
+core_survey_forecasts <- function(order, model, unit, part) {
+    .Call(`_calibscore_core_survey_forecasts`, order, model, unit, part)
+}
+
+core_lay_out_forecasts <- function(order, skip, count, unit, units, width) {
+    .Call(`_calibscore_core_lay_out_forecasts`, order, skip, count, unit, units, width)
+}
+
+core_shared_means <- function(view, columns) {
+    .Call(`_calibscore_core_shared_means`, view, columns)
 }
 
 core_elimination_chances <- function(view, scores, order, statistics, keep_rivals, replicates, seed) {

@@ -9,7 +9,7 @@
 #' @return
 #' * `summary()`: a [result][calibscore-package] with a row for each group and model: `n`, `weight`,
 #'   `observed`, `predicted` and `bias` as in [bias_table()], and `scoring` and `score` for the
-#'   target's default score.
+#'   target's default score. With several [components] only [bias_table()] gives the middle three.
 #' * `residuals()`: a matrix with a row for each row of the data, `NA` for those left out, and a
 #'   column for each model.
 #' @example man/examples/costs.R
@@ -25,9 +25,13 @@ print.calibscore_backtest <- function(x, ...) {
   facts <- describe_backtest(bt)
   labels <- format(paste0(names(facts), ":"))
   width <- max(getOption("width") - nchar(labels[[1L]]) - 1L, 20L)
-  writeLines(
-    c(paste("<backtest>", describe_aim(bt)), paste(labels, cli::ansi_strtrim(facts, width)))
-  )
+  shown <- cli::ansi_strtrim(facts, width)
+  # Who lacks rows is said nowhere else, so it is wrapped rather than cut.
+  for (at in which(names(facts) == "Lacking")) {
+    indent <- paste0("\n", strrep(" ", nchar(labels[[1L]]) + 1L))
+    shown[[at]] <- paste(strwrap(facts[[at]], width), collapse = indent)
+  }
+  writeLines(c(paste("<backtest>", describe_aim(bt)), paste(labels, shown)))
   invisible(x)
 }
 
@@ -60,7 +64,8 @@ describe_backtest <- function(bt) {
 summary.calibscore_backtest <- function(object, ...) {
   check_empty_dots(...)
   bt <- check_backtest(object)
-  bt <- without_dependence(bt)
+  # No test is shown, so the cheapest will do.
+  bt <- replace(without_dependence(bt), "inference", "classical")
   by_own_rows(bt, summarise_models)
 }
 
@@ -70,13 +75,13 @@ summary.calibscore_backtest <- function(object, ...) {
 summarise_models <- function(bt) {
   keys <- cross(group = group_count(bt), model = length(bt$z))
   if (can(bt$target, "scalar")) {
-    cells <- bin_cells(bt, NULL, seq_along(bt$z), NA_character_)
+    cells <- bin_cells(bt, NULL, seq_along(bt$z), NA_character_, 0.95)
   } else if (identical(component_names(bt$target), "")) {
     cells <- stack_models(seq_along(bt$z), function(m) {
-      bin_cells(component(bt$target, shared_rows(bt, m), ""), NULL, 1L, NA_character_)
+      bin_cells(component(bt$target, shared_rows(bt, m), ""), NULL, 1L, NA_character_, 0.95)
     })
   } else {
-    plain <- replace(bt, c("z", "target"), list(list(bt$y), target_mean()))
+    plain <- as_scalar(bt, target_mean(), bt$y, rep(list(bt$y), length(bt$z)))
     cells <- vctrs::vec_slice(reduce_rows(plain, "bins", NULL, 1L), keys$group)
     cells[c("observed", "predicted", "mean")] <- NA_real_
   }

@@ -11,14 +11,15 @@
 #' and empty bins are left out.
 #'
 #' @section Tests:
-#' `se` is the [sandwich][dependence] error. For a probability of outcomes that are 0 or 1, a quantile
-#' and an interval, it is at least what a perfect model's variance of \eqn{z (1 - z)} or
+#' `se` is the [sandwich][dependence] error. For a probability of outcomes that are 0 or 1, a
+#' quantile and an interval, it is at least what a perfect model's variance of \eqn{z (1 - z)} or
 #' \eqn{\alpha (1 - \alpha)} implies. [Robust][inference] p-values and intervals allow for skewed
 #' outcomes and rare events, so an interval need not be symmetric. P-values are not adjusted for the
 #' number of bins; see [p.adjust()].
 #'
 #' @inheritParams rank_models
-#' @param bt A [backtest()] for a scalar [target][targets], or for an interval.
+#' @param bt A [backtest()] for a scalar [target][targets], an interval, or a target with
+#'   [components], which adds the column `component`.
 #' @param feature Columns of the data, in [tidyselect][tidyselect::language]; `.prediction` is each
 #'   model's own prediction. `NULL` gives one row overall. An expression such as `log(age)` or
 #'   `xgb / glm` is computed, also within `c()`; `-age` and `!age` leave a column out.
@@ -120,7 +121,7 @@ check_breaks <- function(breaks, features) {
 binner <- function(bt, feature, rule, breaks) {
   name <- names(feature)
   edges <- if (is.list(breaks)) breaks[[name]] else breaks
-  values <- get_feature(bt, feature[[1L]], 1L)
+  values <- get_feature(if (varies_by_model(feature[[1L]])) any_part(bt) else bt, feature[[1L]], 1L)
   if (is.list(breaks) && !is.null(edges) && !is.null(values$levels)) {
     abort_user("{.var {name}} is categorical, so it takes no {.arg breaks}.")
   }

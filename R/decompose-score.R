@@ -11,6 +11,9 @@
 #' Neither mcb nor dsc is negative for a consistent score. The isotonic fit is made on the same
 #' rows, so both are above 0 by chance, the more so in small groups.
 #'
+#' The [weighted interval score][score_wis()] and the [Brier score of classes][score_class_brier()]
+#' are sums over their [components], and so are their parts. They are the default for their targets.
+#'
 #' @section Is the miscalibration more than chance?:
 #' With `n_boot`, the outcomes are redrawn so that the model is calibrated, as for a consistency
 #' band of [reliability_curve()]. `mcb_chance` is the mean mcb of those resamples. `mcb_p_value` is
@@ -22,7 +25,7 @@
 #' notes them. The test needs independent rows in memory, and one predicted number for each row.
 #'
 #' @inheritParams rank_models
-#' @param bt A [backtest()] for a scalar [target][targets].
+#' @param bt A [backtest()] for a scalar [target][targets], a set of quantiles or classes.
 #' @param ... Must be empty.
 #' @param n_boot Whole number: the resamples behind the test of mcb, such as 999, or 0 for no test.
 #' @return A [result][calibscore-package] with a row for each group, model and score: `scoring`,
@@ -45,8 +48,8 @@ decompose_score <- function(bt, score = NULL, ..., n_boot = 0) {
   need_ability(bt$target, "curves", "an isotonic fit")
   n_boot <- check_count(n_boot, min = 0, max = 1e5)
   if (n_boot > 0L) check_mcb_test(bt)
-  need_sql_fit(bt)
-  scores <- resolve_scores(bt, score)
+  if (can(bt$target, "scalar")) need_sql_fit(bt)
+  scores <- resolve_scores(bt, score %||% offer_scores(bt$target, bt, "decompose")[[1L]])
   by_own_rows(bt, function(bt) {
     parts <- decompose_target(bt$target, bt, scores)
     if (n_boot > 0L) add_mcb_test(bt, parts, scores, n_boot) else parts

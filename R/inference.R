@@ -6,13 +6,26 @@
 #'   `sandwich_se` (the sandwich without its factor), `units`, `effective_units` and `skewness`.
 #' @param keys Character vector: the columns that tell a group's means apart, or `NULL` if each
 #'   group has the same ones in the same order.
-#' @return That data frame with the `se` and `df` that results show, the `test_se` and `test_df` that
-#'   tests use, and `repeats`, the number of times each row was seen.
+#' @return That data frame with the `se` and `df` that results show, the `test_se` and `test_df`
+#'   that tests use, and `repeats`, the number of times each row was seen.
 #' @noRd
 with_errors <- function(bt, reduce, keys = NULL) {
   cells <- add_errors(bt$dependence, bt, reduce, keys)
   cells$se[cells$df < 1 | !is.finite(cells$mean) | !is.finite(cells$se)] <- NA
   refine_errors(bt$dependence, bt, reduce, cells)
+}
+
+#' Means with the `skewness` and `effective_units` of terms that each come several times
+#' @param cells Data frame of means.
+#' @param terms Data frame like it, with those columns for single terms, if the step gives them.
+#' @param copies Numeric vector.
+#' @noRd
+with_shape <- function(cells, terms, copies) {
+  if (!is.null(terms[["skewness"]])) {
+    cells$skewness <- terms$skewness * sqrt(copies)
+    cells$effective_units <- terms$effective_units / copies
+  }
+  cells
 }
 
 #' Whether a backtest asks for robust inference

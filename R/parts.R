@@ -12,9 +12,17 @@ by_own_rows <- function(bt, verb, sets = as.list(seq_along(bt$z))) {
   if (!has_gaps(bt)) {
     return(verb(bt))
   }
+  results <- run_parts(bt, nonempty_parts(bt, sets), function(part, i) verb(part))
+  note_own_rows(stack_results(bt, results), bt, sets)
+}
+
+#' A backtest for each set of models that has rows in common
+#' @inheritParams by_own_rows
+#' @noRd
+nonempty_parts <- function(bt, sets) {
   parts <- Filter(function(part) count_kept(part) > 0, lapply(sets, shared_rows, bt = bt))
   if (length(parts) == 0L) abort_user("The models have no row in common.")
-  stack_results(bt, warn_once(lapply(parts, verb)))
+  parts
 }
 
 #' The sets for `by_own_rows()` that hold each pair, with its reference first
@@ -26,40 +34,17 @@ pair_sets <- function(bt, reference) {
   Map(c, pairs$reference, pairs$model)
 }
 
-#' Run a verb on each component, with each set of models' own rows
+#' Record in a result that its models were assessed on different rows, if they were
+#' @param result A result.
 #' @inheritParams by_own_rows
-#' @param verb Function of a backtest of a scalar target that returns a result.
 #' @noRd
-by_component <- function(bt, verb, sets = as.list(seq_along(bt$z))) {
-  if (can(bt$target, "scalar")) {
-    return(by_own_rows(bt, verb, sets))
+note_own_rows <- function(result, bt, sets) {
+  if (!has_gaps(bt) || length(sets) == 1L || any(lengths(sets) > 1L)) {
+    return(result)
   }
-  if (can(bt$target, "curves") && !has_gaps(bt)) sets <- list(seq_along(bt$z))
-  wholes <- Filter(function(part) count_kept(part) > 0, lapply(sets, shared_rows, bt = bt))
-  if (length(wholes) == 0L) abort_user("The models have no row in common.")
-  names <- component_names(bt$target)
-  each <- cross(whole = length(wholes), name = length(names))
-  results <- warn_once(Map(function(whole, name) {
-    result <- verb(component(bt$target, whole, name))
-    if (nzchar(name)) {
-      check_group_names(names(bt$groups), "component")
-      result$component <- factor(rep(name, nrow(result)), names)
-    }
-    result
-  }, wholes[each$whole], names[each$name]))
-  stack_results(bt, results)
-}
-
-#' A backtest's rows with another outcome, and other predictions of a scalar target
-#' @param bt A backtest in memory, in which no model lacks a row.
-#' @param target A scalar target.
-#' @param y Numeric vector.
-#' @param z List with a numeric vector for each model.
-#' @noRd
-as_scalar <- function(bt, target, y, z) {
-  bt[c("target", "y", "z")] <- list(target, y, stats::setNames(z, names(bt$z)))
-  bt$classes <- NULL
-  with_ranges(bt)
+  about <- about_result(result)
+  about$own_rows <- "Each model has its own rows, which may be easier or harder than another's."
+  as_result(result, about)
 }
 
 #' Whether any model lacks a row

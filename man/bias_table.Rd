@@ -15,7 +15,8 @@ bias_table(
 )
 }
 \arguments{
-\item{bt}{A \code{\link[=backtest]{backtest()}} for a scalar \link[=targets]{target}, or for an interval.}
+\item{bt}{A \code{\link[=backtest]{backtest()}} for a scalar \link[=targets]{target}, an interval, or a target with
+\link{components}, which adds the column \code{component}.}
 
 \item{feature}{Columns of the data, in \link[tidyselect:language]{tidyselect}; \code{.prediction} is each
 model's own prediction. \code{NULL} gives one row overall. An expression such as \code{log(age)} or
@@ -79,6 +80,8 @@ autoplot(bias_table(bt, c(color, length), bins = 5))
 Other calibration checks: 
 \code{\link{autocalibration_test}()},
 \code{\link{calibration_moments}()},
+\code{\link{components}},
+\code{\link{pit_table}()},
 \code{\link{reliability_curve}()},
 \code{\link{residual_curve}()}
 }

@@ -28,7 +28,8 @@ A \link[=calibscore-package]{result}.
 \code{p_value}, \code{lower} and \code{upper}. The mean is over the whole group, so a level's estimate is the
 \code{contribution} of \code{\link[=bias_table]{bias_table()}}.
 \item \code{calibration_test()}: a row for each group and model, with \code{statistic}, \code{df} (\eqn{k}),
-\code{df_residual} (\eqn{G - k}) and \code{p_value}.
+\code{df_residual} (\eqn{G - k}) and \code{p_value}. With components, \code{clearest} names the one whose
+figures these are.
 }
 }
 \description{
@@ -47,6 +48,9 @@ With \eqn{G} rows or clusters, the classical test compares the statistic times
 \eqn{(G - k) / (k (G - 1))} with \eqn{F(k, G - k)}. The statistic is the squared t of the most
 biased combination of the terms. The \link[=inference]{robust} test takes that combination's robust
 p-value, and puts the t that corresponds to it in the statistic's place.
+
+For a target with \link{components}, each has its own moments, and the joint test covers them all. For
+a \link[=target_distribution]{distribution}, it tests that the PIT is uniform.
 }
 \examples{
 set.seed(1)
@@ -64,6 +68,8 @@ calibration_test(bt, ~ poly(.prediction, 3))
 Other calibration checks: 
 \code{\link{autocalibration_test}()},
 \code{\link{bias_table}()},
+\code{\link{components}},
+\code{\link{pit_table}()},
 \code{\link{reliability_curve}()},
 \code{\link{residual_curve}()}
 }

@@ -14,9 +14,12 @@ A target for \code{\link[=backtest]{backtest()}}, or a \link[=scores-mean]{score
 }
 \description{
 A model gives two numbers a row, as a matrix column: the mean \eqn{\mu}, then the standard
-deviation \eqn{\sigma \ge 0}. Such models can be compared with \code{\link[=rank_models]{rank_models()}} and \code{\link[=dm_test]{dm_test()}}.
+deviation \eqn{\sigma \ge 0}.
 }
 \details{
+The calibration checks have two \link{components}: \code{mean}, with \eqn{V = \mu - y}, and \code{sd}, with
+\eqn{V = \sigma^2 - (y - \mu)^2}. So the figures of \code{sd} are variances.
+
 The score has degree 2. For a real outcome \eqn{y}, and with \eqn{m = \mu^2 + \sigma^2}, it is
 \deqn{(\mu - y)^2 + y^2 \log(y^2 / m) + m - y^2}
 }
@@ -26,10 +29,12 @@ score_mean_sd()(observed = c(1, 4), predicted = cbind(c(2, 2), c(1, 3)))
 \seealso{
 Other targets: 
 \code{\link{target_beta_median}()},
+\code{\link{target_classes}()},
 \code{\link{target_distribution}()},
 \code{\link{target_interval}()},
 \code{\link{target_mode}()},
 \code{\link{target_quantile_es}()},
+\code{\link{target_quantiles}()},
 \code{\link{targets}}
 
 Other scores: 
@@ -40,9 +45,11 @@ Other scores:
 \code{\link{scores-probability}},
 \code{\link{scores-quantile}},
 \code{\link{target_beta_median}()},
+\code{\link{target_classes}()},
 \code{\link{target_interval}()},
 \code{\link{target_mode}()},
-\code{\link{target_quantile_es}()}
+\code{\link{target_quantile_es}()},
+\code{\link{target_quantiles}()}
 }
 \concept{scores}
 \concept{targets}

@@ -128,6 +128,53 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// core_pit_bins
+Rcpp::List core_pit_bins(SEXP view, SEXP forecast, SEXP edges);
+RcppExport SEXP _calibscore_core_pit_bins(SEXP viewSEXP, SEXP forecastSEXP, SEXP edgesSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type view(viewSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type forecast(forecastSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type edges(edgesSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_pit_bins(view, forecast, edges));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_pit_shares
+SEXP core_pit_shares(SEXP view, SEXP forecast, SEXP bin);
+RcppExport SEXP _calibscore_core_pit_shares(SEXP viewSEXP, SEXP forecastSEXP, SEXP binSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type view(viewSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type forecast(forecastSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type bin(binSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_pit_shares(view, forecast, bin));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_pit_events
+Rcpp::List core_pit_events(SEXP view, SEXP forecast, SEXP range);
+RcppExport SEXP _calibscore_core_pit_events(SEXP viewSEXP, SEXP forecastSEXP, SEXP rangeSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type view(viewSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type forecast(forecastSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type range(rangeSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_pit_events(view, forecast, range));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_family_crps
+SEXP core_family_crps(SEXP view, SEXP forecast);
+RcppExport SEXP _calibscore_core_family_crps(SEXP viewSEXP, SEXP forecastSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type view(viewSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type forecast(forecastSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_family_crps(view, forecast));
+    return rcpp_result_gen;
+END_RCPP
+}
 // core_isotonic_blocks
 Rcpp::List core_isotonic_blocks(SEXP view, SEXP z, SEXP target);
 RcppExport SEXP _calibscore_core_isotonic_blocks(SEXP viewSEXP, SEXP zSEXP, SEXP targetSEXP) {
@@ -270,6 +317,67 @@ BEGIN_RCPP
     Rcpp::traits::input_parameter< SEXP >::type design_effect(design_effectSEXP);
     Rcpp::traits::input_parameter< SEXP >::type tail(tailSEXP);
     rcpp_result_gen = Rcpp::wrap(core_chance_tails(cells, design_effect, tail));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_number_combinations
+Rcpp::List core_number_combinations(SEXP columns);
+RcppExport SEXP _calibscore_core_number_combinations(SEXP columnsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type columns(columnsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_number_combinations(columns));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_first_dissent
+int core_first_dissent(SEXP x, SEXP ids, SEXP leaders);
+RcppExport SEXP _calibscore_core_first_dissent(SEXP xSEXP, SEXP idsSEXP, SEXP leadersSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type x(xSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type ids(idsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type leaders(leadersSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_first_dissent(x, ids, leaders));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_survey_forecasts
+Rcpp::List core_survey_forecasts(SEXP order, SEXP model, SEXP unit, SEXP part);
+RcppExport SEXP _calibscore_core_survey_forecasts(SEXP orderSEXP, SEXP modelSEXP, SEXP unitSEXP, SEXP partSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type order(orderSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type model(modelSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type unit(unitSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type part(partSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_survey_forecasts(order, model, unit, part));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_lay_out_forecasts
+SEXP core_lay_out_forecasts(SEXP order, int skip, int count, SEXP unit, int units, int width);
+RcppExport SEXP _calibscore_core_lay_out_forecasts(SEXP orderSEXP, SEXP skipSEXP, SEXP countSEXP, SEXP unitSEXP, SEXP unitsSEXP, SEXP widthSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type order(orderSEXP);
+    Rcpp::traits::input_parameter< int >::type skip(skipSEXP);
+    Rcpp::traits::input_parameter< int >::type count(countSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type unit(unitSEXP);
+    Rcpp::traits::input_parameter< int >::type units(unitsSEXP);
+    Rcpp::traits::input_parameter< int >::type width(widthSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_lay_out_forecasts(order, skip, count, unit, units, width));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_shared_means
+Rcpp::List core_shared_means(SEXP view, SEXP columns);
+RcppExport SEXP _calibscore_core_shared_means(SEXP viewSEXP, SEXP columnsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type view(viewSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type columns(columnsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_shared_means(view, columns));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -547,6 +655,10 @@ static const R_CallMethodDef CallEntries[] = {
     {"_calibscore_core_auc", (DL_FUNC) &_calibscore_core_auc, 3},
     {"_calibscore_core_gini", (DL_FUNC) &_calibscore_core_gini, 2},
     {"_calibscore_core_rank_curve", (DL_FUNC) &_calibscore_core_rank_curve, 3},
+    {"_calibscore_core_pit_bins", (DL_FUNC) &_calibscore_core_pit_bins, 3},
+    {"_calibscore_core_pit_shares", (DL_FUNC) &_calibscore_core_pit_shares, 3},
+    {"_calibscore_core_pit_events", (DL_FUNC) &_calibscore_core_pit_events, 3},
+    {"_calibscore_core_family_crps", (DL_FUNC) &_calibscore_core_family_crps, 2},
     {"_calibscore_core_isotonic_blocks", (DL_FUNC) &_calibscore_core_isotonic_blocks, 3},
     {"_calibscore_core_isotonic_values", (DL_FUNC) &_calibscore_core_isotonic_values, 4},
     {"_calibscore_core_mean_discrimination", (DL_FUNC) &_calibscore_core_mean_discrimination, 4},
@@ -558,6 +670,11 @@ static const R_CallMethodDef CallEntries[] = {
     {"_calibscore_core_cell_edges", (DL_FUNC) &_calibscore_core_cell_edges, 0},
     {"_calibscore_core_fit_spread", (DL_FUNC) &_calibscore_core_fit_spread, 2},
     {"_calibscore_core_chance_tails", (DL_FUNC) &_calibscore_core_chance_tails, 3},
+    {"_calibscore_core_number_combinations", (DL_FUNC) &_calibscore_core_number_combinations, 1},
+    {"_calibscore_core_first_dissent", (DL_FUNC) &_calibscore_core_first_dissent, 3},
+    {"_calibscore_core_survey_forecasts", (DL_FUNC) &_calibscore_core_survey_forecasts, 4},
+    {"_calibscore_core_lay_out_forecasts", (DL_FUNC) &_calibscore_core_lay_out_forecasts, 6},
+    {"_calibscore_core_shared_means", (DL_FUNC) &_calibscore_core_shared_means, 2},
     {"_calibscore_core_elimination_chances", (DL_FUNC) &_calibscore_core_elimination_chances, 7},
     {"_calibscore_core_threads_valid", (DL_FUNC) &_calibscore_core_threads_valid, 0},
     {"_calibscore_core_kernel_paths", (DL_FUNC) &_calibscore_core_kernel_paths, 0},

@@ -20,7 +20,9 @@ struct Check {
 };
 
 std::vector<Check> score_checks();
+std::vector<Check> distribution_checks();
 std::vector<Check> scan_checks();
+std::vector<Check> long_checks();
 std::vector<Check> isotonic_checks();
 std::vector<Check> resample_checks();
 std::vector<Check> model_set_checks();
