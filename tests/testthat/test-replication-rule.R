@@ -28,7 +28,7 @@ test_that("our values are written as the printed ones are", {
 test_that("a miss without a known cause says so, and a figure without a value is an error", {
   code <- replication_code()
   rows <- data.frame(y = rep(0:1, 20), trivial = 0.4, set = "test")
-  bt <- backtest(rows, y, trivial, target_probability(), by = set)
+  bt <- backtest(rows, y, trivial, target_probability(), by = set, inference = "classical")
   printed <- data.frame(
     study = "churn", model = "trivial", set = "test", quantity = c("bias", "auc"),
     printed = c("-0.100", "0.600")
@@ -36,6 +36,11 @@ test_that("a miss without a known cause says so, and a figure without a value is
   expect_identical(code$compare_study("churn", bt, printed)$reason, c(NA, "unexplained"))
   printed$set <- "train"
   expect_error(code$compare_study("churn", bt, printed), "No value for trivial train bias")
+})
+
+test_that("robust p-values are not set beside the paper's", {
+  bt <- backtest(data.frame(y = rep(0:1, 20), trivial = 0.4), y, trivial, target_probability())
+  expect_error(replication_code()$study_figures("churn", bt), "need classical inference")
 })
 
 test_that("absent or incomplete printed figures are reported", {
