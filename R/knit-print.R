@@ -19,7 +19,7 @@ NULL
 
 #' @exportS3Method knitr::knit_print
 knit_print.calibscore_result <- function(x, options = NULL, ...) { # nolint: object_name_linter.
-  about <- about_result(x)
+  about <- about_shown(x)
   format <- knit_format()
   if (is.null(about) || is.na(format) || nrow(x) == 0L || ncol(x) == 0L) {
     return(knitr::normal_print(x))

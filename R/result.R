@@ -90,7 +90,7 @@ outcome_name <- function(about) {
 #' @importFrom tibble tbl_sum
 #' @export
 tbl_sum.calibscore_result <- function(x, ...) {
-  about <- about_result(x)
+  about <- about_shown(x)
   if (is.null(about)) {
     return(NextMethod())
   }
@@ -99,6 +99,16 @@ tbl_sum.calibscore_result <- function(x, ...) {
     stats::setNames(paste0(describe_aim(about), ", ", count_of(nrow(x), "row")), about$title),
     Inference = about$inference, Note = if (length(notes) > 0L) paste(notes, collapse = " ")
   )
+}
+
+#' `about_result()`, without the method of tests and intervals whose columns have been dropped
+#' @param result A result.
+#' @noRd
+about_shown <- function(result) {
+  about <- about_result(result)
+  tested <- any(c("p_value", "p_adjusted", "lower", "upper", "mcb_p_value") %in% names(result))
+  if (!is.null(about) && !tested) about[c("inference", "doubtful")] <- NULL
+  about
 }
 
 #' What a reader of a result must know, as sentences
