@@ -6,15 +6,16 @@
 \alias{calibscore-package}
 \title{calibscore: Compare Predictive Models and Assess Their Calibration}
 \description{
-Say once what your models predict, with \code{\link[=backtest]{backtest()}}. Every check and comparison follows:
+Say once what your models predict, with \code{\link[=backtest]{backtest()}}, \code{\link[=backtest_long]{backtest_long()}} or \code{\link[=as_backtest]{as_backtest()}}. Every
+check and comparison follows:
 \itemize{
 \item Which model is best? \code{\link[=rank_models]{rank_models()}}, \code{\link[=dm_test]{dm_test()}}, \code{\link[=model_set]{model_set()}}, \code{\link[=decompose_score]{decompose_score()}},
-\code{\link[=murphy_curve]{murphy_curve()}}, \code{\link[=murphy_dominance]{murphy_dominance()}}, \code{\link[=tweedie_curve]{tweedie_curve()}}, \code{\link[=suggest_scores]{suggest_scores()}}.
+\code{\link[=murphy_curve]{murphy_curve()}}, \code{\link[=murphy_dominance]{murphy_dominance()}}, \code{\link[=tweedie_curve]{tweedie_curve()}}, \code{\link[=suggest_scores]{suggest_scores()}}, \code{\link[=wis_table]{wis_table()}}.
 \item Is it calibrated? \code{\link[=bias_table]{bias_table()}}, \code{\link[=calibration_moments]{calibration_moments()}}, \code{\link[=calibration_test]{calibration_test()}},
-\code{\link[=autocalibration_test]{autocalibration_test()}}, \code{\link[=reliability_curve]{reliability_curve()}}, \code{\link[=residual_curve]{residual_curve()}}.
+\code{\link[=autocalibration_test]{autocalibration_test()}}, \code{\link[=reliability_curve]{reliability_curve()}}, \code{\link[=residual_curve]{residual_curve()}}, \code{\link[=pit_table]{pit_table()}}.
 \item How well does it sort the rows? \code{\link[=auc_table]{auc_table()}}, \code{\link[=roc_points]{roc_points()}}, \code{\link[=decision_table]{decision_table()}},
 \code{\link[=gini_table]{gini_table()}}, \code{\link[=lorenz_curve]{lorenz_curve()}}.
-\item What next? \code{\link[=recalibrate]{recalibrate()}}.
+\item What next? \code{\link[=recalibrate]{recalibrate()}}, \code{\link[=backtest_report]{backtest_report()}}, \code{\link[=yardstick_metric]{yardstick_metric()}}, \code{\link[=mlr3_measure]{mlr3_measure()}}.
 }
 }
 \section{Results}{
