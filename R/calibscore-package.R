@@ -29,6 +29,9 @@
 #' * `calibscore_warning_sparse`: there are too few outcomes other than 0 for a classical test.
 #' * `calibscore_warning_few_rows`: a band rests on too few resamples.
 #' * `calibscore_warning_edge`: a prediction lies on or beyond the edge of its range.
+#' * `calibscore_warning_crossed`: predicted quantiles are not in order.
+#' * `calibscore_warning_event`: a column's name says that it holds another class's probability.
+#' * `calibscore_warning_data`: a downloaded data set is not as expected.
 #'
 #' `vignette("uncertainty")` says how far to trust the [p-values and intervals][inference].
 #'

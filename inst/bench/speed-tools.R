@@ -3,6 +3,11 @@ library(calibscore)
 options(calibscore.threads = 2L, cli.progress_show_after = Inf, width = 150L)
 set.seed(1L)
 
+# The peers give t tests, so the parts use them too. speed-robust.R measures what the default adds.
+assign("backtest", envir = globalenv(), function(..., inference = "classical") {
+  calibscore::backtest(..., inference = inference)
+})
+
 # Log-normal predictions of exponential outcomes, with exposures and a factor.
 claims <- function(n) {
   z <- stats::rlnorm(n, 7, 1.2)
