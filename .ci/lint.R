@@ -3,9 +3,7 @@
 # Tests and scripts call these without defining them.
 library(testthat)
 helpers <- dir("tests/testthat", "^helper.*[.]R$", full.names = TRUE)
-simulations <- dir("inst/bench", "^inference-.*[.]R$", full.names = TRUE)
-# This one runs its simulations when it is read.
-simulations <- setdiff(simulations, "inst/bench/inference-resampling.R")
+simulations <- dir("inst/bench", "-(designs|measures|trials)[.]R$", full.names = TRUE)
 known <- new.env(parent = asNamespace("calibscore"))
 for (file in c(helpers, simulations, ".ci/packages.R")) sys.source(file, known)
 attach(known, warn.conflicts = FALSE)
