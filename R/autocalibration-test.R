@@ -100,11 +100,12 @@ robust_cusum <- function(bt, model) {
   with_flags_of(tests, peak)
 }
 
-#' Tests that are as `sparse` and `doubtful` as one cell of each group
+#' Tests that are as `sparse`, `doubtful` and `brief` as one cell of each group
 #' @param tests,cells Data frames with a row for each group.
 #' @noRd
 with_flags_of <- function(tests, cells) {
-  tests[c("sparse", "doubtful")] <- cells[c("sparse", "doubtful")]
+  flags <- c("sparse", "doubtful", "brief")
+  tests[flags] <- cells[flags]
   tests$p_value[tests$sparse] <- NA
   tests
 }

@@ -162,7 +162,9 @@ add_errors.calibscore_dependence <- function(dependence, bt, reduce, keys) {
   cells
 }
 
-#' Means with the `test_se` and `test_df` that tests use, and whether they are `doubtful`
+#' Means with the `test_se` and `test_df` that tests use, and two cautions
+#'
+#' A `doubtful` mean rests on few rare outcomes, and a `brief` one on few stretches of a series.
 #' @inheritParams add_errors
 #' @param cells Data frame from `add_errors()`.
 #' @noRd
@@ -173,6 +175,7 @@ refine_errors <- function(dependence, bt, reduce, cells) {
 #' @export
 refine_errors.calibscore_dependence <- function(dependence, bt, reduce, cells) {
   cells[c("test_se", "test_df")] <- cells[c("se", "df")]
+  cells$brief <- logical(nrow(cells))
   cells$doubtful <- rests_on_few(cells[["effective_units"]] %||% NA, cells$units)
   cells
 }

@@ -63,7 +63,7 @@ joint_test <- function(bt, design, model) {
   p <- do.call(pmin, lapply(sides, `[[`, "p_value"))
   tests$evidence <- stats::qt(p / 2, replace(tests$df, tests$df < 1, NA))^2
   tests$sparse <- tests[["sparse"]] %||% FALSE
-  tests$doubtful <- in_any(sides[[1L]], "doubtful")
+  tests[c("doubtful", "brief")] <- sides[[1L]][c("doubtful", "brief")]
   tests
 }
 

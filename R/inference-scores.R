@@ -8,7 +8,7 @@
 #' @noRd
 score_inference <- function(bt, cells, conf_level, alternative = "two.sided", pairs = NULL) {
   expected <- expected_exceedances(bt, cells)
-  doubtful <- list(group = cells$group, doubtful = cells$doubtful | expected < 10)
+  doubtful <- c(cells[c("group", "brief")], list(doubtful = cells$doubtful | expected < 10))
   if (!is_robust(bt)) {
     test <- t_inference(cells$mean, cells$test_se, cells$test_df, conf_level, alternative)
     return(c(test, doubtful))

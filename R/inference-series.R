@@ -53,6 +53,7 @@ refine_errors.calibscore_dependence_serial <- function(dependence, bt, reduce, c
   memory <- allow_for_memory(replace(rho, is.na(rho), 0), window, span)
 
   cells$test_se <- replace(wide$sandwich_se * sqrt(memory$factor), is.na(cells$se), NA)
+  cells$brief <- (memory$df < 10) %in% TRUE
   cells$test_df <- pmin(memory$df, cells$units - 1)
   # The windows are too few to show a shape, so it is that of the times, as if they came in runs.
   cells <- with_shape(cells, single, pmax((cells$test_se / single$sandwich_se)^2, 1))

@@ -114,12 +114,18 @@ rests_on_few <- function(effective_units, units) {
 #' Record in a result the method of its tests, and the groups in which no method can be trusted
 #' @param result A result.
 #' @param bt A backtest.
-#' @param cells Data frame or list with `group` and `doubtful`.
+#' @param cells Data frame or list with `group`, `doubtful` and perhaps `brief`.
 #' @noRd
 with_method <- function(result, bt, cells) {
   about <- about_result(result)
   about$inference <- bt$inference
   about$doubtful <- vctrs::vec_slice(bt$groups, unique(cells$group[cells$doubtful]))
+  if (any(cells[["brief"]])) {
+    about$note <- c(about$note, paste(
+      "Some errors rest on fewer than ten stretches of a series. If its memory is long, those",
+      "p-values may be too small."
+    ))
+  }
   as_result(result, about)
 }
 

@@ -37,7 +37,8 @@ suggest_scores <- function(bt, ...) {
   sharpest <- sharpest[rivals[sharpest]]
   table$reason[sharpest] <- paste(table$reason[sharpest], "No other score here needs fewer.")
   new_result(
-    bt, "suggestions", "Suggested scores", table["group"], table[c("scoring", "usable", "reason", "degree", "cv")]
+    bt, "suggestions", "Suggested scores", table["group"],
+    table[c("scoring", "usable", "reason", "degree", "cv")]
   )
 }
 

@@ -42,6 +42,9 @@ class \code{calibscore_warning} and a second one, by which \code{\link[=suppress
 \item \code{calibscore_warning_sparse}: there are too few outcomes other than 0 for a classical test.
 \item \code{calibscore_warning_few_rows}: a band rests on too few resamples.
 \item \code{calibscore_warning_edge}: a prediction lies on or beyond the edge of its range.
+\item \code{calibscore_warning_crossed}: predicted quantiles are not in order.
+\item \code{calibscore_warning_event}: a column's name says that it holds another class's probability.
+\item \code{calibscore_warning_data}: a downloaded data set is not as expected.
 }
 
 \code{vignette("uncertainty")} says how far to trust the \link[=inference]{p-values and intervals}.

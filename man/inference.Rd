@@ -42,6 +42,9 @@ carry the variance, or fewer than ten outcomes differ from 0. A comparison of qu
 when fewer than ten exceedances are to be expected. Then read a finding that predictions are too
 high with caution.
 
+A series that is short for its memory also gives too many alarms. A result says so when an error
+has fewer than ten degrees of freedom, as it has for a series of under about 80 times.
+
 A group whose outcomes are all 0 takes the size of an outcome from the other groups. If there are
 none, its bias has no lower limit.
 }

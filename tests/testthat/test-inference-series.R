@@ -61,3 +61,15 @@ test_that("classical inference takes an automatic lag too", {
   expect_equal(calibration_test(bt, ~1)$p_value, bias_table(bt)$p_value)
   expect_equal(autocalibration_test(bt)$p_value, bias_table(bt)$p_value, tolerance = 1e-6)
 })
+
+test_that("a result says when its series is short for its memory", {
+  header <- function(n, verb) {
+    y <- withr::with_seed(1, as.vector(arima.sim(list(ar = 0.9), n)))
+    rows <- data.frame(y, a = seq_len(n) / 1e6, b = 1)
+    toString(tbl_sum(verb(backtest(rows, y, c(a, b), dependence = dep_serial()))))
+  }
+  for (verb in list(dm_test, bias_table, calibration_test, autocalibration_test)) {
+    expect_match(header(150, verb), "fewer than ten stretches")
+  }
+  expect_no_match(header(5000, bias_table), "stretches")
+})
