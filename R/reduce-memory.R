@@ -2,9 +2,7 @@
 # `y`, `w`, `index`, `offsets`, `max_weight`, `magnitude` and `dependence`. The headers in
 # src/core describe the columns that come back.
 
-rule_ids <- c(
-  missing = 1L, outside = 2L, not_binary = 4L, above_other = 5L, equal_other = 6L, infinite = 7L
-)
+rule_ids <- c(missing = 1L, outside = 2L, not_binary = 3L, above_other = 4L, infinite = 5L)
 
 #' Call the core
 #' @param call A call of one of its functions.

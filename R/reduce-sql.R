@@ -57,7 +57,7 @@ sql_extent <- function(bt, x) {
   c(as_extent(sums, "x"), n = sums$n)
 }
 
-sql_find <- function(bt, rule, x, other = NULL, low = -Inf, high = Inf) {
+sql_find <- function(bt, rule, x, low = -Inf, high = Inf) {
   db <- bt$lazy
   # The models share a scan, as a verb that asks this of one asks it of all.
   values <- numbered(if (all(x %in% unlist(bt$z))) unlist(bt$z) else x, "x")
@@ -66,10 +66,9 @@ sql_find <- function(bt, rule, x, other = NULL, low = -Inf, high = Inf) {
     missing = sql_fill("{name} IS NULL"),
     infinite = sql_fill("ABS({name}) = {sql_number(db, Inf)}"),
     outside = sql_fill("{name} < {sql_number(db, low)} OR {name} > {sql_number(db, high)}"),
-    not_binary = sql_fill("{name} <> 0 AND {name} <> 1"),
-    equal_other = sql_fill("{name} = other")
+    not_binary = sql_fill("{name} <> 0 AND {name} <> 1")
   )
-  sums <- sql_aggregate(db, sql_select(db, NULL, c(values, other = other), NULL, db$where), NULL, c(
+  sums <- sql_aggregate(db, sql_select(db, NULL, values, NULL, db$where), NULL, c(
     numbered(sql_count(broken), "count"),
     numbered(sql_fill("MIN(CASE WHEN {broken} THEN {name} END)"), "value")
   ))

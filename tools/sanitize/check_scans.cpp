@@ -51,7 +51,7 @@ Column column_for(const Case& c, int rule) { return rule == 1 ? c.gappy : c.rows
 
 Table run_find(const Case& c, const Executor& executor) {
   Table table({"count", "first"});
-  for (int rule = 1; rule <= 7; ++rule) {
+  for (int rule = 1; rule <= 5; ++rule) {
     const Finding found =
         find_rows(executor, c.rows, static_cast<Rule>(rule), column_for(c, rule), c.z, 0, 1);
     table.add(found.count, found.first);
@@ -61,14 +61,13 @@ Table run_find(const Case& c, const Executor& executor) {
 
 void verify_find(const Case& c, const Table& table) {
   Reader row(table);
-  for (int rule = 1; rule <= 7; ++rule) {
+  for (int rule = 1; rule <= 5; ++rule) {
     Members found;
     for (std::size_t i = 0; i < c.rows.size(); ++i) {
       const std::size_t at = c.rows.all().row(i);
       const double x = column_for(c, rule)[at];
-      const std::array<bool, 7> broken = {std::isnan(x),    x < 0 || x > 1, x <= 0,
-                                          x != 0 && x != 1, x > c.z[at],    x == c.z[at],
-                                          std::isinf(x)};
+      const std::array<bool, 5> broken = {std::isnan(x), x < 0 || x > 1, x != 0 && x != 1,
+                                          x > c.z[at], std::isinf(x)};
       if (broken[rule - 1]) found.push_back(at + 1);
     }
     row.next();

@@ -30,8 +30,6 @@ bool breaks(Rule rule, double x, double other, double low, double high) {
       return x != 0 && x != 1;
     case Rule::kAboveOther:
       return x > other;
-    case Rule::kEqualOther:
-      return x == other;
     default:
       return std::isinf(x);
   }

@@ -18,10 +18,9 @@ struct Finding {
 enum class Rule {
   kMissing = 1,
   kOutside = 2,  // x < low or x > high.
-  kNotBinary = 4,
-  kAboveOther = 5,  // x > other.
-  kEqualOther = 6,
-  kInfinite = 7,
+  kNotBinary = 3,
+  kAboveOther = 4,  // x > other.
+  kInfinite = 5,
 };
 
 Finding find_rows(const Executor& executor, const Rows& rows, Rule rule, const Column& x,
