@@ -181,6 +181,10 @@ core_mean_score <- function(y, z, score, w, na_rm) {
     .Call(`_calibscore_core_mean_score`, y, z, score, w, na_rm)
 }
 
+core_find_segments <- function(view, features, evidence, held_out, depth, most_rules) {
+    .Call(`_calibscore_core_find_segments`, view, features, evidence, held_out, depth, most_rules)
+}
+
 core_term_moments <- function(view, terms, z, target) {
     .Call(`_calibscore_core_term_moments`, view, terms, z, target)
 }

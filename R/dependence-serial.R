@@ -30,6 +30,7 @@ prepare_rows.calibscore_dependence_serial <- function(dependence, bt, columns, s
   time <- columns$time
   if (!is.null(time)) {
     check_time(time$template, time$label)
+    bt$dependence[c("time", "time_label")] <- time[c("values", "label")]
     step <- vctrs::vec_identify_runs(sorted)
     if (attr(step, "n") < length(step)) {
       bt$dependence$ids <- scatter_rows(as.vector(step), bt$index, bt$n)

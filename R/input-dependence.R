@@ -1,6 +1,6 @@
 # From a dependence and its columns to what the steps need.
 
-#' The columns of a dependence in the rows kept, each with its `label`, `template` and sorted `ids`
+#' The columns of a dependence with their `label`, `template`, `values` and the kept rows' `ids`
 #' @param bt A backtest in the making.
 #' @param dependence A dependence.
 #' @param kept Integer vector of rows, or `NULL` for all.
@@ -14,13 +14,14 @@ read_dependence <- function(bt, dependence, kept) {
     columns, function(column) {
       check_rows(column$value, bt$n, column$label)
       shared_series(stats::setNames(list(column$value), column$label), bt$series)
-      x <- take_rows(as_key(column$value, column$label), kept)
+      values <- as_key(column$value, column$label)
+      x <- take_rows(values, kept)
       missing <- which(is.na(x))
       if (length(missing) > 0L) {
         first <- if (is.null(kept)) missing[[1L]] else kept[[missing[[1L]]]]
         abort_missing_ids(column$label, with_unit(list(count = length(missing), first = first), bt))
       }
-      list(label = column$label, template = x[0L], ids = sorted_ids(x))
+      list(label = column$label, template = x[0L], ids = sorted_ids(x), values = values)
     }
   )
 }

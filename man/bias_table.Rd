@@ -81,6 +81,7 @@ Other calibration checks:
 \code{\link{autocalibration_test}()},
 \code{\link{calibration_moments}()},
 \code{\link{components}},
+\code{\link{find_segments}()},
 \code{\link{pit_table}()},
 \code{\link{reliability_curve}()},
 \code{\link{residual_curve}()}

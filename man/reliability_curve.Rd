@@ -106,6 +106,7 @@ Other calibration checks:
 \code{\link{bias_table}()},
 \code{\link{calibration_moments}()},
 \code{\link{components}},
+\code{\link{find_segments}()},
 \code{\link{pit_table}()},
 \code{\link{residual_curve}()}
 }

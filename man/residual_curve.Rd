@@ -48,6 +48,7 @@ Other calibration checks:
 \code{\link{bias_table}()},
 \code{\link{calibration_moments}()},
 \code{\link{components}},
+\code{\link{find_segments}()},
 \code{\link{pit_table}()},
 \code{\link{reliability_curve}()}
 }

@@ -568,6 +568,21 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// core_find_segments
+Rcpp::List core_find_segments(SEXP view, SEXP features, SEXP evidence, SEXP held_out, int depth, int most_rules);
+RcppExport SEXP _calibscore_core_find_segments(SEXP viewSEXP, SEXP featuresSEXP, SEXP evidenceSEXP, SEXP held_outSEXP, SEXP depthSEXP, SEXP most_rulesSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type view(viewSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type features(featuresSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type evidence(evidenceSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type held_out(held_outSEXP);
+    Rcpp::traits::input_parameter< int >::type depth(depthSEXP);
+    Rcpp::traits::input_parameter< int >::type most_rules(most_rulesSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_find_segments(view, features, evidence, held_out, depth, most_rules));
+    return rcpp_result_gen;
+END_RCPP
+}
 // core_term_moments
 Rcpp::List core_term_moments(SEXP view, SEXP terms, SEXP z, SEXP target);
 RcppExport SEXP _calibscore_core_term_moments(SEXP viewSEXP, SEXP termsSEXP, SEXP zSEXP, SEXP targetSEXP) {
@@ -691,6 +706,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_calibscore_core_summarise", (DL_FUNC) &_calibscore_core_summarise, 4},
     {"_calibscore_core_quick_means", (DL_FUNC) &_calibscore_core_quick_means, 2},
     {"_calibscore_core_mean_score", (DL_FUNC) &_calibscore_core_mean_score, 5},
+    {"_calibscore_core_find_segments", (DL_FUNC) &_calibscore_core_find_segments, 6},
     {"_calibscore_core_term_moments", (DL_FUNC) &_calibscore_core_term_moments, 4},
     {"_calibscore_core_wald", (DL_FUNC) &_calibscore_core_wald, 5},
     {"_calibscore_core_wald_of_sums", (DL_FUNC) &_calibscore_core_wald_of_sums, 2},

@@ -1,0 +1,276 @@
+#include "core/segments/search.h"
+
+#include <array>
+#include <numeric>
+
+namespace calib {
+namespace {
+
+constexpr std::uint32_t kFewestRows = 10;
+// An interaction may show little in either feature alone, so the first beam is the widest.
+constexpr std::size_t kFirstBeam = 24;
+constexpr std::size_t kLaterBeam = 8;
+constexpr std::size_t kMostRefinements = 4;
+
+struct Candidate {
+  Rule rule;
+  double merit = -kInf;
+};
+
+// Merits that differ by rounding alone tie, and the earlier candidate stays.
+bool beats(double merit, double other) { return merit > other + 1e-9 * (1 + std::abs(merit)); }
+
+double cost_of(const Rule& rule) {
+  double cost = 0;
+  for (const Condition& each : rule) cost += each.cost;
+  return cost;
+}
+
+// Moves the `count` best distinct candidates to the front, in order, and drops the others.
+void keep_best(std::vector<Candidate>& candidates, std::size_t count) {
+  std::vector<Candidate> kept;
+  while (kept.size() < count) {
+    Candidate best;
+    for (const Candidate& each : candidates) {
+      const auto same = [&](const Candidate& other) {
+        return std::is_permutation(each.rule.begin(), each.rule.end(), other.rule.begin(),
+                                   other.rule.end());
+      };
+      if (beats(each.merit, best.merit) && std::none_of(kept.begin(), kept.end(), same)) {
+        best = each;
+      }
+    }
+    if (best.merit == -kInf) break;
+    kept.push_back(std::move(best));
+  }
+  candidates = std::move(kept);
+}
+
+double squared_z(double gap, double variance) { return variance > 0 ? gap * gap / variance : 0; }
+
+double gain_of(const Tally& tally) {
+  if (tally.fresh < kFewestRows || tally.fresh <= tally.taken) return -kInf;
+  return squared_z(std::min(std::abs(tally.total), std::abs(tally.excess)), tally.variance);
+}
+
+// Finds the best condition on one feature, from its histogram.
+class Chooser {
+ public:
+  Chooser(const Feature& feature, const Tally* histogram)
+      : feature_(feature), histogram_(histogram), missing_(feature.binning.bins - 1) {
+    for (std::size_t bin = 0; bin <= missing_; ++bin) whole_ += histogram[bin];
+    if (feature.ordered) {
+      try_cuts();
+    } else {
+      try_sets();
+    }
+  }
+
+  const Tally& whole() const { return whole_; }
+  double gain() const { return gain_; }
+  double cost() const { return cost_; }
+  const std::bitset<kMostBins>& bins() const { return bins_; }
+
+ private:
+  void offer(const Tally& tally, const std::bitset<kMostBins>& bins, double cost) {
+    if (tally.fresh + tally.taken == whole_.fresh + whole_.taken) return;
+    const double gain = gain_of(tally);
+    if (!beats(gain - cost, gain_ - cost_)) return;
+    gain_ = gain;
+    cost_ = cost;
+    bins_ = bins;
+  }
+
+  void try_cuts() {
+    const Tally& absent = histogram_[missing_];
+    const auto only_absent = std::bitset<kMostBins>().set(missing_);
+    for (const bool upwards : {true, false}) {
+      Tally side{};
+      std::bitset<kMostBins> bins;
+      for (std::size_t count = 1; count <= missing_; ++count) {
+        const std::size_t bin = upwards ? count - 1 : missing_ - count;
+        side += histogram_[bin];
+        bins.set(bin);
+        const double cost = count == missing_ ? 0 : feature_.costs[upwards ? bin : bin - 1];
+        offer(side, bins, cost);
+        if (absent.fresh > 0) offer(Tally(side) += absent, bins | only_absent, cost + std::log(4));
+      }
+    }
+    offer(absent, only_absent, 0);
+  }
+
+  // The best set of a given size is about that of the levels with the most extreme means or z.
+  void try_sets() {
+    std::vector<std::size_t> levels;
+    for (std::size_t bin = 0; bin <= missing_; ++bin) {
+      if (histogram_[bin].variance > 0 && bin + 1 != missing_) levels.push_back(bin);
+    }
+    for (const double power : {1.0, 0.5}) {
+      std::array<float, kMostBins> keys{};  // Short, so that rounding breaks no ties.
+      for (const std::size_t bin : levels) {
+        const Tally& tally = histogram_[bin];
+        keys[bin] = tally.excess / std::pow(tally.variance, power);
+      }
+      std::sort(levels.begin(), levels.end(), [&](std::size_t a, std::size_t b) {
+        return keys[a] != keys[b] ? keys[a] < keys[b] : a < b;
+      });
+      try_first_of(levels);
+      std::reverse(levels.begin(), levels.end());
+      try_first_of(levels);
+    }
+  }
+
+  void try_first_of(const std::vector<std::size_t>& levels) {
+    const auto count = static_cast<double>(levels.size());
+    // Sets of many levels overlap, so chance gains far less than their number suggests.
+    const double most_cost = 2 * std::log(count) + count / 2;
+    Tally set{};
+    std::bitset<kMostBins> bins;
+    double size = 0;
+    double choices = 1;
+    for (const std::size_t bin : levels) {
+      set += histogram_[bin];
+      bins.set(bin);
+      choices *= (count - size) / (size + 1);
+      ++size;
+      offer(set, bins, std::min(2 * std::log(choices), most_cost));
+    }
+  }
+
+  const Feature& feature_;
+  const Tally* histogram_;
+  std::size_t missing_;
+  Tally whole_{};
+  double gain_ = -kInf;
+  double cost_ = 0;
+  std::bitset<kMostBins> bins_;
+};
+
+class Search {
+ public:
+  Search(const Executor& executor, const std::vector<Feature>& features, const CodedRows& codes,
+         Buffer<Tally> tallies)
+      : executor_(executor), features_(features), codes_(codes), tallies_(std::move(tallies)) {
+    for (const Feature& each : features) starts_.push_back(starts_.back() + each.binning.bins);
+  }
+
+  // Of naming a feature and a side.
+  double base_cost() const { return 2 * std::log(2 * static_cast<double>(features_.size())); }
+
+  Tally rest() const {
+    Tally sum{};
+    in_turn(executor_, tallies_.size(), [&](std::size_t i) { sum += tallies_[i]; });
+    return sum;
+  }
+
+  Candidate best(std::size_t depth) const {
+    std::vector<Candidate> seen;
+    std::vector<Rule> parents(1);
+    for (std::size_t length = 1; length <= depth && !parents.empty(); ++length) {
+      std::vector<Candidate> beam = extend(parents, false);
+      keep_best(beam, length == 1 ? kFirstBeam : kLaterBeam);
+      parents.clear();
+      for (const Candidate& each : beam) parents.push_back(each.rule);
+      if (!beam.empty()) seen.push_back(refine(beam.front()));
+    }
+    keep_best(seen, 1);
+    return seen.empty() ? Candidate() : seen.front();
+  }
+
+  void set_aside(const Rule& rule) {
+    for_each_position(executor_, tallies_.size(), [&](std::size_t i) {
+      if (meets(codes_[i], rule)) tallies_[i] = {0, 0, 0, 0, 1};
+    });
+  }
+
+ private:
+  // An early condition was chosen without the later ones, so each is dropped or chosen anew.
+  Candidate refine(Candidate best) const {
+    for (std::size_t round = 0; round < kMostRefinements && best.rule.size() > 1; ++round) {
+      std::vector<Rule> parents(best.rule.size(), best.rule);
+      for (std::size_t i = 0; i < parents.size(); ++i) parents[i].erase(parents[i].begin() + i);
+      std::vector<Candidate> others = extend(parents, true);
+      keep_best(others, 1);
+      if (others.empty() || !beats(others.front().merit, best.merit)) break;
+      best = others.front();
+    }
+    return best;
+  }
+
+  // Each parent with its best condition on each feature and, if asked, as it is.
+  std::vector<Candidate> extend(const std::vector<Rule>& parents, bool with_parents) const {
+    const std::size_t width = features_.size();
+    std::vector<Candidate> children(parents.size() * (width + 1));
+    const std::size_t work = parents.size() * tallies_.size() * width;
+    executor_.run(parents.size(), work, [&](std::size_t p, const Executor& inner) {
+      const std::vector<Tally> sums = histograms(inner, parents[p]);
+      const double cost = cost_of(parents[p]);
+      Candidate* own = &children[p * (width + 1)];
+      for (std::size_t f = 0; f < width; ++f) {
+        const Chooser chooser(features_[f], &sums[starts_[f]]);
+        if (with_parents && f == 0) own[0] = {parents[p], gain_of(chooser.whole()) - cost};
+        const Condition condition{f, chooser.bins(), chooser.cost() + base_cost()};
+        own[f + 1] = {parents[p], chooser.gain() - cost - condition.cost};
+        own[f + 1].rule.push_back(condition);
+      }
+    });
+    return children;
+  }
+
+  // The tallies of the rows that meet a rule, by feature and bin.
+  std::vector<Tally> histograms(const Executor& executor, const Rule& rule) const {
+    std::vector<Tally> sums(starts_.back());
+    const std::size_t width = features_.size();
+    const std::size_t* starts = starts_.data();
+    const Slice all{nullptr, 0, tallies_.size()};
+    executor.poll();
+    for_each_block(executor, all, [&](const Slice& block, std::size_t begin) {
+      std::array<std::size_t, kBlock> chosen;
+      std::iota(chosen.begin(), chosen.begin() + block.size, begin);
+      std::size_t count = block.size;
+      for (const Condition& each : rule) {
+        const std::size_t before = std::exchange(count, 0);
+        for (std::size_t i = 0; i < before; ++i) {
+          chosen[count] = chosen[i];
+          count += static_cast<std::size_t>(each.bins[codes_[chosen[i]][each.feature]]);
+        }
+      }
+      for (std::size_t i = 0; i < count; ++i) {
+        const Tally tally = tallies_[chosen[i]];
+        const Code* row = codes_[chosen[i]];
+        for (std::size_t f = 0; f < width; ++f) sums[starts[f] + row[f]] += tally;
+      }
+    });
+    return sums;
+  }
+
+  const Executor& executor_;
+  const std::vector<Feature>& features_;
+  const CodedRows& codes_;
+  Buffer<Tally> tallies_;
+  std::vector<std::size_t> starts_{0};
+};
+
+}  // namespace
+
+std::vector<Rule> search_rules(const Executor& executor, const std::vector<Feature>& features,
+                               const CodedRows& codes, Buffer<Tally> tallies, std::size_t depth,
+                               std::size_t most_rules) {
+  Search search(executor, features, codes, std::move(tallies));
+  std::vector<Rule> rules;
+  Candidate next;
+  while (rules.size() < most_rules) {
+    next = search.best(depth);
+    if (!(next.merit > 0)) break;
+    search.set_aside(next.rule);
+    rules.push_back(next.rule);
+  }
+  // A bias that no rule accounts for belongs to all rows. It must be as clear as a simple rule.
+  const Tally rest = search.rest();
+  const bool widespread = squared_z(rest.total, rest.variance) > search.base_cost() + 2 * std::log(10);
+  if (widespread && rules.size() < most_rules) rules.emplace_back();
+  if (rules.empty()) rules.push_back(next.rule);
+  return rules;
+}
+
+}  // namespace calib
