@@ -6,6 +6,7 @@
 
 #include "core/kernels/column_scores.h"
 #include "core/kernels/vec_apply.h"
+#include "core/kernels/vec_totals.h"
 #include "core/kernels/wide_scores.h"
 
 namespace calib {
@@ -218,12 +219,12 @@ constexpr std::size_t kEach = Formula::kEach;
 
 // The order has no meaning.
 constexpr std::array kFormulas = {
-    // id, parameters, columns, block, edge, wide
+    // id, parameters, columns, block, edge, wide, and perhaps total
     Formula{"squared_error", 0, 1, block_of<SquaredError<false>>, nullptr, nullptr},
     Formula{"brier", 0, 1, block_of<SquaredError<true>>, nullptr, nullptr},
-    Formula{"tweedie", 1, 1, tweedie_block, tweedie_at_edge, nullptr},
+    Formula{"tweedie", 1, 1, tweedie_block, tweedie_at_edge, nullptr, tweedie_total},
     Formula{"homogeneous", 1, 1, homogeneous_block, homogeneous_at_edge, nullptr},
-    Formula{"log_loss", 0, 1, log_loss_block, log_loss_at_edge, nullptr},
+    Formula{"log_loss", 0, 1, log_loss_block, log_loss_at_edge, nullptr, log_loss_total},
     Formula{"misclassification", 1, 1, block_of<Misclassification, 0>, nullptr, nullptr},
     Formula{"pinball", 2, 1, block_of<Pinball, 0, 1>, from_quarters, nullptr},
     Formula{"expectile", 1, 1, block_of<Expectile, 0>, nullptr, nullptr},

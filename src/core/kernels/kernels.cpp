@@ -6,11 +6,13 @@ namespace {
 const std::vector<const Kernels*>& supported() {
   static const std::vector<const Kernels*> paths = [] {
     std::vector<const Kernels*> found;
-#ifdef CALIB_X86_VECTORS
+#ifdef CALIB_AVX2
     if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma")) {
+#ifdef CALIB_AVX512
       if (__builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512dq")) {
         found.push_back(&avx512_kernels());
       }
+#endif
       found.push_back(&avx2_kernels());
     }
 #endif

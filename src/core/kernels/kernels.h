@@ -11,9 +11,12 @@
 
 #include "core/kernels/score.h"
 
-// Compilers for Windows misalign spilled AVX registers, so it takes the portable path.
-#if defined(__x86_64__) && !defined(_WIN32)
-#define CALIB_X86_VECTORS 1
+#ifdef __x86_64__
+#define CALIB_AVX2 1
+// GCC for Windows can't describe the extra registers of AVX-512 to the system's unwinder.
+#ifndef _WIN32
+#define CALIB_AVX512 1
+#endif
 #endif
 
 namespace calib {
@@ -75,9 +78,7 @@ std::vector<std::string> kernel_paths();
 void use_kernels(std::string_view name);
 
 const Kernels& portable_kernels();
-#ifdef CALIB_X86_VECTORS
-const Kernels& avx2_kernels();
-const Kernels& avx512_kernels();
-#endif
+const Kernels& avx2_kernels();    // With CALIB_AVX2.
+const Kernels& avx512_kernels();  // With CALIB_AVX512.
 
 }  // namespace calib

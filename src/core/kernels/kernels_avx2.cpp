@@ -1,6 +1,8 @@
 #include "core/kernels/kernels.h"
 
-#ifdef CALIB_X86_VECTORS
+#ifdef CALIB_AVX2
+#include "core/kernels/unaligned_moves.h"
+
 #define CALIB_LANES 4
 #define CALIB_TARGET __attribute__((target("avx2,fma")))
 #include "core/kernels/vec_table.h"

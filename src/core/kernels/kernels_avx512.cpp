@@ -1,6 +1,6 @@
 #include "core/kernels/kernels.h"
 
-#ifdef CALIB_X86_VECTORS
+#ifdef CALIB_AVX512
 #define CALIB_LANES 8
 #define CALIB_TARGET __attribute__((target("avx2,fma,avx512f,avx512dq")))
 #include "core/kernels/vec_table.h"

@@ -33,6 +33,15 @@ double evaluate(const Score& score, const double* y, const double* z, std::size_
   return kernels().sums(out, nullptr, n).total;
 }
 
+double sum_scores(const Score& score, const double* y, const double* z, std::size_t n) {
+  if (const auto quick = score.formula().total) {
+    const double total = quick(score.parameters().data(), y, z, n);
+    if (std::isfinite(total)) return total;
+  }
+  std::array<double, kBlock> values;
+  return evaluate(score, y, z, n, values.data());
+}
+
 double evaluate(const Executor& executor, const Score& score, const double* y, const Prediction& z,
                 const Slice& block, double* out) {
   const Formula& formula = score.formula();

@@ -26,6 +26,9 @@ struct Formula {
   double (*edge)(const Score& score, double y, double z, double block_value);
   void (*wide)(const Executor& executor, const Score& score, const double* y, const Prediction& z,
                const Slice& block, double* out);
+  // A quicker way to the sum alone, which may decline with NaN.
+  double (*total)(const double* parameters, const double* y, const double* z,
+                  std::size_t n) = nullptr;
 };
 
 // A formula with its parameters.
@@ -67,7 +70,10 @@ struct Target {
 // outside the score's domain gets NaN.
 double evaluate(const Score& score, const double* y, const double* z, std::size_t n, double* out);
 
-// The same for a block of rows, whose observations are y, and a prediction of any width.
+// The sum alone, which may differ from that in its last digits.
+double sum_scores(const Score& score, const double* y, const double* z, std::size_t n);
+
+// As evaluate(), for a block, whose observations are y, and a prediction of any width.
 double evaluate(const Executor& executor, const Score& score, const double* y, const Prediction& z,
                 const Slice& block, double* out);
 

@@ -69,20 +69,34 @@ struct LogRatio {
   Vec tail;
 };
 
-// For normal positive y and z; `gap` is y - z, which the caller may know more exactly than they.
-// With z scaled by 2^k to lie near y, the rest is 2 atanh(s) for s = (y - z) / (y + z), |s| < 0.21.
-CALIB_INLINE LogRatio log_ratio(Vec y, Vec z, Vec gap) {
+// z times 2^k, within a factor of 1.5 of y.
+struct Reduced {
+  Vec k;
+  Vec near;
+};
+
+// For normal positive y and z.
+CALIB_INLINE Reduced reduce_ratio(Vec y, Vec z) {
   const Bits biased = (bits_of(y) - bits_of(z) + (kSignBit + (Key{1} << 51))) >> 52;
-  const Vec k = from_bits(biased + bits_of(splat(kRounder))) - (kRounder + 2048);
-  const Vec near = from_bits(bits_of(z) + (biased << 52) + kSignBit);
-  const Vec s = (k == 0.0 ? gap : y - near) / (y + near);
-  const Vec t = s * s;
+  return {from_bits(biased + bits_of(splat(kRounder))) - (kRounder + 2048),
+          from_bits((bits_of(z) + kSignBit) + (biased << 52))};
+}
+
+// (2 atanh(s) - 2 s) / s^3 for t = s^2 <= 0.04, by a polynomial that is exact at Chebyshev's nodes.
+CALIB_INLINE Vec atanh_series(Vec t) {
   const Vec t2 = t * t;
-  const Vec t4 = t2 * t2;
-  const Vec low = (2.0 / 3 + t * (2.0 / 5)) + t2 * (2.0 / 7 + t * (2.0 / 9));
-  const Vec middle = (2.0 / 11 + t * (2.0 / 13)) + t2 * (2.0 / 15 + t * (2.0 / 17));
-  const Vec high = 2.0 / 19 + t * (2.0 / 21);
-  return {k * kLn2, s, (s * t) * (low + t4 * (middle + t4 * high))};
+  const Vec high = (0.18184697986234472 + t * 0.1528157284825945) + t2 * 0.15137730825316933;
+  const Vec middle = (0.2857142884986201 + t * 0.2222218112856853) + t2 * high;
+  return (0.6666666666666696 + t * 0.3999999999929388) + t2 * middle;
+}
+
+// For normal positive y and z; `gap` is y - z, which the caller may know more exactly than they.
+// With z scaled by 2^k to lie near y, the rest is 2 atanh(s) for s = (y - z) / (y + z), |s| <= 0.2.
+CALIB_INLINE LogRatio log_ratio(Vec y, Vec z, Vec gap) {
+  const Reduced reduced = reduce_ratio(y, z);
+  const Vec s = (reduced.k == 0.0 ? gap : y - reduced.near) / (y + reduced.near);
+  const Vec t = s * s;
+  return {reduced.k * kLn2, s, (s * t) * atanh_series(t)};
 }
 
 CALIB_INLINE Vec log_value(const LogRatio& log) { return log.whole + (2.0 * log.s + log.tail); }

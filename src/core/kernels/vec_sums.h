@@ -87,6 +87,20 @@ struct SpreadStep {
   }
 };
 
+// With weights of 1, a sum is the same for every power of w.
+struct EvenSpreadStep {
+  double centre;
+  Vec first, second, third, fourth;
+  CALIB_INLINE void operator()(Vec x, Vec /*unused*/, Vec w) {
+    const Vec t = w * (x - centre);
+    const Vec tt = t * t;
+    first += t;
+    second += tt;
+    third += t * tt;
+    fourth += tt * tt;
+  }
+};
+
 CALIB_TARGET inline BlockMoments moments_block(const double* x, const double* w, std::size_t n) {
   const Vec zero = splat(0);
   CentreStep first{zero, zero, splat(kInf), splat(-kInf)};
@@ -95,8 +109,16 @@ CALIB_TARGET inline BlockMoments moments_block(const double* x, const double* w,
   const double total = lane_sum(first.total);
   const double min = lane_min(first.min);
   const double max = lane_max(first.max);
+  const double centre = min == max ? min : total / weight;
+  if (w == nullptr) {
+    EvenSpreadStep even{centre, zero, zero, zero, zero};
+    sweep(even, x, x, nullptr, n);
+    const std::array<double, 5> p = {weight, lane_sum(even.first), lane_sum(even.second),
+                                     lane_sum(even.third), lane_sum(even.fourth)};
+    return {weight, total, min, max, centre, {p[0], p[1], p[2]}, {p[0], p[1], p[2], p[3]}, p};
+  }
   SpreadStep s{};
-  s.centre = min == max ? min : total / weight;
+  s.centre = centre;
   sweep(s, x, x, w, n);
   return {weight,
           total,

@@ -25,6 +25,19 @@ double measure_block(const Executor& executor, const Measure& measure, std::size
   return evaluate(measure.score, y, constant.data(), block.size, out);
 }
 
+// The sum alone; `buffer` is overwritten.
+double measure_total(const Executor& executor, const Measure& measure, std::size_t group,
+                     const Slice& block, const double* y, double* buffer) {
+  if (measure.constants != nullptr) {
+    std::fill_n(buffer, block.size, measure.constants[group]);
+    return sum_scores(measure.score, y, buffer, block.size);
+  }
+  if (measure.z.size() != 1 || measure.score.formula().total == nullptr) {
+    return evaluate(executor, measure.score, y, measure.z, block, buffer);
+  }
+  return sum_scores(measure.score, y, measure.z[0].read(block, buffer), block.size);
+}
+
 // The series of one block at a time. Each measure is evaluated once, however many series use it.
 class SeriesReader {
  public:
@@ -142,9 +155,11 @@ void add_quick_sums(const Executor& executor, const Rows& rows,
     for (std::size_t m = 0; m < measures.size(); ++m) {
       if (measures[m].given.present()) {
         part = kernels().sums(measures[m].given.read(block, values.data()), w, block.size);
+      } else if (w == nullptr) {
+        part.total = measure_total(executor, measures[m], piece.group, block, y, values.data());
       } else {
-        part.total = measure_block(executor, measures[m], piece.group, block, y, values.data());
-        if (w != nullptr) part = kernels().sums(values.data(), w, block.size);
+        measure_block(executor, measures[m], piece.group, block, y, values.data());
+        part = kernels().sums(values.data(), w, block.size);
       }
       sums.totals[m].add(part.total);
     }
