@@ -90,11 +90,9 @@ void verify_rows(const Case& /*c*/, const Table& table) {
   }
 }
 
+const Registration kChecks({{"pit_bins", run_bins, verify_bins},
+                            {"pit_rows", run_rows, verify_rows,
+                             [](const Case& c) { return c.small(); }}});
+
 }  // namespace
-
-std::vector<Check> distribution_checks() {
-  return {{"pit_bins", run_bins, verify_bins},
-          {"pit_rows", run_rows, verify_rows, [](const Case& c) { return c.small(); }}};
-}
-
 }  // namespace harness

@@ -74,14 +74,12 @@ void verify_chances(const Case& c, const Table& table) {
 
 bool few_cells(const Case& c) { return c.rows.groups() * c.binning.bins <= 60; }
 
+const Registration kChecks({{"fit_spread", run_spread, verify_spread,
+                             [](const Case& c) { return few_cells(c) && !c.target.is_quantile(); }},
+                            {"chance_tails", run_chances, verify_chances, [](const Case& c) {
+                               return few_cells(c) && (c.target.is_quantile() ||
+                                                       (c.binary() && c.target.is_mean()));
+                             }}});
+
 }  // namespace
-
-std::vector<Check> law_checks() {
-  return {{"fit_spread", run_spread, verify_spread,
-           [](const Case& c) { return few_cells(c) && !c.target.is_quantile(); }},
-          {"chance_tails", run_chances, verify_chances, [](const Case& c) {
-             return few_cells(c) && (c.target.is_quantile() || (c.binary() && c.target.is_mean()));
-           }}};
-}
-
 }  // namespace harness

@@ -152,13 +152,10 @@ void verify_shared(const Case& c, const Table& table) {
   });
 }
 
+const Registration kChecks({{"number_combinations", run_combinations, verify_combinations},
+                            {"survey_forecasts", run_survey, verify_survey},
+                            {"lay_out_forecasts", run_layout, verify_layout},
+                            {"shared_means", run_shared, verify_shared}});
+
 }  // namespace
-
-std::vector<Check> long_checks() {
-  return {{"number_combinations", run_combinations, verify_combinations},
-          {"survey_forecasts", run_survey, verify_survey},
-          {"lay_out_forecasts", run_layout, verify_layout},
-          {"shared_means", run_shared, verify_shared}};
-}
-
 }  // namespace harness

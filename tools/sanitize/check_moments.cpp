@@ -94,12 +94,9 @@ void verify_cells(const Case& c, const Table& table) {
   });
 }
 
+const Registration kChecks({{"bin_residuals", run_bins, verify_bins},
+                            {"residual_cells", run_cells, verify_cells,
+                             [](const Case& c) { return c.binning.x.present(); }}});
+
 }  // namespace
-
-std::vector<Check> moment_checks() {
-  return {{"bin_residuals", run_bins, verify_bins},
-          {"residual_cells", run_cells, verify_cells,
-           [](const Case& c) { return c.binning.x.present(); }}};
-}
-
 }  // namespace harness

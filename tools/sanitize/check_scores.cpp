@@ -266,12 +266,9 @@ void verify_means(const Case& c, const Table& table) {
   });
 }
 
+const Registration kChecks({{"score_rows", run_rows, verify_rows},
+                            {"summarise", run_summary, verify_means<false>},
+                            {"quick_means", run_quick, verify_means<true>}});
+
 }  // namespace
-
-std::vector<Check> score_checks() {
-  return {{"score_rows", run_rows, verify_rows},
-          {"summarise", run_summary, verify_means<false>},
-          {"quick_means", run_quick, verify_means<true>}};
-}
-
 }  // namespace harness
