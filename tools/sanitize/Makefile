@@ -1,8 +1,10 @@
-# Builds the harness in the current folder. tools/sanitize.sh sets ROOT and EIGEN.
+# Builds the harness in the current folder. tools/sanitize.sh and tools/platforms.sh set ROOT and
+# EIGEN; the second also sets MAKEVARS, the package's own flags for a platform.
 FLAGS = -std=c++17 -pthread -Wall -Wextra -pedantic -Werror -MMD -MP -I$(ROOT)/src -isystem $(EIGEN)
 memory_FLAGS = -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all \
   -D_GLIBCXX_ASSERTIONS
 threads_FLAGS = -fsanitize=thread
+CHECK_FLAGS = -O1
 
 objects = $(patsubst %.cpp,%.$(2).o,$(notdir $(wildcard $(ROOT)/$(1)/*.cpp)))
 vpath %.cpp $(wildcard $(ROOT)/src/core/*)
@@ -10,18 +12,24 @@ CHECKS = $(call objects,tools/sanitize,plain)
 
 all: memory threads
 
+include $(MAKEVARS)
+
 # The checks are compiled once, without instrumentation. The core comes first, so that the linker
-# keeps its instrumented copies of inline functions.
+# keeps its copies of inline functions.
 memory: $(call objects,src/core/*,memory) $(CHECKS)
 threads: $(call objects,src/core/*,threads) $(CHECKS)
-memory threads:
-	$(CXX) -pthread $($@_FLAGS) $^ -o $@
+release.exe: $(call objects,src/core/*,release) $(CHECKS)
+memory threads release.exe:
+	$(CXX) -pthread $($@_FLAGS) $(LDFLAGS) $^ -o $@
 
 %.plain.o: $(ROOT)/tools/sanitize/%.cpp
-	$(CXX) $(FLAGS) -O1 -c $< -o $@
+	$(CXX) $(FLAGS) $(CHECK_FLAGS) -c $< -o $@
 %.memory.o: %.cpp
 	$(CXX) $(FLAGS) -O1 -g1 $(memory_FLAGS) -c $< -o $@
 %.threads.o: %.cpp
 	$(CXX) $(FLAGS) -O1 -g1 $(threads_FLAGS) -c $< -o $@
+# As R compiles it.
+%.release.o: %.cpp
+	$(CXX) $(FLAGS) -O2 $(PKG_CPPFLAGS) $(PKG_CXXFLAGS) -c $< -o $@
 
 -include $(wildcard *.d)

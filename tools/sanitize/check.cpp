@@ -1,9 +1,30 @@
 #include "check.h"
 
+#include <algorithm>
 #include <cfloat>
 #include <cstdio>
+#include <cstring>
 
 namespace harness {
+namespace {
+
+std::vector<Check>& registry() {
+  static std::vector<Check> checks;
+  return checks;
+}
+
+}  // namespace
+
+Registration::Registration(const std::vector<Check>& checks) {
+  registry().insert(registry().end(), checks.begin(), checks.end());
+}
+
+std::vector<Check> registered_checks() {
+  std::vector<Check> checks = registry();
+  std::sort(checks.begin(), checks.end(),
+            [](const Check& a, const Check& b) { return std::strcmp(a.name, b.name) < 0; });
+  return checks;
+}
 
 void require(bool holds, const char* what) {
   if (!holds) throw Failure{what};

@@ -19,18 +19,13 @@ struct Check {
   bool (*applies)(const Case&) = nullptr;
 };
 
-std::vector<Check> score_checks();
-std::vector<Check> distribution_checks();
-std::vector<Check> scan_checks();
-std::vector<Check> long_checks();
-std::vector<Check> isotonic_checks();
-std::vector<Check> resample_checks();
-std::vector<Check> model_set_checks();
-std::vector<Check> rank_checks();
-std::vector<Check> murphy_checks();
-std::vector<Check> moment_checks();
-std::vector<Check> joint_checks();
-std::vector<Check> law_checks();
+// Each file check_NAME.cpp adds its checks to the harness by defining one constant of this type.
+struct Registration {
+  explicit Registration(const std::vector<Check>& checks);
+};
+
+// In order of name, whatever the order in which the files were linked.
+std::vector<Check> registered_checks();
 
 struct Failure {
   std::string what;

@@ -181,11 +181,9 @@ std::vector<double> fit_of(const Executor& executor, const Rows& rows, const Col
   return fit;
 }
 
-std::vector<Check> isotonic_checks() {
-  return {{"bin_functionals", run_functionals, verify_functionals},
-          {"isotonic_blocks", run_blocks, verify_blocks},
-          {"isotonic_values", run_values, verify_values},
-          {"mean_discrimination", run_discrimination, verify_discrimination}};
-}
+const Registration kChecks({{"bin_functionals", run_functionals, verify_functionals},
+                            {"isotonic_blocks", run_blocks, verify_blocks},
+                            {"isotonic_values", run_values, verify_values},
+                            {"mean_discrimination", run_discrimination, verify_discrimination}});
 
 }  // namespace harness

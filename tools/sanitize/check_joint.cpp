@@ -185,15 +185,12 @@ void verify_cusum(const Case& c, const Table& table) {
   });
 }
 
-}  // namespace
-
 // The integration behind each group's cumulative test is slow under the sanitizers.
-std::vector<Check> joint_checks() {
-  return {{"term_moments", run_moments, verify_moments},
-          {"wald_test", run_wald, verify_wald},
-          {"cusum_test", run_cusum, verify_cusum, [](const Case& c) {
-             return c.rows.groups() <= 4 && (!c.small() || c.pick(60, 6) == 0);
-           }}};
-}
+const Registration kChecks({{"term_moments", run_moments, verify_moments},
+                            {"wald_test", run_wald, verify_wald},
+                            {"cusum_test", run_cusum, verify_cusum, [](const Case& c) {
+                               return c.rows.groups() <= 4 && (!c.small() || c.pick(60, 6) == 0);
+                             }}});
 
+}  // namespace
 }  // namespace harness

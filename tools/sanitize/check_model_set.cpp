@@ -39,10 +39,7 @@ void verify_chances(const Case& c, const Table& table) {
   });
 }
 
+const Registration kChecks({{"elimination_chances", run_chances, verify_chances}});
+
 }  // namespace
-
-std::vector<Check> model_set_checks() {
-  return {{"elimination_chances", run_chances, verify_chances}};
-}
-
 }  // namespace harness

@@ -111,12 +111,9 @@ void verify_extremes(const Case& c, const Table& table) {
   });
 }
 
+const Registration kChecks({{"murphy_grid", run_grid, verify_grid},
+                            {"murphy_knots", run_knots, verify_knots},
+                            {"murphy_extremes", run_extremes, verify_extremes}});
+
 }  // namespace
-
-std::vector<Check> murphy_checks() {
-  return {{"murphy_grid", run_grid, verify_grid},
-          {"murphy_knots", run_knots, verify_knots},
-          {"murphy_extremes", run_extremes, verify_extremes}};
-}
-
 }  // namespace harness

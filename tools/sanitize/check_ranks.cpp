@@ -132,12 +132,10 @@ void verify_curve(const Case& c, const Table& table) {
   });
 }
 
+const Registration kChecks({{"auc_table", run_auc, verify_auc,
+                             [](const Case& c) { return c.binary(); }},
+                            {"gini_index", run_gini, verify_gini, not_negative},
+                            {"rank_curve", run_curve, verify_curve, not_negative}});
+
 }  // namespace
-
-std::vector<Check> rank_checks() {
-  return {{"auc_table", run_auc, verify_auc, [](const Case& c) { return c.binary(); }},
-          {"gini_index", run_gini, verify_gini, not_negative},
-          {"rank_curve", run_curve, verify_curve, not_negative}};
-}
-
 }  // namespace harness

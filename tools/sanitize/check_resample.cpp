@@ -144,12 +144,9 @@ void verify_chance_mcb(const Case& c, const Table& table) {
   });
 }
 
+const Registration kChecks({{"reliability_band", run_band, verify_band},
+                            {"robust_band", run_robust_band, verify_robust_band},
+                            {"chance_miscalibration", run_chance_mcb, verify_chance_mcb}});
+
 }  // namespace
-
-std::vector<Check> resample_checks() {
-  return {{"reliability_band", run_band, verify_band},
-          {"robust_band", run_robust_band, verify_robust_band},
-          {"chance_miscalibration", run_chance_mcb, verify_chance_mcb}};
-}
-
 }  // namespace harness

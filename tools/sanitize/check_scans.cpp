@@ -200,16 +200,13 @@ void verify_addresses(const Case& c, const Table& table) {
   require(table.column(0) == firsts, "the first rows differ");
 }
 
+const Registration kChecks({{"extent", run_extent, verify_extent},
+                            {"find_rows", run_find, verify_find},
+                            {"kept_rows", run_kept, verify_kept},
+                            {"distinct_values", run_distinct, verify_distinct},
+                            {"number_addresses", run_addresses, verify_addresses},
+                            {"order_by_ids", run_order, verify_order},
+                            {"quantile_brackets", run_brackets, verify_brackets}});
+
 }  // namespace
-
-std::vector<Check> scan_checks() {
-  return {{"extent", run_extent, verify_extent},
-          {"find_rows", run_find, verify_find},
-          {"kept_rows", run_kept, verify_kept},
-          {"distinct_values", run_distinct, verify_distinct},
-          {"number_addresses", run_addresses, verify_addresses},
-          {"order_by_ids", run_order, verify_order},
-          {"quantile_brackets", run_brackets, verify_brackets}};
-}
-
 }  // namespace harness

@@ -113,12 +113,8 @@ void run_check(const Check& check, const Case& c, bool verify) {
 int run_all(const std::vector<std::string>& arguments) {
   const bool threads_only = arguments.at(0) == "threads";
   std::vector<Check> checks;
-  for (const auto& family : {score_checks, distribution_checks, scan_checks, isotonic_checks,
-                             resample_checks, model_set_checks, rank_checks, murphy_checks,
-                             moment_checks, joint_checks, law_checks, long_checks}) {
-    for (const Check& check : family()) {
-      if (arguments.size() < 3 || arguments[2] == check.name) checks.push_back(check);
-    }
+  for (const Check& check : registered_checks()) {
+    if (arguments.size() < 3 || arguments[2] == check.name) checks.push_back(check);
   }
   int runs = 0;
   int failures = 0;
