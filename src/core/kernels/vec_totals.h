@@ -132,8 +132,8 @@ CALIB_TARGET inline double poisson_total(const double* y, const double* z, std::
     logs += (load(&outcomes[i]) * s) * (2.0 + (s * s) * atanh_series(s * s));
   }
   const double size = lane_sum(step.size);
-  const bool valid = (lane_or(step.signs) & kSignBit) == 0 &&
-                     lane_min(step.least) >= kLeastValue && size <= 1 / kLeastValue;
+  const bool valid = (lane_or(step.signs) & kSignBit) == 0 && lane_min(step.least) >= kLeastValue &&
+                     size <= 1 / kLeastValue;
   return 2 * vouched(lane_sum(step.rest + logs), size / 2, valid);
 }
 
