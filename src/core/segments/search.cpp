@@ -11,6 +11,8 @@ constexpr std::uint32_t kFewestRows = 10;
 constexpr std::size_t kFirstBeam = 24;
 constexpr std::size_t kLaterBeam = 8;
 constexpr std::size_t kMostRefinements = 4;
+// Twice the logarithm of odds of 20 to 1.
+constexpr double kFirmMerit = 6;
 
 struct Candidate {
   Rule rule;
@@ -259,16 +261,21 @@ std::vector<Rule> search_rules(const Executor& executor, const std::vector<Featu
   Search search(executor, features, codes, std::move(tallies));
   std::vector<Rule> rules;
   Candidate next;
+  std::size_t firm = 0;
   while (rules.size() < most_rules) {
     next = search.best(depth);
     if (!(next.merit > 0)) break;
     search.set_aside(next.rule);
     rules.push_back(next.rule);
+    if (next.merit > kFirmMerit) firm = rules.size();
   }
-  // A bias that no rule accounts for belongs to all rows. It must be as clear as a simple rule.
+  // A bias that no rule accounts for belongs to all rows. Any rule would then pass its test, so
+  // those that chance may have picked are dropped.
   const Tally rest = search.rest();
-  const bool widespread = squared_z(rest.total, rest.variance) > search.base_cost() + 2 * std::log(10);
-  if (widespread && rules.size() < most_rules) rules.emplace_back();
+  if (squared_z(rest.total, rest.variance) > search.base_cost() + kFirmMerit) {
+    rules.resize(firm);
+    if (firm < most_rules) rules.emplace_back();
+  }
   if (rules.empty()) rules.push_back(next.rule);
   return rules;
 }

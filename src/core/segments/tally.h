@@ -18,9 +18,9 @@ struct Evidence {
 };
 
 struct Tally {
-  double total;     // Of weighted values.
-  double excess;    // The total, less these rows' part of the total of all rows.
-  double variance;  // Of the total.
+  double total;         // Of weighted values.
+  double excess;        // The total, less these rows' part of the total of all rows.
+  double variance;      // Of the total.
   std::uint32_t fresh;  // Rows that no earlier rule has taken; only these enter the sums.
   std::uint32_t taken;
 
@@ -36,8 +36,8 @@ struct Tally {
 
 // A tally for each of the positions in the one group of `rows`, in arbitrary units.
 //
-// The total of all rows is shared out by weight or, for the bias of `z` alone, by weight times size:
-// a model that is 10% too low everywhere has no excess anywhere.
+// The total of all rows is shared out by weight or, for the bias of `z` alone, by weight times
+// size: a model that is 10% too low everywhere has no excess anywhere.
 //
 // A row's own square would favour segments that lack their large outcomes, and a fitted variance
 // those that hold one. So the variance is a third of the first and two thirds of the second. That
