@@ -46,8 +46,8 @@
 #' * `p_adjusted`, `p_value`: the test against 0, with and without Holm's adjustment for all
 #'   segments of the group and model.
 #' * `share`: the segment's part of the held-out weight.
-#' * `observed`, `predicted`: as in [bias_table()]. With `reference` they are `NA`, and `scoring` and
-#'   `reference` follow.
+#' * `observed`, `predicted`: as in [bias_table()]. With `reference` they are `NA`, and `scoring`
+#'   and `reference` follow.
 #' @family calibration checks
 #' @examples
 #' set.seed(1)

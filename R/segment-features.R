@@ -56,11 +56,11 @@ without_outcome <- function(bt, features) {
 #' @noRd
 segment_feature <- function(bt, feature, model) {
   values <- get_feature(bt, feature, model %||% 1L)
-  binning <- if (is.null(values$levels)) cut_at_round_values(bt, values) else sort_levels(bt, values)
+  bin <- if (is.null(values$levels)) cut_at_round_values else sort_levels
   column <- if (is.numeric(feature) && feature > 0L) bt$data[[feature]]
   code <- feature_as_code(bt, feature, model)
   if (inherits(values$template, c("units", "Duration"))) code <- paste0("as.numeric(", code, ")")
-  c(binning, values, list(code = code, column = column))
+  c(bin(bt, values), values, list(code = code, column = column))
 }
 
 #' A feature as R code that can stand before any operator

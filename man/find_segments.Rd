@@ -51,8 +51,8 @@ negative where the model is better. The interval is not adjusted.
 \item \code{p_adjusted}, \code{p_value}: the test against 0, with and without Holm's adjustment for all
 segments of the group and model.
 \item \code{share}: the segment's part of the held-out weight.
-\item \code{observed}, \code{predicted}: as in \code{\link[=bias_table]{bias_table()}}. With \code{reference} they are \code{NA}, and \code{scoring} and
-\code{reference} follow.
+\item \code{observed}, \code{predicted}: as in \code{\link[=bias_table]{bias_table()}}. With \code{reference} they are \code{NA}, and \code{scoring}
+and \code{reference} follow.
 }
 }
 \description{
