@@ -53,6 +53,14 @@ core_family_crps <- function(view, forecast) {
     .Call(`_calibscore_core_family_crps`, view, forecast)
 }
 
+core_count_exceedances <- function(view, z, upper) {
+    .Call(`_calibscore_core_count_exceedances`, view, z, upper)
+}
+
+core_exceedance_path <- function(view, z, upper, stretches) {
+    .Call(`_calibscore_core_exceedance_path`, view, z, upper, stretches)
+}
+
 core_isotonic_blocks <- function(view, z, target) {
     .Call(`_calibscore_core_isotonic_blocks`, view, z, target)
 }
@@ -95,6 +103,10 @@ core_fit_spread <- function(cells, by_prediction) {
 
 core_chance_tails <- function(cells, design_effect, tail) {
     .Call(`_calibscore_core_chance_tails`, cells, design_effect, tail)
+}
+
+core_fit_links <- function(view, z, link, knots) {
+    .Call(`_calibscore_core_fit_links`, view, z, link, knots)
 }
 
 core_number_combinations <- function(columns) {

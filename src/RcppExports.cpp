@@ -175,6 +175,31 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// core_count_exceedances
+Rcpp::List core_count_exceedances(SEXP view, SEXP z, bool upper);
+RcppExport SEXP _calibscore_core_count_exceedances(SEXP viewSEXP, SEXP zSEXP, SEXP upperSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type view(viewSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type z(zSEXP);
+    Rcpp::traits::input_parameter< bool >::type upper(upperSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_count_exceedances(view, z, upper));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_exceedance_path
+Rcpp::List core_exceedance_path(SEXP view, SEXP z, bool upper, int stretches);
+RcppExport SEXP _calibscore_core_exceedance_path(SEXP viewSEXP, SEXP zSEXP, SEXP upperSEXP, SEXP stretchesSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type view(viewSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type z(zSEXP);
+    Rcpp::traits::input_parameter< bool >::type upper(upperSEXP);
+    Rcpp::traits::input_parameter< int >::type stretches(stretchesSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_exceedance_path(view, z, upper, stretches));
+    return rcpp_result_gen;
+END_RCPP
+}
 // core_isotonic_blocks
 Rcpp::List core_isotonic_blocks(SEXP view, SEXP z, SEXP target);
 RcppExport SEXP _calibscore_core_isotonic_blocks(SEXP viewSEXP, SEXP zSEXP, SEXP targetSEXP) {
@@ -317,6 +342,19 @@ BEGIN_RCPP
     Rcpp::traits::input_parameter< SEXP >::type design_effect(design_effectSEXP);
     Rcpp::traits::input_parameter< SEXP >::type tail(tailSEXP);
     rcpp_result_gen = Rcpp::wrap(core_chance_tails(cells, design_effect, tail));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_fit_links
+Rcpp::List core_fit_links(SEXP view, SEXP z, int link, int knots);
+RcppExport SEXP _calibscore_core_fit_links(SEXP viewSEXP, SEXP zSEXP, SEXP linkSEXP, SEXP knotsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type view(viewSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type z(zSEXP);
+    Rcpp::traits::input_parameter< int >::type link(linkSEXP);
+    Rcpp::traits::input_parameter< int >::type knots(knotsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_fit_links(view, z, link, knots));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -659,6 +697,8 @@ static const R_CallMethodDef CallEntries[] = {
     {"_calibscore_core_pit_shares", (DL_FUNC) &_calibscore_core_pit_shares, 3},
     {"_calibscore_core_pit_events", (DL_FUNC) &_calibscore_core_pit_events, 3},
     {"_calibscore_core_family_crps", (DL_FUNC) &_calibscore_core_family_crps, 2},
+    {"_calibscore_core_count_exceedances", (DL_FUNC) &_calibscore_core_count_exceedances, 3},
+    {"_calibscore_core_exceedance_path", (DL_FUNC) &_calibscore_core_exceedance_path, 4},
     {"_calibscore_core_isotonic_blocks", (DL_FUNC) &_calibscore_core_isotonic_blocks, 3},
     {"_calibscore_core_isotonic_values", (DL_FUNC) &_calibscore_core_isotonic_values, 4},
     {"_calibscore_core_mean_discrimination", (DL_FUNC) &_calibscore_core_mean_discrimination, 4},
@@ -670,6 +710,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_calibscore_core_cell_edges", (DL_FUNC) &_calibscore_core_cell_edges, 0},
     {"_calibscore_core_fit_spread", (DL_FUNC) &_calibscore_core_fit_spread, 2},
     {"_calibscore_core_chance_tails", (DL_FUNC) &_calibscore_core_chance_tails, 3},
+    {"_calibscore_core_fit_links", (DL_FUNC) &_calibscore_core_fit_links, 4},
     {"_calibscore_core_number_combinations", (DL_FUNC) &_calibscore_core_number_combinations, 1},
     {"_calibscore_core_first_dissent", (DL_FUNC) &_calibscore_core_first_dissent, 3},
     {"_calibscore_core_survey_forecasts", (DL_FUNC) &_calibscore_core_survey_forecasts, 4},

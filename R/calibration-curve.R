@@ -1,0 +1,147 @@
+# The smooth curve of calibration_summary(), and the distribution of the predictions under it.
+
+#' Each group's curve as `points`, and the `figures` of its distance from the diagonal
+#' @param fitted List from the step `link_fits`.
+#' @param errors List from `influence_errors()`.
+#' @param link String.
+#' @param conf_level Number.
+#' @noRd
+smooth_curves <- function(fitted, errors, link, conf_level) {
+  groups <- seq_len(nrow(fitted$fits))
+  by_group <- function(table) vctrs::vec_chop(table, split_positions(table$group, length(groups)))
+  curves <- Map(
+    function(group, cells, knots, spread) {
+      ici <- fitted$fits$ici[[group]]
+      figures <- list(group = group, measure = "ici", estimate = ici, doubtful = FALSE, brief = FALSE)
+      if (is.na(ici)) {
+        return(list(figures = vctrs::new_data_frame(figures)))
+      }
+      spline <- spline_with_errors(knots, spread, errors$knots, links[[link]])
+      list(
+        figures = vctrs::new_data_frame(c(figures, index_inference(spline, cells, ici, conf_level))),
+        points = vctrs::data_frame(group = group, curve_points(spline, cells, link, conf_level))
+      )
+    },
+    groups, by_group(fitted$cells), by_group(fitted$knots), by_group(errors$curve)
+  )
+  none <- vctrs::data_frame(
+    group = integer(), prediction = double(), recalibrated = double(), lower = double(),
+    upper = double()
+  )
+  list(
+    figures = vctrs::vec_rbind(!!!lapply(curves, `[[`, "figures")),
+    points = vctrs::vec_rbind(none, !!!lapply(curves, `[[`, "points"))
+  )
+}
+
+#' The positions of each id
+#' @param id Numeric vector with values from 1 to `count`.
+#' @param count Integer.
+#' @noRd
+split_positions <- function(id, count) {
+  levels <- as.character(seq_len(count))
+  unname(split(seq_along(id), structure(as.integer(id), levels = levels, class = "factor")))
+}
+
+#' One group's spline: its `link`, its `basis` at predictions, `values`, `covariance` and `df`
+#' @param knots Data frame of `place` and `value`.
+#' @param spread Data frame: the group's part of the `curve` of `influence_errors()`.
+#' @param pairs Integer matrix: its `knots`.
+#' @param link List: one of `links`.
+#' @noRd
+spline_with_errors <- function(knots, spread, pairs, link) {
+  own <- seq_len(nrow(knots))
+  used <- pairs[, 2L] <= nrow(knots)
+  basis <- function(z) {
+    x <- link$to(z)
+    cardinal <- function(k) stats::spline(knots$place, own == k, xout = x, method = "natural")$y
+    matrix(vapply(own, cardinal, x), length(x))
+  }
+  # In this unit no square leaves the range of doubles.
+  unit <- max(spread$test_se[used], .Machine$double.xmin)
+  list(
+    link = link, basis = basis, values = knots$value, df = min(spread$test_df[used]), unit = unit,
+    covariance = knot_covariance((spread$test_se / unit)^2, pairs)[own, own, drop = FALSE]
+  )
+}
+
+#' The `se`, `lower`, `upper` and `p_value` of the index, from the gaps in 50 stretches of the curve
+#' @param spline List from `spline_with_errors()`.
+#' @param cells Data frame of one group's cells.
+#' @param ici,conf_level Numbers.
+#' @noRd
+index_inference <- function(spline, cells, ici, conf_level) {
+  basis <- spline$basis(cells$predicted)
+  mean <- spline$link$from(drop(basis %*% spline$values))
+  stretch <- ceiling(50 * seq_along(mean) / length(mean))
+  gradient <- rowsum(cells$share * spline$link$slope(mean) * basis, stretch)
+  size <- max(abs(gradient), .Machine$double.xmin)
+  covariance <- (gradient / size) %*% spline$covariance %*% t(gradient / size)
+  if (!all(is.finite(covariance))) {
+    return(NULL)
+  }
+  unit <- max(size * spline$unit, .Machine$double.xmin)
+  signs <- sign(rowsum(cells$share * (mean - cells$predicted), stretch)[, 1L])
+  test <- absolute_gap_inference(ici / unit, covariance, signs, spline$df, conf_level)
+  sizes <- c("se", "lower", "upper")
+  replace(test, sizes, lapply(test[sizes], `*`, unit))
+}
+
+#' The range of the predictions that a plot shows, which leaves out 0.1% of the weight at each end
+#' @param cells Data frame of one group's cells.
+#' @noRd
+plotted_range <- function(cells) {
+  rough_quantiles(cells$predicted, cells$share, c(0.001, 0.999))
+}
+
+#' Whether predictions are best shown on a logarithmic axis
+#' @param ends Numeric vector: their range.
+#' @param link String.
+#' @noRd
+spans_magnitudes <- function(ends, link) {
+  link == "log" && ends[[2L]] > 8 * ends[[1L]]
+}
+
+#' Points of a curve with its pointwise limits, in even steps on both the plain and the link's scale
+#' @inheritParams index_inference
+#' @param link String.
+#' @noRd
+curve_points <- function(spline, cells, link, conf_level) {
+  ends <- plotted_range(cells)
+  steps <- function(ends) seq(ends[[1L]], ends[[2L]], length.out = 51L)
+  linked <- if (link != "identity") spline$link$from(steps(spline$link$to(ends))[2:50])
+  z <- sort(unique(c(steps(ends), pmin(pmax(linked, ends[[1L]]), ends[[2L]]))))
+  basis <- spline$basis(z)
+  centre <- drop(basis %*% spline$values)
+  se <- spline$unit * sqrt(pmax(rowSums(basis %*% spline$covariance * basis), 0))
+  limits <- t_inference(centre, se, spline$df, conf_level)[c("lower", "upper")]
+  vctrs::new_data_frame(
+    c(list(prediction = z), lapply(c(list(recalibrated = centre), limits), spline$link$from))
+  )
+}
+
+#' The share of each group's weight in 50 bins of the predictions, and the mean outcome there
+#' @inheritParams smooth_curves
+#' @noRd
+prediction_histogram <- function(fitted, link) {
+  cells <- fitted$cells
+  bin_group <- function(rows) {
+    cells <- vctrs::vec_slice(cells, rows)
+    ends <- plotted_range(cells)
+    cells <- vctrs::vec_slice(cells, cells$predicted >= ends[[1L]] & cells$predicted <= ends[[2L]])
+    axis <- links[[if (spans_magnitudes(ends, link)) "log" else "identity"]]
+    edges <- sort(axis$from(seq(axis$to(ends[[1L]]), axis$to(ends[[2L]]), length.out = 51L)))
+    bin <- findInterval(cells$predicted, edges, all.inside = TRUE)
+    share <- sum_by(cells$share, bin, 50L)
+    bins <- list(
+      group = rep(cells$group[[1L]], 50L), bin_from = edges[-51L], bin_to = edges[-1L],
+      weight_share = share, observed = sum_by(cells$share * cells$observed, bin, 50L) / share
+    )
+    vctrs::vec_slice(vctrs::new_data_frame(bins), share > 0)
+  }
+  none <- vctrs::data_frame(
+    group = double(), bin_from = double(), bin_to = double(), weight_share = double(),
+    observed = double()
+  )
+  vctrs::vec_rbind(none, !!!lapply(vctrs::vec_group_loc(cells$group)$loc, bin_group))
+}

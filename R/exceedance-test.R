@@ -1,0 +1,176 @@
+#' Backtest a value at risk, or any quantile
+#'
+#' Counts the outcomes beyond the predicted quantile, and tests whether there are as many as there
+#' should be, and whether they come in clusters. An *exceedance* is \eqn{y > z} or, for a level
+#' under 1/2, \eqn{y < z}. So give losses with a level such as 0.99, or returns with 0.01. The plot
+#' shows the outcomes, the quantile and the exceedances over time.
+#'
+#' The quantile's [identification function][targets] is the exceedance less its chance, up to sign.
+#' So the coverage test asks whether the mean of \eqn{V} is 0, as [bias_table()] does, and the
+#' independence test whether the last \eqn{V} predicts the next.
+#'
+#' * `p_coverage` is twice the smaller binomial tail. Outcomes that equal the quantile are no
+#'   exceedances, but do not count as a sign that it is too cautious.
+#' * `p_independence` is Christoffersen's likelihood ratio test, of whether an exceedance changes
+#'   the chance of one in the next row. Its chi-squared law is rough where exceedances are few.
+#' * `p_clustering` is the exact test for that case: given the number of exceedances, the chance
+#'   that at least as many would follow another.
+#' * `zone` is the Basel traffic light. It is `"green"` while the binomial chance of at most so many
+#'   exceedances is under 0.95, `"yellow"` under 0.9999, and else `"red"`. For a 99% quantile in 250
+#'   days, yellow starts at 5 and red at 10. No exceedance at all is always green.
+#'
+#' @section Time, weights and dependence:
+#' Each group is one series, in the order of its rows. `dependence = dep_serial(0, date)` puts the
+#' rows in order of a column, and the dates on the plot. The tests stay exact.
+#'
+#' Exceedances of forecasts whose horizons overlap are not independent, even for a perfect model.
+#' Give `dep_serial()` a lag, or none to let the data decide. `p_coverage` and the interval then
+#' allow for that [dependence], as they do for weights, while the zone remains a rule on the count.
+#'
+#' Panels, clusters and folds are not single series, so they get no test of independence: put the
+#' portfolio or desk in `by` for that. Their zone counts rows that move together as one.
+#' A table in a database has no order, and gets neither those tests nor the plot over time.
+#'
+#' @inheritParams rank_models
+#' @param bt A [backtest()] of a quantile, a [set of quantiles][target_quantiles()], or a
+#'   [quantile with its expected shortfall][target_quantile_es()], which [bias_table()] tests.
+#' @return A [result][calibscore-package] with a row for each group, model and, for a set of
+#'   quantiles, `component`:
+#' * `n`, `exceedances` and `expected`: numbers of rows, whatever their weights.
+#' * `p_coverage`, `p_independence`, `zone` and `p_clustering`, as above.
+#' * `rate`: the exceedances' share of the weight, with its `lower` and `upper` limits.
+#' @references Christoffersen, P. F. (1998). Evaluating interval forecasts. *International Economic
+#'   Review* 39, 841–862.
+#' @family calibration checks
+#' @seealso `vignette("value-at-risk")`
+#' @examples
+#' loss <- -diff(log(as.numeric(EuStockMarkets[, "DAX"])))
+#' days <- data.frame(loss = loss[-(1:250)], fixed = quantile(loss[1:250], 0.99, names = FALSE))
+#'
+#' result <- exceedance_test(backtest(days, loss, fixed, target_quantile(0.99)))
+#' result
+#' autoplot(result)
+#' @export
+exceedance_test <- function(bt, ..., conf_level = 0.95) {
+  check_empty_dots(...)
+  bt <- check_backtest(bt)
+  if (!counts_exceedances(bt$target)) {
+    abort_user(c(
+      "Exceedances are not available for the {bt$target$label}.",
+      x = "They need predictions of quantiles.",
+      i = "If these are quantiles, say so in {.fn backtest}: {.code target = target_quantile(0.99)}, \\
+      or {.fn target_quantiles} for several."
+    ))
+  }
+  conf_level <- check_level(conf_level)
+  # The law of exceedances is known, so their tests are never approximated by t tests.
+  bt$inference <- "robust"
+  shortfalls <- if (has_shortfall(bt$target)) bt$z
+  if (!is.null(shortfalls)) bt$components <- "quantile"
+  by_component(bt, function(bt) test_exceedances(bt, shortfalls, conf_level))
+}
+
+#' Whether a target predicts quantiles, and whether it predicts an expected shortfall with them
+#' @param target A target.
+#' @name exceedance-targets
+#' @noRd
+NULL
+
+counts_exceedances <- function(target) {
+  has_shortfall(target) || (can(target, "quantiles") && can(target, "own_predictions"))
+}
+
+has_shortfall <- function(target) {
+  identical(component_names(target), c("quantile", "es"))
+}
+
+#' The tests of models that share their rows
+#' @param bt A backtest of one quantile.
+#' @param shortfalls Named list of each model's matrix of quantile and shortfall, or `NULL`.
+#' @param conf_level Number.
+#' @noRd
+test_exceedances <- function(bt, shortfalls, conf_level) {
+  models <- seq_along(bt$z)
+  level <- bt$target$level
+  upper <- level >= 0.5
+  chance <- if (upper) 1 - level else level
+  counts <- stack_models(models, function(m) reduce_rows(bt, "exceedances", m, upper))
+  cells <- test_bins(bt, NULL, models, conf_level)
+  limits <- if (upper) chance - cells[c("upper", "lower")] else chance + cells[c("lower", "upper")]
+  series <- is_single_series(bt)
+  effect <- if (series || can(bt$dependence, "redraw")) 1 else cells$effect
+  columns <- list(
+    n = as_count(counts$n), exceedances = as_count(counts$exceedances),
+    expected = counts$n * chance, p_coverage = cells$p_value,
+    p_independence = if (series) christoffersen_p(counts) else NA_real_,
+    zone = traffic_light(counts$exceedances / effect, counts$n / effect, chance),
+    p_clustering = if (series) clustering_p(counts) else NA_real_, rate = counts$rate,
+    lower = pmax(limits[[1L]], 0), upper = pmin(limits[[2L]], 1)
+  )
+  path <- if (is.null(bt$lazy)) {
+    with_keys(bt, stack_models(models, \(m) memory_exceedance_path(bt, m, upper, shortfalls)))
+  }
+  result <- new_result(
+    bt, "exceedances", "Exceedances", counts, columns,
+    conf_level = conf_level, path = path, series = series, time = bt$dependence$time$label,
+    note = exceedance_notes(bt, series)
+  )
+  with_method(result, bt, cells)
+}
+
+#' Whether each group's rows follow each other in time
+#' @param bt A backtest.
+#' @noRd
+is_single_series <- function(bt) {
+  is.null(bt$lazy) && can(bt$dependence, "sandwich") && is.null(bt$dependence$ids)
+}
+
+#' What a reader must know where rows are not equal and independent trials
+#' @param bt A backtest.
+#' @param series Flag: is each group a single series?
+#' @noRd
+exceedance_notes <- function(bt, series) {
+  c(
+    if (!is.null(bt$w)) "Only the rate, its limits and p_coverage use the weights.",
+    if (series && !can(bt$dependence, "redraw")) {
+      "p_coverage allows for serial correlation, and the zone does not."
+    },
+    if (!series) "The rows are not one series in time order, so independence is not tested."
+  )
+}
+
+#' The Basel zone of counts, which need not be whole
+#' @param exceedances,n Numeric vectors.
+#' @param chance Number.
+#' @noRd
+traffic_light <- function(exceedances, n, chance) {
+  at_most <- stats::pbeta(chance, exceedances + 1, n - exceedances, lower.tail = FALSE)
+  at_most[exceedances <= n * chance] <- 0
+  c("green", "yellow", "red")[findInterval(at_most, c(0.95, 0.9999)) + 1L]
+}
+
+#' P-values for the independence of neighbouring exceedances
+#' @param counts Data frame from the step `exceedances`.
+#' @name independence-tests
+#' @noRd
+NULL
+
+christoffersen_p <- function(counts) {
+  pairs <- counts$n - 1
+  leading <- counts$exceedances - counts$last
+  trailing <- counts$exceedances - counts$first
+  both <- counts$repeats
+  term <- function(seen, row, column) ifelse(seen > 0, seen * log(seen * pairs / row / column), 0)
+  statistic <- 2 * (
+    term(both, leading, trailing) + term(leading - both, leading, pairs - trailing) +
+      term(trailing - both, pairs - leading, trailing) +
+      term(pairs - leading - trailing + both, pairs - leading, pairs - trailing)
+  )
+  replace(stats::pchisq(statistic, 1, lower.tail = FALSE), pairs == 0, NA)
+}
+
+# Among the orders of k exceedances in n rows, the number that follow another is hypergeometric.
+clustering_p <- function(counts) {
+  k <- counts$exceedances
+  stats::phyper(counts$repeats - 1, pmax(k - 1, 0), counts$n - k + 1, k, lower.tail = FALSE)
+}
