@@ -112,7 +112,7 @@ test_exceedances <- function(bt, shortfalls, conf_level) {
   }
   result <- new_result(
     bt, "exceedances", "Exceedances", counts, columns,
-    conf_level = conf_level, path = path, series = series, time = bt$dependence$time$label,
+    conf_level = conf_level, path = path, series = series, time = bt$dependence$time_label,
     note = exceedance_notes(bt, series)
   )
   with_method(result, bt, cells)

@@ -4,7 +4,7 @@
 # values that it takes. The order is that of the core.
 links <- list(
   identity = list(to = identity, from = identity, slope = function(mean) 1, domain = "real"),
-  log = list(to = log, from = exp, slope = identity, domain = "nonnegative"),
+  log = list(to = log, from = exp, slope = identity, domain = "non_negative"),
   logit = list(
     to = function(z) stats::qlogis(z), from = function(x) stats::plogis(x),
     slope = function(mean) mean * (1 - mean), domain = "unit"

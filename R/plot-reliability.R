@@ -104,35 +104,3 @@ draw_against_diagonal <- function(sheet, layers, transform, titles) {
     legend = !sheet$apart
   )
 }
-
-#' @rdname plots
-#' @export
-autoplot.calibscore_recalibration <- function(object, ..., scale = "auto") {
-  check_empty_dots(...)
-  fit <- upgrade_format(object, "fit")
-  table <- stack_models(seq_along(fit$tables), function(m) fit$tables[[m]])
-  data <- vctrs::vec_slice(fit$groups, table$group)
-  data$model <- factor(table$model, seq_along(fit$tables), names(fit$tables))
-  sheet <- list(
-    data = vctrs::new_data_frame(as.list(data)),
-    about = c(fit[c("target", "labels")], list(by = names(fit$groups))),
-    title = paste(capitalise(fit$method), "recalibration"),
-    notes = paste0("Fitted to ", count_of(fit$rows, "row"), ". Dashed: no correction.")
-  )
-  if (fit$method != "isotonic") {
-    neutral <- as.double(fit$method == "multiplicative")
-    transform <- choose_transform(scale, table$value, others = neutral)
-    title <- if (neutral == 1) "Factor on the predictions" else "Shift of the predictions"
-    sheet <- set_estimates(add_panels(sheet), data$model, table$value)
-    title <- axis_title(title, transform)
-    return(draw_estimates(sheet, title, neutral, axis = list(transform = transform)))
-  }
-  sheet$data <- vctrs::vec_rep(sheet$data, 2L)
-  sheet$data$prediction <- c(table$first, table$last)
-  sheet$data$recalibrated <- rep(table$value, 2L)
-  sheet$data <- vctrs::vec_unique(sheet$data)
-  sheet <- add_model_panels(sheet, FALSE)
-  transform <- choose_transform(scale, sheet$data$prediction, others = table$value)
-  sheet$data <- thin_curves(sheet$data, "prediction", "recalibrated", transform)
-  draw_against_diagonal(sheet, NULL, transform, c("Prediction", "Corrected prediction"))
-}

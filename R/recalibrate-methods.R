@@ -65,8 +65,12 @@ apply_fit <- function(fit, table, group, x, label) {
   view$ranges$y <- memory_extent(view, x)
   if (view$ranges$y$finite == 0) check_finite(view, x, label, na_rm = TRUE)
   is_probability <- can(fit$target, "chances")
-  fault <- if (is_probability) domain_fault(view, list(observed = "unit"))
-  if (!is.null(fault)) abort_domain(view, replace(fault, "role", "predictions"), "The probability")
+  domain <- if (is_probability) "unit" else links[[fit$link %||% "identity"]]$domain
+  fault <- domain_fault(view, list(observed = domain))
+  if (!is.null(fault)) {
+    subject <- if (is_probability) "The probability" else paste("The", fit$link, "link")
+    abort_domain(view, replace(fault, "role", "predictions"), subject)
+  }
 
   if (fit$method == "isotonic") {
     distinct <- as.vector(rbind(TRUE, table$last > table$first))
@@ -80,8 +84,10 @@ apply_fit <- function(fit, table, group, x, label) {
       )
     )
   }
-  value <- table$value[group %||% 1L]
-  corrected <- if (fit$method == "additive") x + value else x * value
+  own <- lapply(table, `[`, group %||% 1L)
+  corrected <- switch(fit$method,
+    additive = x + own$value, multiplicative = x * own$value, glm = apply_line(fit$link, own, x)
+  )
   found <- if (is_probability) find_rows(view, "outside", corrected, low = 0, high = 1)
   if (is_probability && found$count > 0) {
     warn_user(c(
@@ -90,6 +96,17 @@ apply_fit <- function(fit, table, group, x, label) {
     ), "edge")
   }
   corrected
+}
+
+#' Predictions corrected by a line on a link's scale
+#' @param link String.
+#' @param line List of `intercept` and `slope`.
+#' @param x Numeric vector.
+#' @noRd
+apply_line <- function(link, line, x) {
+  rise <- line$slope * links[[link]]$to(x)
+  # A flat line is flat at infinity too.
+  links[[link]]$from(line$intercept + replace(rise, line$slope == 0 & !is.na(x), 0))
 }
 
 #' @rdname recalibrate
@@ -107,20 +124,25 @@ coef.calibscore_recalibration <- function(object, ...) {
 #' @export
 print.calibscore_recalibration <- function(x, ...) {
   fit <- upgrade_format(x, "fit")
-  unit <- c(isotonic = "blocks", multiplicative = "factor", additive = "shift")[[fit$method]]
+  span <- function(values) paste(unique(format_number(range(values), 4L)), collapse = " to ")
   sizes <- vapply(fit$tables, function(table) {
-    values <- if (fit$method == "isotonic") tabulate(table$group) else table$value
-    paste(unique(format_number(range(values), 4L)), collapse = " to ")
+    switch(fit$method,
+      isotonic = paste("blocks", span(tabulate(table$group))),
+      multiplicative = paste("factor", span(table$value)),
+      additive = paste("shift", span(table$value)),
+      glm = paste0("intercept ", span(table$intercept), ", slope ", span(table$slope))
+    )
   }, "")
+  method <- paste(c(fit$method, sprintf("with the %s link", fit$link)), collapse = " ")
   writeLines(c(
-    paste0("<recalibration> ", fit$method, ", for the ", describe_aim(fit)),
+    paste0("<recalibration> ", method, ", for the ", describe_aim(fit)),
     paste0(
       "Fitted to ", count_of(fit$rows, "row"),
       if (ncol(fit$groups) > 0L) {
         paste0(" in ", count_of(nrow(fit$groups), "group"), " by ", toString(names(fit$groups)))
       }
     ),
-    paste0("  ", format(names(sizes)), "  ", unit, " ", sizes),
+    paste0("  ", format(names(sizes)), "  ", sizes),
     "Judge it on other rows: on those it was fitted to, it looks better than it is."
   ))
   invisible(x)

@@ -10,22 +10,27 @@
 #' * `"multiplicative"` is \eqn{c z}, and `"additive"` is \eqn{z + c}, with the \eqn{c} that brings
 #'   the weighted mean of \eqn{V} to 0; for a quantile, the lowest that brings it to 0 or above. For
 #'   the mean the factor is \eqn{\sum w y / \sum w z}; other targets need positive predictions.
+#' * `"glm"` is the line of [calibration_summary()] for a mean or a probability:
+#'   \eqn{g^{-1}(a + b g(z))} for the link \eqn{g}. For probabilities that is logistic
+#'   recalibration, or Platt scaling. With two coefficients it needs far fewer rows than an isotonic
+#'   fit. Where no finite line exists, as under perfect separation, you get an error.
 #'
 #' A block fitted at 0, or for a probability at 1, claims certainty: a new row that contradicts it
 #' has an infinite deviance or log loss. You get a warning, and `pool_edges` is the remedy.
 #'
 #' @inheritParams rank_models
 #' @inheritParams decompose_score
-#' @param method String: `"isotonic"`, `"multiplicative"` or `"additive"`.
+#' @param method String: `"isotonic"`, `"multiplicative"`, `"additive"` or `"glm"`.
 #' @param pool_edges Flag: for an isotonic fit of a mean or a probability, pool a block at 0 or 1
 #'   with its neighbour?
+#' @param link For `"glm"`, as in [calibration_summary()].
 #' @param object A fit from `recalibrate()`.
 #' @param newdata Data frame with the models' and the groups' columns, named as in the backtest's
 #'   data. A missing prediction stays missing.
 #' @return `recalibrate()` returns a fit, which holds no rows and survives [saveRDS()]. `predict()`
 #'   returns a tibble with a row for each row of `newdata` and a column for each model. `coef()`
-#'   returns a tibble of the factors or shifts as `value`, or of the blocks, with their `first` and
-#'   `last` predictions and their `value`.
+#'   returns a tibble of the factors or shifts as `value`; of the lines' `intercept` and `slope`;
+#'   or of the blocks, with their `first` and `last` predictions and their `value`.
 #' @examples
 #' set.seed(1)
 #' costs <- transform(simulate_gamma(4000), low = true_mean / 2)
@@ -36,18 +41,13 @@
 #' held_out$repaired <- predict(fit, held_out)$low
 #' rank_models(backtest(held_out, y, c(low, repaired)), score_gamma())
 #' @export
-recalibrate <- function(bt, method = "isotonic", ..., pool_edges = FALSE) {
+recalibrate <- function(bt, method = "isotonic", ..., pool_edges = FALSE, link = NULL) {
   check_empty_dots(...)
   bt <- check_backtest(bt)
   need_ability(bt$target, "scalar", "an identification function")
-  method <- check_choice(method, c("isotonic", "multiplicative", "additive"))
-  if (check_flag(pool_edges) && (method != "isotonic" || !is_mean_target(bt$target))) {
-    abort_user("{.arg pool_edges} applies to isotonic fits of a mean or a probability only.")
-  }
-  if (method == "multiplicative" && !is_mean_target(bt$target)) {
-    fault <- domain_fault(bt, list(observed = "real", predicted = "positive"))
-    if (!is.null(fault)) abort_domain(bt, fault, "A factor", "Try `method = \"additive\"`.")
-  }
+  method <- check_choice(method, c("isotonic", "multiplicative", "additive", "glm"))
+  check_method(bt, method, check_flag(pool_edges), link)
+  if (method == "glm") link <- choose_link(bt, link)
   tables <- lapply(seq_along(bt$z), function(m) {
     own <- if (has_gaps(bt)) shared_rows(bt, m) else bt
     if (group_count(own) < group_count(bt)) {
@@ -55,7 +55,10 @@ recalibrate <- function(bt, method = "isotonic", ..., pool_edges = FALSE) {
       abort_user("{.var {names(own$z)}} has no prediction{in_group(bt, group)} to learn from.")
     }
     m <- match(names(bt$z)[[m]], names(own$z))
-    switch(method, isotonic = isotonic_table(own, m, pool_edges), correction_table(own, m, method))
+    switch(method,
+      isotonic = isotonic_table(own, m, pool_edges), glm = line_table(own, m, link),
+      correction_table(own, m, method)
+    )
   })
   names(tables) <- names(bt$z)
   if (method == "isotonic") warn_edges(bt, tables, pool_edges)
@@ -63,7 +66,62 @@ recalibrate <- function(bt, method = "isotonic", ..., pool_edges = FALSE) {
     version = format_version, method = method, target = bt$target, labels = bt$labels,
     rows = count_kept(bt), sources = bt$sources, groups = bt$groups, tables = tables
   )
+  if (method == "glm") fit[c("link", "span")] <- list(link, lapply(bt$ranges$z, `[`, c("min", "max")))
   structure(fit, class = "calibscore_recalibration")
+}
+
+#' Stop unless a method suits a backtest and the other arguments
+#' @param bt,method,pool_edges,link As for `recalibrate()`.
+#' @noRd
+check_method <- function(bt, method, pool_edges, link) {
+  if (pool_edges && (method != "isotonic" || !is_mean_target(bt$target))) {
+    abort_user("{.arg pool_edges} applies to isotonic fits of a mean or a probability only.")
+  }
+  if (method == "glm") {
+    need_link_target(bt$target)
+  } else if (!is.null(link)) {
+    abort_user("{.arg link} applies to {.code method = \"glm\"} only.")
+  }
+  if (method == "multiplicative" && !is_mean_target(bt$target)) {
+    fault <- domain_fault(bt, list(observed = "real", predicted = "positive"))
+    if (!is.null(fault)) abort_domain(bt, fault, "A factor", "Try `method = \"additive\"`.")
+  }
+}
+
+#' One model's `intercept` and `slope` in each group
+#' @param bt A backtest.
+#' @param model Integer.
+#' @param link String.
+#' @noRd
+line_table <- function(bt, model, link) {
+  fits <- reduce_rows(bt, "link_fits", model, link, 0L)$fits
+  name <- names(bt$z)[[model]]
+  obstacles <- line_obstacles(fits, link)
+  group <- match(FALSE, is.na(obstacles))
+  if (!is.na(group)) {
+    abort_user(c(
+      "No line can correct {.var {name}}{in_group(bt, group)}.", x = "{obstacles[[group]]}",
+      i = "An isotonic fit always exists."
+    ))
+  }
+  warn_certain(fits, name, link)
+  warn_order_lost(bt, model, "slope", fits$slope)
+  fits[c("group", "intercept", "slope")]
+}
+
+#' Warn of a correction that does not rise with the prediction
+#' @inheritParams line_table
+#' @param noun String: the name of its coefficient.
+#' @param value Numeric vector: that coefficient, by group.
+#' @noRd
+warn_order_lost <- function(bt, model, noun, value) {
+  if (any(value <= 0)) {
+    warn_user(
+      "The {noun} for {.var {names(bt$z)[[model]]}} is not \\
+      positive{in_group(bt, which.min(value))}, so it loses the order of the predictions.",
+      "edge"
+    )
+  }
 }
 
 #' One model's factor or shift in each group, as `value`
@@ -87,13 +145,7 @@ correction_table <- function(bt, model, method) {
       x = "Its mean prediction is 0."
     ))
   }
-  if (method == "multiplicative" && any(value <= 0)) {
-    warn_user(
-      "The factor for {.var {name}} is not positive{in_group(bt, which.min(value))}, so it \\
-      loses the order of the predictions.",
-      "edge"
-    )
-  }
+  if (method == "multiplicative") warn_order_lost(bt, model, "factor", value)
   vctrs::data_frame(group = seq_along(value), value = value)
 }
 

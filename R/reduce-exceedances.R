@@ -32,7 +32,7 @@ sql_exceedances <- function(bt, model, upper) {
 memory_exceedance_path <- function(bt, model, upper, shortfalls) {
   stretches <- min(max(1e5 %/% group_count(bt), 100), 3000)
   path <- in_core(core_exceedance_path(bt, bt$z[[model]], upper, stretches))
-  time <- bt$dependence$time$value
+  time <- bt$dependence[["time"]]
   dated <- inherits(time, c("Date", "POSIXct"))
   vctrs::data_frame(
     group = path$group,

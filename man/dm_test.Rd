@@ -72,6 +72,7 @@ Other comparisons:
 \code{\link{model_set}()},
 \code{\link{murphy_curve}()},
 \code{\link{murphy_dominance}()},
+\code{\link{net_benefit}()},
 \code{\link{rank_models}()},
 \code{\link{suggest_scores}()},
 \code{\link{tweedie_curve}()},

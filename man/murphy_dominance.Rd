@@ -45,6 +45,7 @@ Other comparisons:
 \code{\link{dm_test}()},
 \code{\link{model_set}()},
 \code{\link{murphy_curve}()},
+\code{\link{net_benefit}()},
 \code{\link{rank_models}()},
 \code{\link{suggest_scores}()},
 \code{\link{tweedie_curve}()},

@@ -10,7 +10,7 @@
 
 \method{coef}{calibscore_recalibration}(object, ...)
 
-recalibrate(bt, method = "isotonic", ..., pool_edges = FALSE)
+recalibrate(bt, method = "isotonic", ..., pool_edges = FALSE, link = NULL)
 }
 \arguments{
 \item{object}{A fit from \code{recalibrate()}.}
@@ -22,16 +22,18 @@ data. A missing prediction stays missing.}
 
 \item{bt}{A \code{\link[=backtest]{backtest()}}, for any target.}
 
-\item{method}{String: \code{"isotonic"}, \code{"multiplicative"} or \code{"additive"}.}
+\item{method}{String: \code{"isotonic"}, \code{"multiplicative"}, \code{"additive"} or \code{"glm"}.}
 
 \item{pool_edges}{Flag: for an isotonic fit of a mean or a probability, pool a block at 0 or 1
 with its neighbour?}
+
+\item{link}{For \code{"glm"}, as in \code{\link[=calibration_summary]{calibration_summary()}}.}
 }
 \value{
 \code{recalibrate()} returns a fit, which holds no rows and survives \code{\link[=saveRDS]{saveRDS()}}. \code{predict()}
 returns a tibble with a row for each row of \code{newdata} and a column for each model. \code{coef()}
-returns a tibble of the factors or shifts as \code{value}, or of the blocks, with their \code{first} and
-\code{last} predictions and their \code{value}.
+returns a tibble of the factors or shifts as \code{value}; of the lines' \code{intercept} and \code{slope};
+or of the blocks, with their \code{first} and \code{last} predictions and their \code{value}.
 }
 \description{
 Learns a correction for each model and group, which \code{predict()} applies to new predictions.
@@ -46,6 +48,10 @@ predictions, but for new ties.
 \item \code{"multiplicative"} is \eqn{c z}, and \code{"additive"} is \eqn{z + c}, with the \eqn{c} that brings
 the weighted mean of \eqn{V} to 0; for a quantile, the lowest that brings it to 0 or above. For
 the mean the factor is \eqn{\sum w y / \sum w z}; other targets need positive predictions.
+\item \code{"glm"} is the line of \code{\link[=calibration_summary]{calibration_summary()}} for a mean or a probability:
+\eqn{g^{-1}(a + b g(z))} for the link \eqn{g}. For probabilities that is logistic
+recalibration, or Platt scaling. With two coefficients it needs far fewer rows than an isotonic
+fit. Where no finite line exists, as under perfect separation, you get an error.
 }
 
 A block fitted at 0, or for a probability at 1, claims certainty: a new row that contradicts it

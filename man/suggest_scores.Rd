@@ -49,6 +49,7 @@ Other comparisons:
 \code{\link{model_set}()},
 \code{\link{murphy_curve}()},
 \code{\link{murphy_dominance}()},
+\code{\link{net_benefit}()},
 \code{\link{rank_models}()},
 \code{\link{tweedie_curve}()},
 \code{\link{wis_table}()}

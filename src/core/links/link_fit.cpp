@@ -57,8 +57,10 @@ Equations equate_rows(const Executor& executor, const LinkedRows& rows, const Co
         if (!std::isfinite(r.x)) return;
         const double u = rows.standard(r.x);
         const Response fit = respond(rows.link(), line_at(rows, line, r.x), r.y);
-        into +=
-            r.w * Sums(fit.residual, fit.residual * u, fit.slope, fit.slope * u, fit.slope * u * u);
+        const Eigen::Vector2d basis(r.w, r.w * u);
+        into.head<2>() += fit.residual * basis;
+        into.segment<2>(2) += fit.slope * basis;
+        into[4] += fit.slope * basis[1] * u;
       },
       [](Sums& into, const Sums& from) { into += from; });
   Square information(2, 2);

@@ -1,0 +1,57 @@
+#' @rdname plots
+#' @export
+autoplot.calibscore_recalibration <- function(object, ..., scale = "auto") {
+  check_empty_dots(...)
+  fit <- upgrade_format(object, "fit")
+  table <- stack_models(seq_along(fit$tables), function(m) {
+    if (fit$method == "glm") trace_line(fit, m) else fit$tables[[m]]
+  })
+  data <- vctrs::vec_slice(fit$groups, table$group)
+  data$model <- factor(table$model, seq_along(fit$tables), names(fit$tables))
+  sheet <- list(
+    data = vctrs::new_data_frame(as.list(data)),
+    about = c(fit[c("target", "labels")], list(by = names(fit$groups))),
+    title = paste(name_method(fit), "recalibration"),
+    notes = paste0("Fitted to ", count_of(fit$rows, "row"), ". Dashed: no correction.")
+  )
+  if (is.null(table$first)) {
+    neutral <- as.double(fit$method == "multiplicative")
+    transform <- choose_transform(scale, table$value, others = neutral)
+    title <- if (neutral == 1) "Factor on the predictions" else "Shift of the predictions"
+    sheet <- set_estimates(add_panels(sheet), data$model, table$value)
+    title <- axis_title(title, transform)
+    return(draw_estimates(sheet, title, neutral, axis = list(transform = transform)))
+  }
+  sheet$data <- vctrs::vec_rep(sheet$data, 2L)
+  sheet$data$prediction <- c(table$first, table$last)
+  sheet$data$recalibrated <- rep(table$value, 2L)
+  sheet$data <- vctrs::vec_unique(sheet$data)
+  sheet <- add_model_panels(sheet, FALSE)
+  transform <- choose_transform(scale, sheet$data$prediction, others = table$value)
+  sheet$data <- thin_curves(sheet$data, "prediction", "recalibrated", transform)
+  draw_against_diagonal(sheet, NULL, transform, c("Prediction", "Corrected prediction"))
+}
+
+#' A fit's method, with a capital
+#' @param fit A fit.
+#' @noRd
+name_method <- function(fit) {
+  lines <- c(identity = "Linear", log = "Log-linear", logit = "Logistic")
+  if (fit$method == "glm") lines[[fit$link]] else capitalise(fit$method)
+}
+
+#' One model's lines as blocks of one point each, over the span of its predictions
+#' @param fit A fit by the method `"glm"`.
+#' @param model Integer.
+#' @noRd
+trace_line <- function(fit, model) {
+  span <- fit$span[[model]]
+  x <- seq(span$min, span$max, length.out = 201L)
+  if (fit$link == "log" && span$min > 0) x <- exp(seq(log(span$min), log(span$max), length.out = 201L))
+  lines <- vctrs::vec_rep_each(fit$tables[[model]], length(x))
+  x <- rep_len(x, nrow(lines))
+  points <- vctrs::data_frame(
+    group = lines$group, first = x, last = x, value = apply_line(fit$link, lines, x)
+  )
+  vctrs::vec_slice(points, is.finite(points$value))
+}
