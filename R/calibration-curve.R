@@ -12,14 +12,16 @@ smooth_curves <- function(fitted, errors, link, conf_level) {
   curves <- Map(
     function(group, cells, knots, spread) {
       ici <- fitted$fits$ici[[group]]
-      figures <- list(group = group, measure = "ici", estimate = ici, doubtful = FALSE, brief = FALSE)
+      figures <- list(group = group, measure = "ici", estimate = ici)
+      figures[c("doubtful", "brief")] <- FALSE
       if (is.na(ici)) {
         return(list(figures = vctrs::new_data_frame(figures)))
       }
       spline <- spline_with_errors(knots, spread, errors$knots, links[[link]])
+      figures <- c(figures, index_inference(spline, cells, ici, conf_level))
       list(
-        figures = vctrs::new_data_frame(c(figures, index_inference(spline, cells, ici, conf_level))),
-        points = vctrs::data_frame(group = group, curve_points(spline, cells, link, conf_level))
+        figures = vctrs::new_data_frame(figures),
+        points = vctrs::data_frame(group = group, trace_spline(spline, cells, link, conf_level))
       )
     },
     groups, by_group(fitted$cells), by_group(fitted$knots), by_group(errors$curve)
@@ -106,7 +108,7 @@ spans_magnitudes <- function(ends, link) {
 #' @inheritParams index_inference
 #' @param link String.
 #' @noRd
-curve_points <- function(spline, cells, link, conf_level) {
+trace_spline <- function(spline, cells, link, conf_level) {
   ends <- plotted_range(cells)
   steps <- function(ends) seq(ends[[1L]], ends[[2L]], length.out = 51L)
   linked <- if (link != "identity") spline$link$from(steps(spline$link$to(ends))[2:50])

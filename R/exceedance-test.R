@@ -58,8 +58,8 @@ exceedance_test <- function(bt, ..., conf_level = 0.95) {
     abort_user(c(
       "Exceedances are not available for the {bt$target$label}.",
       x = "They need predictions of quantiles.",
-      i = "If these are quantiles, say so in {.fn backtest}: {.code target = target_quantile(0.99)}, \\
-      or {.fn target_quantiles} for several."
+      i = "If these are quantiles, give {.fn backtest} a target such as \\
+      {.code target_quantile(0.99)}, or {.fn target_quantiles} for several."
     ))
   }
   conf_level <- check_level(conf_level)

@@ -45,8 +45,8 @@ choose_link <- function(bt, link) {
 #' @param target A target.
 #' @noRd
 need_link_target <- function(target) {
-  if (!is_mean_target(target) && (can(target, "scalar") || !can(target, "curves") ||
-                                    can(target, "quantiles"))) {
+  classes <- can(target, "curves") && !can(target, "scalar") && !can(target, "quantiles")
+  if (!is_mean_target(target) && !classes) {
     abort_user(c(
       "A calibration intercept and slope are not available for the {target$label}.",
       x = "They need predictions of a mean, a probability or classes.",

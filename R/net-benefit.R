@@ -17,7 +17,7 @@
 #' @inheritParams roc_points
 #' @inheritParams rank_models
 #' @param threshold Numeric vector of thresholds, from 0 to below 1. `NULL` takes about 100 round
-#'   ones, up to the highest predictions.
+#'   ones, up to the highest predictions or 0.95.
 #' @param reference String: a model, or `"treat all"`, whose net benefit is subtracted from that of
 #'   the others. `NULL` subtracts nothing.
 #' @return A [result][calibscore-package] with a row for each group, model and `threshold`:
@@ -59,7 +59,7 @@ default_risk_thresholds <- function(bt) {
   top <- max(vapply(bt$z, quantiles_of, 0, bt = bt, probabilities = 0.995))
   # Dividing whole numbers gives the same doubles as typing the thresholds does.
   steps <- round(1 / diff(pretty(c(0, if (top > 1e-12) top else 1), 100L)[1:2]))
-  seq_len(min(max(ceiling(top * steps), 50), steps - 1)) / steps
+  seq_len(min(max(ceiling(top * steps), 50), round(0.95 * steps))) / steps
 }
 
 #' Stop unless an argument holds thresholds for a probability

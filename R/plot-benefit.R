@@ -1,12 +1,13 @@
 #' @export
 autoplot.calibscore_benefit <- function(object, ...) {
-  sheet <- new_dotted_sheet(object, c("threshold", "net_benefit", "lower", "upper", "treat_all"), ...)
+  columns <- c("threshold", "net_benefit", "lower", "upper", "treat_all")
+  sheet <- new_dotted_sheet(object, columns, ...)
   about <- sheet$about
   relative <- !is.null(about$reference)
   models <- length(unique(sheet$data$model))
   # Models with their own rows each have their own line for treating all.
-  shared <- vctrs::vec_unique_count(sheet$data[c(about$by, "threshold")]) ==
-    vctrs::vec_unique_count(list2DF(c(sheet$data[c(about$by, "threshold")], list(.all = signif(sheet$data$.treat_all, 9L)))))
+  first <- vctrs::vec_duplicate_id(sheet$data[c(about$by, "threshold")])
+  shared <- all(abs(sheet$data$.treat_all - sheet$data$.treat_all[first]) < 1e-9)
   sheet <- add_model_panels(sheet, !shared || (relative && models > 2L))
   sheet$title <- if (models == 1L) title_with_model(sheet, "Decision curve") else "Decision curves"
   sheet$data <- thin_curves(sheet$data, "threshold", c(".net_benefit", "lower", "upper"))
@@ -22,7 +23,7 @@ autoplot.calibscore_benefit <- function(object, ...) {
     if (banded) band_layers(data, "threshold"),
     if (relative) reference_line(ggplot2::geom_hline, yintercept = 0) else strategy_layers(data),
     curve_layers(data, "threshold", ".net_benefit", 12L),
-    number_axis("x", labels = function(x) paste0(label_breaks(100 * x), "%")), number_axis("y"),
+    number_axis("x", labels = label_percent), number_axis("y"),
     ggplot2::coord_cartesian(ylim = benefit_range(data, relative))
   )
   title <- paste0("Net benefit", if (relative) paste(", less that of", describe_rival(about)))
@@ -43,23 +44,24 @@ describe_rival <- function(about) {
 #' @param data Data frame of net benefits, with `.panel`.
 #' @noRd
 strategy_layers <- function(data) {
-  lines <- vctrs::vec_rbind(
-    vctrs::data_frame(data[c(".panel", "model", "threshold")], .y = data$.treat_all, .to = "all"),
-    vctrs::data_frame(data[c(".panel", "model", "threshold")], .y = 0, .to = "none")
-  )
-  lines <- lines[!vctrs::vec_duplicate_id(lines[c(".panel", "threshold", ".to")]) < seq_len(nrow(lines)), ]
-  kind <- ggplot2::aes(linetype = paste("Treat", .data$.to))
-  draw <- if (length(unique(lines$threshold)) > 1L) {
+  data <- data[!duplicated(vctrs::vec_group_id(data[c(".panel", "threshold")])), ]
+  lines <- vctrs::vec_rep(data[c(".panel", "threshold")], 2L)
+  lines$.y <- c(data$.treat_all, double(nrow(data)))
+  lines$.to <- rep(c("Treat all", "Treat none"), each = nrow(data))
+  draw <- if (anyDuplicated(data$.panel) > 0L) {
     ggplot2::geom_line(
-      utils::modifyList(kind, ggplot2::aes(.data$threshold, .data$.y)), lines,
+      ggplot2::aes(.data$threshold, .data$.y, linetype = .data$.to), lines,
       colour = guide_colour, linewidth = 0.5
     )
   } else {
     ggplot2::geom_hline(
-      utils::modifyList(kind, ggplot2::aes(yintercept = .data$.y)), lines, colour = guide_colour
+      ggplot2::aes(yintercept = .data$.y, linetype = .data$.to), lines, colour = guide_colour
     )
   }
-  list(draw, ggplot2::scale_linetype_manual(NULL, values = c("solid", "dashed")))
+  list(
+    draw, ggplot2::scale_linetype_manual(NULL, values = c("solid", "dashed")),
+    if (nlevels(data$model) <= 3L) ggplot2::theme(legend.box = "horizontal")
+  )
 }
 
 #' The part of the vertical axis to show
@@ -69,10 +71,12 @@ strategy_layers <- function(data) {
 #' @param relative Flag: are they differences from a reference?
 #' @noRd
 benefit_range <- function(data, relative) {
+  moderate <- data[data$threshold <= max(0.75, min(data$threshold)), ]
+  ends <- range(0, unlist(moderate[c(".net_benefit", "lower", "upper")]), finite = TRUE)
   if (relative) {
-    moderate <- data$threshold <= max(0.75, min(data$threshold))
-    return(range(0, unlist(data[moderate, c(".net_benefit", "lower", "upper")]), finite = TRUE))
+    return(ends)
   }
-  top <- max(0, data$.net_benefit, data$.treat_all, data$upper[data$threshold <= 0.75], na.rm = TRUE)
-  if (top == 0) NULL else c(if (nrow(data) > 12L) -top / 8 else min(-top / 8, data$.net_benefit), top)
+  top <- max(ends, data$.treat_all)
+  few <- length(unique(data$threshold)) <= 12L
+  if (top > 0) c(min(-top / 8, if (few) moderate$.net_benefit), top)
 }

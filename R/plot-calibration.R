@@ -10,41 +10,41 @@ autoplot.calibscore_calibration <- function(object, ..., scale = "auto") {
   frame <- calibration_frame(curve, bins, about$link, scale)
   curve[c("lower", "upper")] <- lapply(curve[c("lower", "upper")], frame$hold)
   risks <- about$link == "logit"
-  lacking <- !unique(sheet$data$.panel) %in% curve$.panel
-  sheet <- add_notes(
-    sheet, "A calibrated model's curve follows the dashed line.",
-    paste0("Shaded: pointwise ", describe_intervals(about), "."),
-    if (risks) "Bars: the predictions for events (up) and for the others (down), each on its own scale.",
-    if (!risks) paste0("Bars: the ", describe_volume(about), " at each prediction."),
-    if (any(lacking)) paste0("The data support no curve in ", count_of(sum(lacking), "panel"), ".")
-  )
-  labels <- if (risks) function(x) paste0(label_breaks(100 * x), "%") else label_breaks
+  sheet <- note_calibration(sheet, sum(!unique(sheet$data$.panel) %in% curve$.panel))
+  labels <- if (risks) label_percent else label_breaks
+  inside <- curve$recalibrated == frame$hold(curve$recalibrated)
   diagonal <- data.frame(x = frame$across)
   layers <- list(
     histogram_layer(bins, frame, risks),
     reference_line(ggplot2::geom_line, ggplot2::aes(.data$x, .data$x), diagonal),
     band_layers(curve, "prediction"),
-    curve_layers(curve[curve$recalibrated == frame$hold(curve$recalibrated), ], "prediction", "recalibrated"),
+    curve_layers(curve[inside, ], "prediction", "recalibrated"),
     corner_text(sheet, describe_figures(sheet), frame$transform$inverse(frame$corner)),
     number_axis("x", frame$transform, labels),
     number_axis("y", frame$transform, labels, breaks = frame$breaks)
   )
   noun <- if (can(about$target, "scalar")) describe_curve(about) else "probability"
-  titles <- if (risks) c("Predicted probability", "Observed share") else paste(c("Predicted", "Observed"), noun)
-  draw_sheet(
-    sheet, layers, axis_title(titles[[1L]], frame$transform),
-    axis_title(titles[[2L]], frame$transform),
-    legend = FALSE
-  )
+  titles <- paste(c("Predicted", "Observed"), if (risks) c("probability", "share") else noun)
+  titles <- axis_title(titles, frame$transform)
+  draw_sheet(sheet, layers, titles[[1L]], titles[[2L]], legend = FALSE)
 }
 
-#' A plot's title, with the model's name if no panel gives it
-#' @param sheet A sheet with a panel for each model.
-#' @param title String.
+#' Add the caption of a calibration plot
+#' @param sheet A sheet.
+#' @param lacking Integer: the panels without a curve.
 #' @noRd
-title_with_model <- function(sheet, title) {
-  models <- unique(as.character(sheet$data$model))
-  if (length(models) == 1L) paste0(title, ": ", shorten(models)) else title
+note_calibration <- function(sheet, lacking) {
+  add_notes(
+    sheet, "A calibrated model's curve follows the dashed line.",
+    paste0("Shaded: pointwise ", describe_intervals(sheet$about), "."),
+    if (sheet$about$link == "logit") {
+      "Bars: the predictions for events (up) and for the others (down), each on its own scale."
+    } else {
+      paste0("Bars: the ", describe_volume(sheet$about), " at each prediction.")
+    },
+    "ICI: the mean distance from the line.",
+    if (lacking > 0L) paste0("The data support no curve in ", count_of(lacking, "panel"), ".")
+  )
 }
 
 #' The geometry that the panels of a calibration plot share
@@ -60,7 +60,9 @@ calibration_frame <- function(curve, bins, link, scale) {
   if (scale == "auto") scale <- if (spans_magnitudes(across, link)) "log" else "linear"
   transform <- choose_transform(scale, across)
   if (scale == "log" && across[[1L]] > 0) transform <- log_transform()
-  if (link == "logit" && scale == "linear") across[[1L]] <- 0
+  if (link == "logit" && scale == "linear") {
+    across <- c(0, if (across[[2L]] > 0.9) 1 else across[[2L]])
+  }
   ends <- transform$transform(across)
   if (ends[[1L]] == ends[[2L]]) ends <- ends + c(-0.5, 0.5) * max(abs(ends[[1L]]), 1e-300)
   # A band may be far wider than anything else where rows are few, so it is cut.
@@ -106,34 +108,19 @@ histogram_layer <- function(bins, frame, mirrored) {
   )
 }
 
-#' Each row of a calibration summary as a line of text; in small panels without its interval
+#' Each row of a calibration summary as text; in small panels without its interval
 #' @param sheet A sheet with panels.
 #' @noRd
 describe_figures <- function(sheet) {
   data <- sheet$data
+  panels <- nlevels(data$.panel)
   titles <- c(ratio = "Observed / expected", intercept = "Intercept", slope = "Slope", ici = "ICI")
-  if (panels_across(sheet) > 1L) titles[["ratio"]] <- "O/E"
-  in_units <- data$.measure == "ici" | (data$.measure == "intercept" & sheet$about$link == "identity")
+  if (panels > 1L) titles[["ratio"]] <- "O/E"
+  in_units <- data$.measure %in% c("ici", if (sheet$about$link == "identity") "intercept")
   figure <- function(x) {
     ifelse(in_units | !is.finite(x), format_figure(x, 2L), sprintf("%.2f", round(x, 2L) + 0))
   }
   interval <- paste0(" (", figure(data$.lower), " to ", figure(data$.upper), ")")
-  shown <- !is.na(data$.lower) & panels_across(sheet) < 4L
+  shown <- !is.na(data$.lower) & panels <= 2L
   paste0(titles[data$.measure], " ", figure(data$.estimate), ifelse(shown, interval, ""))
-}
-
-#' The layer of a few lines of text in the top left corner of each panel
-#' @param sheet A sheet with panels.
-#' @param lines Character vector, with a line for each of its rows.
-#' @param corner List or vector of two: the corner's place on the axes.
-#' @noRd
-corner_text <- function(sheet, lines, corner) {
-  panel <- sheet$data$.panel
-  text <- vctrs::data_frame(.panel = sort(unique(panel)), .x = corner[[1L]], .y = corner[[2L]])
-  text$.text <- vapply(split(lines, panel, drop = TRUE), paste, "", collapse = "\n")
-  ggplot2::geom_text(
-    ggplot2::aes(.data$.x, .data$.y, label = .data$.text), text,
-    hjust = 0, vjust = 1, size = if (panels_across(sheet) > 2L) 2.4 else 3, colour = "grey20",
-    lineheight = 1
-  )
 }

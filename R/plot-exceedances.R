@@ -4,6 +4,8 @@ autoplot.calibscore_exceedances <- function(object, ..., over_time = NULL) {
   columns <- c("n", "exceedances", "expected", "p_coverage", "zone", "rate", "lower", "upper")
   sheet <- new_dotted_sheet(object, columns, ...)
   path <- sheet$about$path
+  # The one component needs no label.
+  if (has_shortfall(sheet$about$target)) sheet$about$by <- setdiff(sheet$about$by, sheet$components)
   if (!check_flag(over_time %||% (!is.null(path) && nrow(sheet$data) <= 12L), "over_time")) {
     return(draw_exceedance_rates(sheet))
   }
@@ -26,7 +28,6 @@ describe_exceedances <- function(data) {
 #' @noRd
 draw_exceedance_path <- function(sheet) {
   about <- sheet$about
-  if (has_shortfall(about$target)) sheet$about$by <- setdiff(about$by, sheet$components)
   sheet <- add_panels(sheet, sheet$data$model)
   if (nlevels(sheet$data$.panel) <= 3L) sheet$columns <- 1L
   sheet$title <- title_with_model(sheet, "Exceedances")
@@ -36,29 +37,10 @@ draw_exceedance_path <- function(sheet) {
     if (!is.null(path$.shortfall)) "Dotted: the expected shortfall.", "Black dots: exceedances.",
     if (nrow(path) < sum(sheet$data$.n)) "Of rows too close to tell apart, the extremes are shown."
   )
-  line <- function(column, ...) {
-    mapping <- ggplot2::aes(.data$.time, .data[[column]], colour = .data$model)
-    if (about$series && all(sheet$data$.n > 1L)) {
-      ggplot2::geom_line(mapping, path, linewidth = 0.45, ...)
-    } else {
-      ggplot2::geom_point(mapping, path, size = if (column == "predicted") 0.6 else 0.1, shape = 16L)
-    }
-  }
   heights <- range(path[intersect(c("observed", "predicted", ".shortfall"), names(path))])
-  # Returns and losses rise from 0 as bars, but levels far from 0 would be flattened by it.
-  outcomes <- if (heights[[1L]] <= 0 && heights[[2L]] >= 0) {
-    ggplot2::geom_linerange(
-      ggplot2::aes(.data$.time, ymin = 0, ymax = .data$observed), path,
-      colour = "grey68", linewidth = 0.25
-    )
-  } else {
-    ggplot2::geom_point(ggplot2::aes(.data$.time, .data$observed), path, colour = "grey68", size = 0.5)
-  }
   top <- heights[[2L]] + diff(heights) * if (nlevels(sheet$data$.panel) > 1L) 0.16 else 0.08
   layers <- list(
-    outcomes, if (!is.null(path$.shortfall)) line(".shortfall", linetype = "11", alpha = 0.7),
-    line("predicted"),
-    ggplot2::geom_point(ggplot2::aes(.data$.time, .data$observed), path[path$.exceeded, ], size = 1.2),
+    path_layers(path, about$series && all(sheet$data$.n > 1L), prod(sign(heights)) <= 0),
     corner_text(sheet, describe_exceedances(sheet$data), list(min(path$.time), top)),
     if (!is.object(path$.time)) number_axis("x", labels = function(x) format_number(x)),
     number_axis("y")
@@ -67,11 +49,40 @@ draw_exceedance_path <- function(sheet) {
   draw_sheet(sheet, layers, capitalise(across), capitalise(outcome_name(about)), legend = FALSE)
 }
 
+#' The layers of the outcomes, the predictions and the exceedances
+#' @param path Data frame from `memory_exceedance_path()`, with `.panel`.
+#' @param joined Flag: join the predictions by a line?
+#' @param bars Flag: draw the outcomes from 0? That would flatten levels which lie far from it.
+#' @noRd
+path_layers <- function(path, joined, bars) {
+  prediction <- function(column, linetype, size) {
+    mapping <- ggplot2::aes(.data$.time, .data[[column]], colour = .data$model)
+    if (joined) {
+      ggplot2::geom_line(mapping, path, linewidth = 0.45, linetype = linetype)
+    } else {
+      ggplot2::geom_point(mapping, path, size = size, shape = 16L)
+    }
+  }
+  outcome <- ggplot2::aes(.data$.time, .data$observed)
+  list(
+    if (bars) {
+      ggplot2::geom_linerange(
+        ggplot2::aes(.data$.time, ymin = 0, ymax = .data$observed), path,
+        colour = "grey68", linewidth = 0.25
+      )
+    } else {
+      ggplot2::geom_point(outcome, path, colour = "grey68", size = 0.5)
+    },
+    if (!is.null(path$.shortfall)) prediction(".shortfall", "11", 0.1),
+    prediction("predicted", "solid", 0.6),
+    ggplot2::geom_point(outcome, path[path$.exceeded, ], size = 1.2)
+  )
+}
+
 #' Draw each rate of exceedances with its interval, against the rate expected
 #' @param sheet A sheet of exceedances.
 #' @noRd
 draw_exceedance_rates <- function(sheet) {
-  if (has_shortfall(sheet$about$target)) sheet$about$by <- setdiff(sheet$about$by, sheet$components)
   sheet <- add_panels(sheet)
   data <- sheet$data
   text <- paste0(format_count(data$.exceedances), " of ", format_count(data$.n), ": ", data$.zone)
@@ -79,9 +90,9 @@ draw_exceedance_rates <- function(sheet) {
     set_estimates(sheet, data$model, data$.rate, text),
     paste0("Dashed: the share expected. Bars: ", describe_intervals(sheet$about), ".")
   )
-  expected <- vctrs::data_frame(.panel = data$.panel, .value = signif(data$.expected / data$.n, 12L))
+  expected <- list2DF(list(.panel = data$.panel, .value = signif(data$.expected / data$.n, 12L)))
   draw_estimates(
     sheet, "Share of outcomes beyond the quantile", vctrs::vec_unique(expected),
-    axis = list(labels = function(x) paste0(label_breaks(100 * x), "%"))
+    axis = list(labels = label_percent)
   )
 }

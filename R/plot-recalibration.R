@@ -46,8 +46,8 @@ name_method <- function(fit) {
 #' @noRd
 trace_line <- function(fit, model) {
   span <- fit$span[[model]]
-  x <- seq(span$min, span$max, length.out = 201L)
-  if (fit$link == "log" && span$min > 0) x <- exp(seq(log(span$min), log(span$max), length.out = 201L))
+  axis <- links[[if (fit$link == "log" && span$min > 0) "log" else "identity"]]
+  x <- axis$from(seq(axis$to(span$min), axis$to(span$max), length.out = 201L))
   lines <- vctrs::vec_rep_each(fit$tables[[model]], length(x))
   x <- rep_len(x, nrow(lines))
   points <- vctrs::data_frame(

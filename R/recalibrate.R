@@ -66,7 +66,9 @@ recalibrate <- function(bt, method = "isotonic", ..., pool_edges = FALSE, link =
     version = format_version, method = method, target = bt$target, labels = bt$labels,
     rows = count_kept(bt), sources = bt$sources, groups = bt$groups, tables = tables
   )
-  if (method == "glm") fit[c("link", "span")] <- list(link, lapply(bt$ranges$z, `[`, c("min", "max")))
+  if (method == "glm") {
+    fit[c("link", "span")] <- list(link, lapply(bt$ranges$z, `[`, c("min", "max")))
+  }
   structure(fit, class = "calibscore_recalibration")
 }
 

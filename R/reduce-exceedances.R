@@ -33,10 +33,9 @@ memory_exceedance_path <- function(bt, model, upper, shortfalls) {
   stretches <- min(max(1e5 %/% group_count(bt), 100), 3000)
   path <- in_core(core_exceedance_path(bt, bt$z[[model]], upper, stretches))
   time <- bt$dependence[["time"]]
-  dated <- inherits(time, c("Date", "POSIXct"))
+  time <- if (is.null(time)) path$position else time[path$row]
   vctrs::data_frame(
-    group = path$group,
-    .time = if (is.null(time)) path$position else if (dated) time[path$row] else as.double(time[path$row]),
+    group = path$group, .time = if (inherits(time, c("Date", "POSIXct"))) time else as.double(time),
     observed = as.double(bt$y[path$row]), predicted = as.double(bt$z[[model]][path$row]),
     .exceeded = path$exceeded == 1,
     .shortfall = if (!is.null(shortfalls)) shortfalls[[names(bt$z)[[model]]]][path$row, 2L]
