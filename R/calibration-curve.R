@@ -54,9 +54,12 @@ split_positions <- function(id, count) {
 spline_with_errors <- function(knots, spread, pairs, link) {
   own <- seq_len(nrow(knots))
   used <- pairs[, 2L] <= nrow(knots)
+  standard <- function(x) (x - knots$place[[1L]]) / max(diff(range(knots$place)), 1e-300)
   basis <- function(z) {
-    x <- link$to(z)
-    cardinal <- function(k) stats::spline(knots$place, own == k, xout = x, method = "natural")$y
+    x <- standard(link$to(z))
+    cardinal <- function(k) {
+      stats::spline(standard(knots$place), own == k, xout = x, method = "natural")$y
+    }
     matrix(vapply(own, cardinal, x), length(x))
   }
   # In this unit no square leaves the range of doubles.

@@ -17,6 +17,9 @@
 #' | [calibration_moments()] | each moment and its interval, in units of its standard error |
 #' | [calibration_test()], [autocalibration_test()] | the p-values |
 #' | [reliability_curve()] | the curve and its band, with circles for the blocks' weights |
+#' | [calibration_summary()] | a smooth curve and its band, above the predictions' distribution |
+#' | [net_benefit()] | decision curves, with those of treating all and none |
+#' | [exceedance_test()] | outcomes, quantile and exceedances over time; or the rates |
 #' | [residual_curve()] | the residuals and their smooth mean |
 #' | [murphy_curve()], [tweedie_curve()], [roc_points()], [lorenz_curve()] | each model's curve |
 #' | [murphy_dominance()] | the range of the difference of two curves, and the verdict |
@@ -24,7 +27,7 @@
 #' | [suggest_scores()] | each score's coefficient of variation |
 #' | `summary()` | each model's bias and mean score |
 #' | [backtest()] | its reliability curves if it has any, and else its ranking |
-#' | [recalibrate()] | the isotonic correction, or the factors or shifts |
+#' | [recalibrate()] | the corrected predictions, or the factors or shifts |
 #'
 #' Groups, [components], scores and features get panels, at most 36. Undefined and infinite values
 #' are marked, or counted in the caption.
@@ -41,6 +44,8 @@
 #' @param show String: `"bias"`, or `"observed"` for the observed beside the predicted values.
 #'   `NULL` is the bias or, for a set of quantiles overall, the coverage.
 #' @param type String: `"intervals"`, or `"tiles"`, which suits many models.
+#' @param over_time Flag: draw the exceedances over time, or else their rates? `NULL` does the first
+#'   for up to 12 series.
 #' @return A ggplot, which `plot()` returns invisibly.
 #' @example man/examples/costs.R
 #' @examples

@@ -10,7 +10,7 @@ net_benefit(bt, threshold = NULL, reference = NULL, ..., conf_level = 0.95)
 \item{bt}{A \code{\link[=backtest]{backtest()}} for a probability or a mean, with outcomes of 0 and 1.}
 
 \item{threshold}{Numeric vector of thresholds, from 0 to below 1. \code{NULL} takes about 100 round
-ones, up to the highest predictions.}
+ones, up to the highest predictions or 0.95.}
 
 \item{reference}{String: a model, or \code{"treat all"}, whose net benefit is subtracted from that of
 the others. \code{NULL} subtracts nothing.}

@@ -21,7 +21,7 @@ test_that("250 days have the binomial p-values and the zones of Basel", {
   expect_identical(exceedance_test(hit_backtest(logical(3)))$zone, "green")
 })
 
-test_that("Christoffersen's test is the likelihood ratio of a logistic regression on the day before", {
+test_that("Christoffersen's test is that of a logistic regression on the day before", {
   withr::local_seed(1)
   for (n in c(60, 61, 62, 7e4)) {
     hits <- as.vector(stats::filter(rnorm(n), 1 / sqrt(n), "recursive") > 0.3)
@@ -54,7 +54,8 @@ test_that("a column of dates orders the rows, and labels the plot", {
   withr::local_seed(1)
   rows <- data.frame(day = as.Date("2020-01-01") + 1:300, y = sort(rnorm(300)), z = 1.5)
   target <- target_quantile(0.95)
-  result <- exceedance_test(backtest(rows[sample(300), ], y, z, target, dependence = dep_serial(0, day)))
+  shuffled <- backtest(rows[sample(300), ], y, z, target, dependence = dep_serial(0, day))
+  result <- exceedance_test(shuffled)
   expect_equal(plain(result), plain(exceedance_test(backtest(rows, y, z, target))))
   drawing <- autoplot(result)
   expect_equal(drawn(drawing, "Point")$x, as.double(rows$day[rows$y > 1.5]))
@@ -82,7 +83,8 @@ test_that("a set of quantiles has a row for each level, and a shortfall is drawn
   expect_identical(set$exceedances, with(rows, c(sum(y < low), sum(y > high))))
   expect_length(panels_of(autoplot(set)), 2)
   expect_equal(drawn(autoplot(set, over_time = FALSE), "Point")$x, set$rate)
-  pair <- exceedance_test(backtest(rows, y, list(m = c(high, es)), target_quantile_es(0.9, "upper")))
+  target <- target_quantile_es(0.9, "upper")
+  pair <- exceedance_test(backtest(rows, y, list(m = c(high, es)), target))
   expect_identical(pair$exceedances, set$exceedances[[2]])
   expect_equal(drawn(autoplot(pair), "Line")$y, c(rows$es, rows$high))
   expect_refusal(exceedance_test(sample_backtest(rows)), "target_quantile\\(0.99\\)")

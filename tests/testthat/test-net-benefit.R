@@ -37,7 +37,7 @@ test_that("robust limits allow for unseen decisions, and near the classical ones
 })
 
 test_that("default thresholds are round, and span the predictions", {
-  expect_identical(unique(net_benefit(event_backtest())$threshold), 1:95 / 100)
+  expect_identical(net_benefit(backtest_of(0:1, 0:1))$threshold, 1:95 / 100)
   rare <- net_benefit(backtest_of(rep(0:1, 50), 1:100 / 5000))$threshold
   expect_equal(range(rare), c(0.0002, 0.02))
 })
@@ -51,7 +51,7 @@ test_that("bad thresholds, references and targets are refused", {
 })
 
 test_that("the plot shows the curves, and treating all and none", {
-  result <- net_benefit(event_backtest())
+  result <- net_benefit(event_backtest(), 1:95 / 100)
   drawing <- autoplot(result)
   expect_equal(drawn(drawing, "Path")$y, result$net_benefit)
   expect_equal(drawn(drawing, "Line")$y, c(result$treat_all[1:95], double(95)))
