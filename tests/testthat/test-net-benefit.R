@@ -28,7 +28,7 @@ test_that("groups and models with gaps have their own rows", {
   expect_length(panels_of(autoplot(result)), 4)
 })
 
-test_that("robust limits allow for unseen decisions, and near the classical ones in large samples", {
+test_that("robust limits allow for unseen rows, and in large samples are the classical ones", {
   nobody <- net_benefit(backtest_of(rep(0:1, 50), 0.3), 0.5)
   expect_equal(c(nobody$lower, nobody$upper), c(-1, 1) * qgamma(0.975, 1) / 100, tolerance = 0.05)
   rows <- link_rows("logit", 2e4)
