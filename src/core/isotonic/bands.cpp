@@ -3,6 +3,7 @@
 #include "core/isotonic/band_ends.h"
 #include "core/isotonic/band_limits.h"
 #include "core/isotonic/isotonic.h"
+#include "core/isotonic/resample_cells.h"
 
 namespace calib {
 namespace {
@@ -56,19 +57,28 @@ std::vector<double> resample_fits(const Executor& executor, const Resampler& sam
   const std::size_t count = draws.replicates;
   std::vector<double> fits(points.size() * count);
   if (draws.resampling == Resampling::kMultipliers && !sample.tail().empty()) pooled = fits;
+  const auto record = [&](std::size_t r, const std::vector<Pooled>& fit, std::vector<double>& into) {
+    for (std::size_t p = 0, b = 0; p < points.size(); ++p) {
+      while (fit[b].end <= points[p]) ++b;
+      into[p * count + r] = fit[b].mean() / sample.scale();
+    }
+  };
+  const auto for_peaks = [&](std::size_t r) { return Random(~draws.seed, group * count + r); };
+  if (CellSampler::suits(sample, target)) {
+    const CellSampler cells(executor, sample, group, points);
+    executor.run(count, 20 * cells.size() * count, [&](std::size_t r, const Executor& worker) {
+      record(r, cells.fit(worker, Random(draws.seed, group * count + r)), fits);
+      if (!pooled.empty()) record(r, cells.fit_peaks(for_peaks(r)), pooled);
+      done += sample.size();
+    });
+    return fits;
+  }
   sample.replicate(
       executor, group, done, [&](std::size_t r, const Executor& worker, Weighted* drawn) {
-        const auto record = [&](std::vector<double>& into) {
-          const std::vector<Pooled> fit = fit_sorted(worker, drawn, sample.size(), target);
-          for (std::size_t p = 0, b = 0; p < points.size(); ++p) {
-            while (fit[b].end <= points[p]) ++b;
-            into[p * count + r] = fit[b].mean() / sample.scale();
-          }
-        };
-        record(fits);
+        record(r, fit_sorted(worker, drawn, sample.size(), target), fits);
         if (pooled.empty()) return;
-        sample.draw_peaks(Random(~draws.seed, group * count + r), drawn);
-        record(pooled);
+        sample.draw_peaks(for_peaks(r), drawn);
+        record(r, fit_sorted(worker, drawn, sample.size(), target), pooled);
       });
   return fits;
 }

@@ -1,16 +1,41 @@
 #include "core/isotonic/resample.h"
 
+#include <numeric>
+
 #include "core/isotonic/isotonic.h"
 #include "core/isotonic/resample_spread.h"
-#include "core/sums/units.h"
 
 namespace calib {
 namespace {
 
-// The block of the fit that holds a position.
-const Pooled* block_at(const std::vector<Pooled>& fit, std::size_t position) {
-  return &*std::partition_point(fit.begin(), fit.end(),
-                                [=](const Pooled& block) { return block.end <= position; });
+// Ties are put in order of y and w, so that a seed gives the same band for any order of the rows.
+template <class Record>
+void order_ties(const Leaf<Record>& leaf, const Executor& executor) {
+  std::size_t comparisons = 0;
+  for (std::size_t begin = 0, end = 0; leaf.ties && begin < leaf.size; begin = end) {
+    end = end_of_tie(leaf.records, begin, leaf.size);
+    std::sort(leaf.records + begin, leaf.records + end, [&](const Record& a, const Record& b) {
+      if (++comparisons % (1U << 20) == 0) executor.poll();
+      return a.y < b.y || (a.y == b.y && a.w < b.w);
+    });
+  }
+}
+
+// The number of each position's cluster or time, without gaps.
+std::vector<std::uint32_t> number_steps(const Executor& executor, const Rows& group) {
+  std::vector<std::uint32_t> steps(group.size());
+  std::iota(steps.begin(), steps.end(), 0);
+  if (!group.dependence.pools_rows()) return steps;
+  int id = kMissingInt;
+  std::uint32_t count = 0;
+  for_each_block(executor, group.all(), [&](const Slice& block, std::size_t offset) {
+    for (std::size_t i = 0; i < block.size; ++i) {
+      const int own = group.dependence.step[block.row(i)];
+      count += static_cast<std::uint32_t>(std::exchange(id, own) != own);
+      steps[offset + i] = count;
+    }
+  });
+  return steps;
 }
 
 }  // namespace
@@ -19,10 +44,12 @@ Resampler::Resampler(const Executor& executor, const Rows& group, const Column& 
                      const Target& target, const Draws& draws)
     : draws_(draws),
       scale_(group.sum_scale()),
-      block_length_(static_cast<std::size_t>(group.dependence.overlap())),
-      records_(group.size()),
-      units_(draws.resampling == Resampling::kMultipliers ? group.size() : 0) {
-  sort_rows(executor, group, z);
+      block_length_(static_cast<std::size_t>(group.dependence.overlap())) {
+  if (draws.resampling == Resampling::kMultipliers && !group.dependence.independent()) {
+    sort_units(executor, group, z);
+  } else {
+    sort_rows(executor, group, z);
+  }
   fit_ = fit_sorted(executor, records_.data(), size(), target);
   const bool residuals = draws.resampling == Resampling::kLocalResiduals;
   // A quantile's windows already reach far enough into its tail.
@@ -30,43 +57,56 @@ Resampler::Resampler(const Executor& executor, const Rows& group, const Column& 
     tail_ = PooledTail(executor, records_.data(), window_ends(Target()), target);
   }
   if (residuals) take_laws(executor, target);
+  outcome_range_ = find_outcome_range();
 }
 
 void Resampler::take_laws(const Executor& executor, const Target& target) {
-  ResidualLaw::Robust robust{tail_, {}};
-  if (draws_.robust) robust.ranks = spread_ranks(executor, records_.data(), size());
-  std::size_t begin = 0;
-  for (const std::size_t end : window_ends(target)) {
-    executor.poll();
-    laws_.emplace_back(executor, Window{records_.data(), begin, end, scale_}, target,
-                       draws_.robust ? &robust : nullptr);
-    begin = end;
-  }
+  const std::vector<std::size_t> ends = window_ends(target);
+  laws_.resize(ends.size());
+  executor.run(ends.size(), 20 * size(), [&](std::size_t w, const Executor& inner) {
+    const Window window{records_.data(), w == 0 ? 0 : ends[w - 1], ends[w], scale_};
+    if (!draws_.robust) {
+      laws_[w] = ResidualLaw(inner, window, target, nullptr);
+      return;
+    }
+    const ResidualLaw::Robust robust{
+        tail_, spread_ranks(inner, window.records, window.begin, window.end, size())};
+    laws_[w] = ResidualLaw(inner, window, target, &robust);
+  });
 }
 
-// Ties are put in order of y and w, so that a seed gives the same band for any order of the rows.
+std::pair<double, double> Resampler::find_outcome_range() const {
+  if (draws_.resampling == Resampling::kLocalResiduals) {
+    const auto ratio = [](const ResidualLaw& law) { return law.right() == 1; };
+    return {std::all_of(laws_.begin(), laws_.end(), ratio) ? 0 : -kInf, kInf};
+  }
+  if (draws_.resampling != Resampling::kMultipliers) return {0, 1};
+  const auto [low, high] =
+      std::minmax_element(records_.data(), records_.data() + size(),
+                          [](const Weighted& a, const Weighted& b) { return a.y < b.y; });
+  return {low->y, high->y};
+}
+
 void Resampler::sort_rows(const Executor& executor, const Rows& group, const Column& z) {
+  Leaves<Weighted> leaves(executor,
+                          row_source<Weighted>(group.all(), z, group.y.scaled(scale_), group.w));
+  leaves.sort(executor, order_ties<Weighted>);
+  records_ = leaves.release();
+}
+
+void Resampler::sort_units(const Executor& executor, const Rows& group, const Column& z) {
   const Slice slice = group.all();
+  const std::vector<std::uint32_t> steps = number_steps(executor, group);
+  last_unit_ = steps.back();
+  records_ = Buffer<Weighted>(slice.size);
+  units_ = Buffer<std::uint32_t>(slice.size);
   Leaves<Placed> leaves(executor, row_source<Placed>(slice, z, group.y.scaled(scale_), group.w));
   leaves.sort(executor, [&](const Leaf<Placed>& leaf, const Executor& inner) {
-    std::size_t comparisons = 0;
-    for (std::size_t begin = 0, end = 0; leaf.ties && begin < leaf.size; begin = end) {
-      end = end_of_tie(leaf.records, begin, leaf.size);
-      std::sort(leaf.records + begin, leaf.records + end, [&](const Placed& a, const Placed& b) {
-        if (++comparisons % (1U << 20) == 0) inner.poll();
-        return a.y < b.y || (a.y == b.y && a.w < b.w);
-      });
-    }
+    order_ties(leaf, inner);
     for (std::size_t i = 0; i < leaf.size; ++i) {
       const Placed& record = leaf.records[i];
       records_[leaf.begin + i] = {record.key, record.y, record.w};
-      if (units_.size() == 0) continue;
-      std::size_t unit = leaf.begin + i;
-      if (group.dependence.lag > 0) unit = record.position;
-      if (group.dependence.pools_rows()) {
-        unit = static_cast<std::size_t>(group.dependence.step[slice.row(record.position)]);
-      }
-      units_[leaf.begin + i] = static_cast<std::uint32_t>(unit);
+      units_[leaf.begin + i] = steps[record.position];
     }
   });
 }
@@ -127,17 +167,31 @@ void Resampler::draw(const Executor& executor, Random random, Weighted* out) con
     } else {
       for (std::size_t i = block.begin; i < block.begin + block.size; ++i) {
         out[i] = records_[i];
-        const std::size_t unit =
-            block_length_ > 1 ? (units_[i] + start) / block_length_ : units_[i];
+        std::size_t unit = shares_factors() ? units_[i] : i;
+        if (block_length_ > 1) unit = (unit + start) / block_length_;
         out[i].w *= Random(seed, unit).exponential();
       }
     }
   });
 }
 
+std::vector<float> Resampler::unit_factors(const Executor& executor, Random random) const {
+  std::vector<float> factors(std::size_t{last_unit_} + 1);
+  std::size_t left = 1 + random.below(block_length_);
+  auto factor = static_cast<float>(random.exponential());
+  for (std::size_t u = 0; u < factors.size(); ++u) {
+    if (u % 65536 == 0) executor.poll();
+    factors[u] = factor;
+    if (--left > 0) continue;
+    left = block_length_;
+    factor = static_cast<float>(random.exponential());
+  }
+  return factors;
+}
+
 void Resampler::draw_peaks(Random random, Weighted* out) const {
   std::copy_n(records_.data(), size(), out);
-  tail_.redraw_peaks(random, out);
+  tail_.redraw_peaks(random, [&](std::size_t position, double y) { out[position].y = y; });
 }
 
 void Resampler::replicate(const Executor& executor, std::size_t group,

@@ -9,6 +9,12 @@
 
 namespace calib {
 
+// The block of a fit that holds a position.
+inline const Pooled* block_at(const std::vector<Pooled>& fit, std::size_t position) {
+  return &*std::partition_point(fit.begin(), fit.end(),
+                                [=](const Pooled& block) { return block.end <= position; });
+}
+
 class Resampler {
  public:
   Resampler(const Executor& executor, const Rows& group, const Column& z, const Target& target,
@@ -26,6 +32,9 @@ class Resampler {
   std::size_t size() const { return records_.size(); }
   double prediction(std::size_t position) const { return from_key(records_[position].key); }
   double outcome(std::size_t position) const { return records_[position].y; }
+  double weight(std::size_t position) const { return records_[position].w; }
+  // Limits that no drawn outcome passes.
+  std::pair<double, double> outcome_range() const { return outcome_range_; }
   // The first or the last position with the same prediction.
   std::size_t tie_edge(std::size_t position, bool last) const;
   // The isotonic fit of the rows themselves.
@@ -34,9 +43,18 @@ class Resampler {
   double scale() const { return scale_; }
   // Empty unless the draws ask for it.
   const PooledTail& tail() const { return tail_; }
+  const std::vector<ResidualLaw>& laws() const { return laws_; }
+  const Draws& draws() const { return draws_; }
+
+  // Rows of a cluster or a block of times share their multiplier: unit_factors()[unit(position)].
+  bool shares_factors() const { return units_.size() > 0; }
+  std::size_t unit(std::size_t position) const { return units_[position]; }
+  std::vector<float> unit_factors(const Executor& executor, Random random) const;
 
  private:
   void sort_rows(const Executor& executor, const Rows& group, const Column& z);
+  void sort_units(const Executor& executor, const Rows& group, const Column& z);
+  std::pair<double, double> find_outcome_range() const;
   std::vector<std::size_t> window_ends(const Target& target) const;
   void take_laws(const Executor& executor, const Target& target);
   void redraw_binary(const Slice& block, Random& random, Weighted* out) const;
@@ -46,6 +64,8 @@ class Resampler {
   std::size_t block_length_;
   Buffer<Weighted> records_;
   Buffer<std::uint32_t> units_;
+  std::uint32_t last_unit_ = 0;
+  std::pair<double, double> outcome_range_;
   std::vector<Pooled> fit_;
   std::vector<ResidualLaw> laws_;
   PooledTail tail_;

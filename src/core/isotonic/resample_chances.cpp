@@ -1,11 +1,56 @@
 #include "core/isotonic/resample_chances.h"
 
 #include <algorithm>
+#include <array>
 #include <numeric>
 
 #include "core/base/numeric.h"
 
 namespace calib {
+namespace {
+
+// Sums of counts times x / (1 - s x) and log(1 - s x), for x = term / largest and s from 0 to 1.
+// The many small x enter through the sums of their powers, so that each s costs little.
+class Tilt {
+ public:
+  Tilt(const std::vector<double>& terms, const std::vector<double>& counts, double largest) {
+    for (std::size_t k = 0; k < terms.size(); ++k) {
+      const double x = terms[k] / largest;
+      if (std::abs(x) > kSmall) {
+        large_.emplace_back(x, counts[k]);
+        continue;
+      }
+      Pair power = counts[k] * Pair{x, x * x};
+      for (Pair& sum : powers_) {
+        sum += power;
+        power *= x * x;
+      }
+    }
+  }
+
+  std::pair<double, double> at(double strength) const {
+    double total = 0;
+    double logs = 0;
+    for (std::size_t j = 2 * powers_.size(); j > 0; --j) {
+      const double sum = powers_[(j - 1) / 2][(j - 1) % 2];
+      total = total * strength + sum;
+      logs = (logs - sum / static_cast<double>(j)) * strength;
+    }
+    for (const auto& [x, count] : large_) {
+      total += count * x / (1 - strength * x);
+      logs += count * std::log(1 - strength * x);
+    }
+    return {total, logs};
+  }
+
+ private:
+  // The series then stop at 1e-11 of their first terms.
+  static constexpr double kSmall = 0.125;
+  std::array<Pair, 6> powers_ = {};
+  std::vector<std::pair<double, double>> large_;
+};
+
+}  // namespace
 
 Lottery::Lottery(const std::vector<double>& chances)
     : sums_(chances.size()), starts_(chances.size() + 1) {
@@ -25,29 +70,20 @@ void tilt_upwards(const Executor& executor, const std::vector<double>& terms,
                   std::vector<double>& counts) {
   constexpr double kHalfChiSquare = 3.841458820694124 / 2;
   const double largest = *std::max_element(terms.begin(), terms.end());
-  if (largest <= 0) return;
-  const auto divisor = [&](double strength, std::size_t k) {
-    return 1 - strength * (terms[k] / largest);
-  };
-  const auto falls_short = [&](double strength) {
-    executor.poll();
-    double total = 0;
-    for (std::size_t k = 0; k < terms.size(); ++k) {
-      total += counts[k] * terms[k] / divisor(strength, k);
-    }
-    if (!(total < 0)) return false;
-    double logs = 0;
-    for (std::size_t k = 0; k < terms.size(); ++k) {
-      logs += counts[k] * std::log(divisor(strength, k));
-    }
-    return logs < kHalfChiSquare;
-  };
+  if (largest <= 0 || std::inner_product(terms.begin(), terms.end(), counts.begin(), 0.0) >= 0) {
+    return;
+  }
+  const Tilt tilt(terms, counts, largest);
   double strength = 0;
   for (int bit = 1; bit <= 20; ++bit) {
+    executor.poll();
     const double stronger = strength + std::ldexp(1.0, -bit);
-    if (falls_short(stronger)) strength = stronger;
+    const auto [total, logs] = tilt.at(stronger);
+    if (total < 0 && logs < kHalfChiSquare) strength = stronger;
   }
-  for (std::size_t k = 0; k < terms.size() && strength > 0; ++k) counts[k] /= divisor(strength, k);
+  for (std::size_t k = 0; k < terms.size() && strength > 0; ++k) {
+    counts[k] /= 1 - strength * (terms[k] / largest);
+  }
 }
 
 }  // namespace calib

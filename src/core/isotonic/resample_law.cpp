@@ -8,8 +8,18 @@ namespace {
 constexpr double kLargestRatio = 1e50;
 constexpr double kLeastCentre = 1e-50;
 
-double centre_of(const Executor& executor, std::vector<Point> points, const Target& target) {
-  return functional_of(executor, points.data(), points.size(), target);
+double centre_of(const Executor& executor, const std::vector<Point>& points, const Target& target) {
+  if (!target.is_mean()) {
+    std::vector<Point> copy = points;
+    return functional_of(executor, copy.data(), copy.size(), target);
+  }
+  // Equal points have exactly that mean.
+  const double first = points.front().y;
+  BasicSum<Pair> sums;
+  for (const Point& point : points) sums.add(Pair{point.w * point.y, point.w});
+  const auto equal = [=](const Point& point) { return point.y == first; };
+  const Pair sum = sums.high() + sums.low();
+  return std::all_of(points.begin(), points.end(), equal) ? first : sum[0] / sum[1];
 }
 
 }  // namespace
@@ -72,7 +82,7 @@ void ResidualLaw::take_spreads(const Executor& executor, const std::vector<doubl
     least = std::min(least, atom.y);
   }
   if (ratio_ && least == 0) return;
-  Spreads spreads = fit_spreads(executor, &ranks[window_.begin], std::move(deviations));
+  Spreads spreads = fit_spreads(executor, ranks.data(), std::move(deviations));
   if (ratio_ && !(spreads.evidence > std::log(static_cast<double>(window_.size())))) return;
   spreads_ = std::move(spreads.factors);
   if (ratio_) least_ = std::pow(least / centre, std::max(spreads_.front(), spreads_.back()));
@@ -97,7 +107,8 @@ void ResidualLaw::build_robust(const Executor& executor, const PooledTail& tail,
   }
   std::vector<Point> masses = atoms_;
   for (std::size_t k = 0; k < masses.size(); ++k) masses[k].w *= counts[k];
-  recentre(centre_of(executor, std::move(masses), target_), atoms_);
+  recentre(centre_of(executor, masses, target_), atoms_);
+  if (!lottery_.empty()) counts_ = std::move(counts);
 }
 
 // Replaces the window's peaks by an atom for each factor of the pool, which the peaks take in turn.
@@ -105,6 +116,7 @@ void ResidualLaw::build_robust(const Executor& executor, const PooledTail& tail,
 std::vector<double> ResidualLaw::pool_peaks(const PooledTail& tail, double centre) {
   const std::vector<PooledTail::Peak> peaks = tail.peaks_within(window_.begin, window_.end);
   std::vector<Point> atoms;
+  atoms.reserve(atoms_.size() + tail.factors().size());
   for (std::size_t k = 0, p = 0; k < atoms_.size(); ++k) {
     const bool peak = p < peaks.size() && peaks[p].position == window_.begin + k;
     p += static_cast<std::size_t>(peak);
@@ -140,12 +152,8 @@ void ResidualLaw::redraw(const Executor& executor, Random& random, Weighted* out
   const Slice slice{nullptr, window_.begin, window_.size()};
   for_each_block(executor, slice, [&](const Slice& block, std::size_t) {
     for (std::size_t i = block.begin; i < block.begin + block.size; ++i) {
-      Point drawn = atoms[lottery_.empty() ? random.below(atoms.size()) : lottery_.draw(random)];
-      if (!spreads_.empty()) {
-        drawn.y = std::max(right() + (drawn.y - right()) * spreads_[i - window_.begin], least_);
-      }
-      const double z = window_.prediction(i);
-      out[i] = {window_.records[i].key, ratio_ ? z * drawn.y : z + drawn.y, drawn.w};
+      const Point drawn = draw_from(atoms, random);
+      out[i] = {window_.records[i].key, outcome(i, drawn.y), drawn.w};
     }
   });
 }

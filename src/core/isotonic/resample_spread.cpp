@@ -3,16 +3,26 @@
 #include <numeric>
 
 namespace calib {
+namespace {
+
+// Most windows are narrow, and there the series is as exact as std::exp() and much quicker.
+double small_exp(double x) {
+  if (std::abs(x) > 0x1p-5) return std::exp(x);
+  const double high = (1.0 / 24 + x * (1.0 / 120)) + x * x * (1.0 / 720 + x * (1.0 / 5040));
+  return 1 + (x + x * x * ((0.5 + x * (1.0 / 6)) + x * x * high));
+}
+
+}  // namespace
 
 std::vector<double> spread_ranks(const Executor& executor, const Weighted* records,
-                                 std::size_t size) {
-  std::vector<double> ranks;
-  ranks.reserve(size);
-  for (std::size_t ties = 1; ranks.size() < size; ++ties) {
+                                 std::size_t begin, std::size_t end, std::size_t size) {
+  std::vector<double> ranks(end - begin);
+  for (std::size_t from = begin, ties = 1; from < end; ++ties) {
     if (ties % 65536 == 0) executor.poll();
-    const std::size_t end = end_of_tie(records, ranks.size(), size);
-    const std::size_t twice = ranks.size() + end;
-    ranks.resize(end, std::log(static_cast<double>(twice) / static_cast<double>(2 * size - twice)));
+    const std::size_t to = end_of_tie(records, from, end);
+    const std::size_t twice = from + to;
+    const double rank = std::log(static_cast<double>(twice) / static_cast<double>(2 * size - twice));
+    for (; from < to; ++from) ranks[from - begin] = rank;
   }
   return ranks;
 }
@@ -35,7 +45,7 @@ Spreads fit_spreads(const Executor& executor, const double* ranks, std::vector<d
     double squares = 0;
     for (std::size_t i = 0; i < size; ++i) {
       const double rank = ranks[i] - middle;
-      const double level = deviations[i] * std::exp(-slope * rank / 2);
+      const double level = deviations[i] * small_exp(-slope * rank / 2);
       score += rank * level;
       information += rank * rank * level / 2;
       total += level;

@@ -10,10 +10,10 @@
 
 namespace calib {
 
-// For each sorted record, the logit of its prediction's mid-rank. Unlike the prediction itself, it
-// has no outliers, and no units.
+// For each of the `size` sorted records from `begin` to `end`, which split no tie, the logit of its
+// prediction's mid-rank. Unlike the prediction itself, it has no outliers, and no units.
 std::vector<double> spread_ranks(const Executor& executor, const Weighted* records,
-                                 std::size_t size);
+                                 std::size_t begin, std::size_t end, std::size_t size);
 
 struct Spreads {
   std::vector<double> factors;  // By row; empty for no trend.

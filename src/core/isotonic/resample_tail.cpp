@@ -16,7 +16,7 @@ std::size_t root_of(std::size_t count) {
 std::vector<double> isotonic_medians(const Executor& executor, const Weighted* records,
                                      std::size_t size) {
   std::vector<double> medians;
-  medians.reserve(size);
+  reserve_large(medians, size);
   for (const Pooled& block : partition_fit(executor, records, size, {Functional::kQuantile, 0.5})) {
     medians.resize(block.end, block.mean());
   }
@@ -30,19 +30,23 @@ struct Peaks {
   std::vector<std::size_t> places;
 };
 
-Peaks find_peaks(const std::vector<double>& excesses) {
-  std::vector<double> positive;
-  for (const double excess : excesses) {
-    if (excess > 0) positive.push_back(excess);
+template <class Excess>
+Peaks find_peaks(std::size_t begin, std::size_t end, Excess&& excess) {
+  std::vector<double> positive(end - begin);
+  std::size_t kept = 0;
+  for (std::size_t i = begin; i < end; ++i) {
+    positive[kept] = excess(i);
+    kept += static_cast<std::size_t>(positive[kept] > 0);
   }
-  const std::size_t count = std::min(root_of(excesses.size()), positive.size() / 2);
+  positive.resize(kept);
+  const std::size_t count = std::min(root_of(end - begin), kept / 2);
   if (count == 0) return {};
   const auto at = positive.end() - 1 - static_cast<std::ptrdiff_t>(count);
   std::nth_element(positive.begin(), at, positive.end());
   Peaks peaks{*at, {}};
-  for (std::size_t i = 0; i < excesses.size(); ++i) {
+  for (std::size_t i = begin; i < end; ++i) {
     // A count over its exposure, times that exposure, ties with others but for rounding.
-    if (excesses[i] > peaks.threshold * (1 + 1e-9)) peaks.places.push_back(i);
+    if (excess(i) > peaks.threshold * (1 + 1e-9)) peaks.places.push_back(i);
   }
   return peaks;
 }
@@ -62,22 +66,17 @@ PooledTail::PooledTail(const Executor& executor, const Weighted* records,
   }
   if (!negative) floor_ = 0;
   if (target.is_quantile() ? target.level < 0.5 : negative && lean < 0) side_ = -1;
-  std::vector<double> excesses;
-  std::size_t begin = 0;
-  for (const std::size_t end : ends) {
-    executor.poll();
-    excesses.clear();
-    for (std::size_t i = begin; i < end; ++i) {
-      excesses.push_back(side_ * weight(i) * (records[i].y - medians[i]));
-    }
-    const Peaks peaks = find_peaks(excesses);
-    for (const std::size_t place : peaks.places) {
-      const std::size_t i = begin + place;
+  std::vector<Peaks> found(ends.size());
+  const auto excess = [&](std::size_t i) { return side_ * weight(i) * (records[i].y - medians[i]); };
+  executor.run(ends.size(), medians.size(), [&](std::size_t w, const Executor&) {
+    found[w] = find_peaks(w == 0 ? 0 : ends[w - 1], ends[w], excess);
+  });
+  for (const Peaks& peaks : found) {
+    for (const std::size_t i : peaks.places) {
       const double step = side_ * peaks.threshold / weight(i);
-      factors_.push_back(std::min(excesses[place] / peaks.threshold, kLargestFactor));
+      factors_.push_back(std::min(excess(i) / peaks.threshold, kLargestFactor));
       if (std::abs(step) < kLargestStep) peaks_.push_back({i, medians[i], step});
     }
-    begin = end;
   }
   if (!empty()) add_unseen();
 }
@@ -99,12 +98,6 @@ std::vector<PooledTail::Peak> PooledTail::peaks_within(std::size_t begin, std::s
   const auto before = [](const Peak& peak, std::size_t at) { return peak.position < at; };
   return {std::lower_bound(peaks_.begin(), peaks_.end(), begin, before),
           std::lower_bound(peaks_.begin(), peaks_.end(), end, before)};
-}
-
-void PooledTail::redraw_peaks(Random random, Weighted* records) const {
-  for (const Peak& peak : peaks_) {
-    records[peak.position].y = outcome(peak, factors_[random.below(factors_.size())]);
-  }
 }
 
 }  // namespace calib

@@ -37,8 +37,13 @@ class PooledTail {
   double outcome(const Peak& peak, double factor) const {
     return std::max(peak.median + peak.step * factor, floor_);
   }
-  // Gives each peak among the sorted records a factor from the pool instead of its own.
-  void redraw_peaks(Random random, Weighted* records) const;
+  // Calls visit(position, outcome) for each peak in order, with a factor from the pool.
+  template <class Visit>
+  void redraw_peaks(Random random, Visit&& visit) const {
+    for (const Peak& peak : peaks_) {
+      visit(peak.position, outcome(peak, factors_[random.below(factors_.size())]));
+    }
+  }
 
  private:
   void add_unseen();

@@ -93,6 +93,7 @@ class Leaves {
   std::size_t size() const { return records_.size(); }
   std::size_t begin(std::size_t leaf) const { return bounds_[leaf]; }
   Record* records() { return records_.data(); }
+  Buffer<Record> release() { return std::move(records_); }
 
  private:
   Buffer<Record> records_;
