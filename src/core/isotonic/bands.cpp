@@ -57,7 +57,8 @@ std::vector<double> resample_fits(const Executor& executor, const Resampler& sam
   const std::size_t count = draws.replicates;
   std::vector<double> fits(points.size() * count);
   if (draws.resampling == Resampling::kMultipliers && !sample.tail().empty()) pooled = fits;
-  const auto record = [&](std::size_t r, const std::vector<Pooled>& fit, std::vector<double>& into) {
+  const auto record = [&](std::size_t r, const std::vector<Pooled>& fit,
+                          std::vector<double>& into) {
     for (std::size_t p = 0, b = 0; p < points.size(); ++p) {
       while (fit[b].end <= points[p]) ++b;
       into[p * count + r] = fit[b].mean() / sample.scale();
@@ -73,13 +74,13 @@ std::vector<double> resample_fits(const Executor& executor, const Resampler& sam
     });
     return fits;
   }
-  sample.replicate(
-      executor, group, done, [&](std::size_t r, const Executor& worker, Weighted* drawn) {
-        record(r, fit_sorted(worker, drawn, sample.size(), target), fits);
-        if (pooled.empty()) return;
-        sample.draw_peaks(for_peaks(r), drawn);
-        record(r, fit_sorted(worker, drawn, sample.size(), target), pooled);
-      });
+  sample.replicate(executor, group, done,
+                   [&](std::size_t r, const Executor& worker, Weighted* drawn) {
+                     record(r, fit_sorted(worker, drawn, sample.size(), target), fits);
+                     if (pooled.empty()) return;
+                     sample.draw_peaks(for_peaks(r), drawn);
+                     record(r, fit_sorted(worker, drawn, sample.size(), target), pooled);
+                   });
   return fits;
 }
 

@@ -21,7 +21,8 @@ std::vector<double> spread_ranks(const Executor& executor, const Weighted* recor
     if (ties % 65536 == 0) executor.poll();
     const std::size_t to = end_of_tie(records, from, end);
     const std::size_t twice = from + to;
-    const double rank = std::log(static_cast<double>(twice) / static_cast<double>(2 * size - twice));
+    const double rank =
+        std::log(static_cast<double>(twice) / static_cast<double>(2 * size - twice));
     for (; from < to; ++from) ranks[from - begin] = rank;
   }
   return ranks;

@@ -39,7 +39,8 @@ void add_row(Pooled& sum, double y, double w) {
   sum.weight += w;
 }
 
-// Whether the weight of a sum of that many atoms stays far from 0 when it is drawn with their terms.
+// Whether the weight of a sum of that many atoms stays far from 0 when it is drawn with their
+// terms.
 bool is_long(double rows, double covariance, double weight) {
   return rows >= kLeastRows && std::sqrt(rows) * weight > 8 * std::abs(covariance);
 }

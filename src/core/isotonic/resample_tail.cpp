@@ -67,7 +67,9 @@ PooledTail::PooledTail(const Executor& executor, const Weighted* records,
   if (!negative) floor_ = 0;
   if (target.is_quantile() ? target.level < 0.5 : negative && lean < 0) side_ = -1;
   std::vector<Peaks> found(ends.size());
-  const auto excess = [&](std::size_t i) { return side_ * weight(i) * (records[i].y - medians[i]); };
+  const auto excess = [&](std::size_t i) {
+    return side_ * weight(i) * (records[i].y - medians[i]);
+  };
   executor.run(ends.size(), medians.size(), [&](std::size_t w, const Executor&) {
     found[w] = find_peaks(w == 0 ? 0 : ends[w - 1], ends[w], excess);
   });
