@@ -11,6 +11,19 @@ Rcpp::Rostream<true>&  Rcpp::Rcout = Rcpp::Rcpp_cout_get();
 Rcpp::Rostream<false>& Rcpp::Rcerr = Rcpp::Rcpp_cerr_get();
 #endif
 
+// core_watch
+Rcpp::List core_watch(SEXP view, SEXP claims, SEXP schedule, SEXP memories);
+RcppExport SEXP _calibscore_core_watch(SEXP viewSEXP, SEXP claimsSEXP, SEXP scheduleSEXP, SEXP memoriesSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type view(viewSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type claims(claimsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type schedule(scheduleSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type memories(memoriesSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_watch(view, claims, schedule, memories));
+    return rcpp_result_gen;
+END_RCPP
+}
 // core_bin_residuals
 Rcpp::List core_bin_residuals(SEXP view, SEXP binning, SEXP models, SEXP target);
 RcppExport SEXP _calibscore_core_bin_residuals(SEXP viewSEXP, SEXP binningSEXP, SEXP modelsSEXP, SEXP targetSEXP) {
@@ -699,6 +712,7 @@ END_RCPP
 }
 
 static const R_CallMethodDef CallEntries[] = {
+    {"_calibscore_core_watch", (DL_FUNC) &_calibscore_core_watch, 4},
     {"_calibscore_core_bin_residuals", (DL_FUNC) &_calibscore_core_bin_residuals, 4},
     {"_calibscore_core_residual_cells", (DL_FUNC) &_calibscore_core_residual_cells, 5},
     {"_calibscore_core_bin_functionals", (DL_FUNC) &_calibscore_core_bin_functionals, 5},
