@@ -13,6 +13,18 @@ core_bin_functionals <- function(view, binning, target, transform, z) {
     .Call(`_calibscore_core_bin_functionals`, view, binning, target, transform, z)
 }
 
+core_weight_slices <- function(view, x, count) {
+    .Call(`_calibscore_core_weight_slices`, view, x, count)
+}
+
+core_number_slices <- function(view, x, edges) {
+    .Call(`_calibscore_core_number_slices`, view, x, edges)
+}
+
+core_divide_rows <- function(view, x, by) {
+    .Call(`_calibscore_core_divide_rows`, view, x, by)
+}
+
 core_murphy_grid <- function(view, z, reference, target, thetas, errors) {
     .Call(`_calibscore_core_murphy_grid`, view, z, reference, target, thetas, errors)
 }
@@ -31,6 +43,10 @@ core_auc <- function(view, models, reference) {
 
 core_gini <- function(view, z) {
     .Call(`_calibscore_core_gini`, view, z)
+}
+
+core_gini_influence <- function(view, z) {
+    .Call(`_calibscore_core_gini_influence`, view, z)
 }
 
 core_rank_curve <- function(view, z, roc) {

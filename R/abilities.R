@@ -5,6 +5,7 @@
 #' * `"own_predictions"`: each component has a prediction of its own, by which rows can be ordered.
 #' * `"curves"`: moreover, each component has an outcome that all models share.
 #' * `"quantiles"`: a model gives the quantiles at the target's levels.
+#' * `"coverage"`: its calibration is checked by whether a prediction covers the outcome.
 #' * `"pit"`: a model places the outcome on the scale of its distribution function.
 #' * `"chances"`: outcomes and predictions lie from 0 to 1.
 #' * `"event"`: the outcome may be a class, of which one is the event.

@@ -1,14 +1,23 @@
-#' Where is a model biased?
+#' Where is a model biased? Actual against expected
 #'
-#' Gives the weighted mean of the [identification function][targets] \eqn{V} in each bin of a
-#' feature, and tests it against 0. Positive bias means predictions that are too high. For an
-#' interval, \eqn{V} is its nominal coverage less 1 if the outcome lies inside, ends included.
+#' Compares outcomes with predictions in each bin of a feature. The bias is the weighted mean of the
+#' [identification function][targets] \eqn{V}, and is tested against 0. Positive bias means
+#' predictions that are too high.
+#'
+#' * For a mean or a probability, the bias is predicted less observed. `ratio` restates it as actual
+#'   over expected, and its interval excludes 1 exactly when that of the bias excludes 0.
+#' * For a quantile, the bias is `coverage` less `nominal`: the share of outcomes at or below the
+#'   prediction, less the level. `observed` and `predicted` are in the outcome's units, and can
+#'   differ even for a perfect model.
+#' * For an interval, the bias is `nominal` less `coverage`, the share of outcomes inside it, ends
+#'   included.
 #'
 #' @section Bins:
 #' A numeric, date or time feature with more than `bins` values is cut at the [quantile()]s of all
-#' rows kept, unweighted, so that groups and models share bins. Bins are closed on the right, the
-#' lowest value is included, and repeated edges are merged. Missing values get a bin of their own,
-#' and empty bins are left out.
+#' rows kept, so that groups and models share bins. With `equal = "weight"`, the bins have equal
+#' weight instead, such as equal exposure. Equal values always share a bin, so there may be fewer
+#' bins than asked for. Bins are closed on the right, and the lowest value is included. Missing
+#' values get a bin of their own, and empty bins are left out.
 #'
 #' @section Tests:
 #' `se` is the [sandwich][dependence] error. For a probability of outcomes that are 0 or 1, a
@@ -28,6 +37,7 @@
 #'   named by feature. Values beyond the outer edges get bins of their own.
 #' @param max_levels Whole number: a categorical feature keeps this many levels, those of most
 #'   weight. The others are pooled under a label that counts them.
+#' @param equal String: bins of numbers have about equally many `"rows"`, or equal `"weight"`.
 #' @return A [result][calibscore-package] with a row for each group, model, feature and bin:
 #' * `feature`, `bin`: their names. Both are `NA` overall, and `bin` for missing values.
 #' * `n`, `weight`: the bin's rows and their total weight.
@@ -36,18 +46,27 @@
 #' * `bias`, `se`, `p_value`, `lower`, `upper`: the mean of \eqn{V}, and its test and interval.
 #' * `contribution`: the bin's sum of \eqn{w V} over the group's weight; these add up to its bias.
 #' * `bin_from`, `bin_to`: the ends of a numeric bin.
+#' * `ratio`, `ratio_lower`, `ratio_upper`: `observed` over `predicted`, and its interval. They are
+#'   `NA` unless the predictions are of means or probabilities, and positive on average.
+#' * `coverage`, `nominal`: for quantiles and intervals, the share of outcomes covered, and the
+#'   share that should be.
+#' * `bin_label`: the bin as plots name it. For whole numbers, `"(27, 32]"` becomes `"28 to 32"`.
 #' @family calibration checks
 #' @example man/examples/costs.R
 #' @examples
 #' bias_table(bt)
 #' autoplot(bias_table(bt, c(color, length), bins = 5))
+#' autoplot(bias_table(bt, log(length), equal = "weight"), show = "ratio")
 #' @export
 bias_table <- function(bt, feature = NULL, ..., bins = 10, breaks = NULL, max_levels = 20,
-                       conf_level = 0.95) {
+                       conf_level = 0.95, equal = "rows") {
   check_empty_dots(...)
   bt <- check_backtest(bt)
   need_components(bt$target)
-  rule <- list(bins = check_count(bins, max = 1e5), max_levels = check_count(max_levels))
+  rule <- list(
+    bins = check_count(bins, max = 1e5), max_levels = check_count(max_levels),
+    equal = check_choice(equal, c("rows", "weight"))
+  )
   conf_level <- check_level(conf_level)
   features <- select_features(bt, rlang::enquo(feature))
   check_breaks(breaks, names(features))
@@ -59,15 +78,16 @@ bias_table <- function(bt, feature = NULL, ..., bins = 10, breaks = NULL, max_le
   if (!is.null(breaks) && !any(vapply(binners, cuts, TRUE))) {
     abort_user("{.arg breaks} needs a numeric, date or time {.arg feature}.")
   }
-  by_component(bt, function(bt) bias_of_bins(bt, binners, conf_level))
+  by_component(bt, function(part) bias_of_bins(part, binners, conf_level, bt$target))
 }
 
 #' The bias table of one component
 #' @param bt A backtest of a scalar target.
 #' @param binners List of values of `binner()`, named by feature.
 #' @param conf_level Number.
+#' @param whole The target of which this is a component.
 #' @noRd
-bias_of_bins <- function(bt, binners, conf_level) {
+bias_of_bins <- function(bt, binners, conf_level, whole) {
   tables <- lapply(names(binners), function(name) {
     feature_cells(bt, binners[[name]], name, conf_level)
   })
@@ -76,6 +96,9 @@ bias_of_bins <- function(bt, binners, conf_level) {
   }
   cells <- vctrs::vec_rbind(!!!tables)
   cells <- vctrs::vec_slice(cells, order(cells$group, cells$model, method = "radix"))
+  covers <- can(whole, "coverage")
+  # A shortfall or a variance is tested on amounts of its own, which have no such ratio.
+  has_ratio <- is_mean_target(bt$target) && !covers && is.null(bt$amounts)
   columns <- c(
     list(
       feature = cells$feature, bin = cells$label, n = as_count(cells$n), weight = cells$weight,
@@ -83,7 +106,8 @@ bias_of_bins <- function(bt, binners, conf_level) {
       contribution = cells$mean * cells$share
     ),
     cells[c("se", "p_value", "lower", "upper")],
-    list(bin_from = cells$from, bin_to = cells$to)
+    list(bin_from = cells$from, bin_to = cells$to), ratio_columns(bt, cells, has_ratio),
+    coverage_columns(bt, cells, covers), list(bin_label = cells$words)
   )
   templates <- lapply(binners, `[[`, "template")
   warn_sparse(cells, "bin")
@@ -115,7 +139,7 @@ check_breaks <- function(breaks, features) {
 #' How to bin a feature: its `template`, and a `shared` binning or else a function for each `own`
 #' @param bt A backtest.
 #' @param feature Named list: one of `select_features()`.
-#' @param rule List of `bins` and `max_levels`.
+#' @param rule List of `bins`, `max_levels` and `equal`.
 #' @param breaks Vector, list or `NULL`, as for `bias_table()`.
 #' @noRd
 binner <- function(bt, feature, rule, breaks) {
@@ -126,7 +150,9 @@ binner <- function(bt, feature, rule, breaks) {
     abort_user("{.var {name}} is categorical, so it takes no {.arg breaks}.")
   }
   if (is.logical(values$template)) edges <- NULL
-  bin <- function(bt, values) bin_feature(bt, values, rule$bins, edges, rule$max_levels)
+  bin <- function(bt, values) {
+    bin_feature(bt, values, rule$bins, edges, rule$max_levels, rule$equal)
+  }
   list(
     template = values$template, shared = if (!varies_by_model(feature[[1L]])) bin(bt, values),
     own = function(bt, model) bin(bt, get_feature(bt, feature[[1L]], model))
@@ -173,6 +199,7 @@ bin_cells <- function(bt, binning, models, name, conf_level = NULL) {
   }
   cells$feature <- rep(name, nrow(cells))
   cells$label <- (binning$label %||% NA_character_)[cells$bin]
+  cells$words <- (binning$words %||% NA_character_)[cells$bin]
   cells$from <- (binning$from %||% NA_real_)[cells$bin]
   cells$to <- (binning$to %||% NA_real_)[cells$bin]
   cells

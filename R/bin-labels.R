@@ -9,10 +9,66 @@ interval_labels <- function(ends) {
   sprintf("%s%s, %s]", ifelse(inner == 1L, "[", "("), ends[inner], ends[inner + 1L])
 }
 
+#' The same intervals in words, such as "28 to 32"
+#' @param ends Numeric vector, ascending.
+#' @param text Character vector: the ends as the labels show them.
+#' @param template Vector of the feature's class.
+#' @param whole Flag: has the feature only whole values? A bin then starts at the first in it.
+#' @noRd
+interval_words <- function(ends, text, template, whole) {
+  inner <- seq_len(length(ends) - 1L)
+  from <- text[inner]
+  to <- text[inner + 1L]
+  open_below <- paste("up to", to)
+  open_above <- paste(ifelse(inner == 1L, "from", "over"), from)
+  if (whole) {
+    from <- format_values(ifelse(inner == 1L, ceiling(ends[inner]), floor(ends[inner]) + 1), template)
+    to <- format_values(floor(ends[inner + 1L]), template)
+  }
+  words <- ifelse(from == to | ends[inner] == ends[inner + 1L], to, paste(from, "to", to))
+  if (!whole && isTRUE(ends[1L] == ends[2L])) words[[1L]] <- format_values(ends[[1L]], template, 6L)
+  low <- ends[inner] == -Inf
+  high <- ends[inner + 1L] == Inf
+  ifelse(low == high, words, ifelse(low, open_below, open_above))
+}
+
+#' Whether a feature has only whole numbers, or dates
+#' @param bt A backtest.
+#' @param feature List with `x` and a `template`.
+#' @param probes Numeric vector: values of which one that is not whole spares the search.
+#' @noRd
+holds_whole_numbers <- function(bt, feature, probes) {
+  template <- feature$template
+  probes <- probes[is.finite(probes)]
+  if (inherits(template, "POSIXct") || any(abs(probes) >= 1e15)) {
+    return(FALSE)
+  }
+  is.integer(template) || inherits(template, "Date") ||
+    (all(probes == round(probes)) && reduce_rows(bt, "whole", feature$x))
+}
+
+#' Steps that tell whether a column's values are all whole, in the rows kept
+#' @param bt A backtest.
+#' @param x A column.
+#' @name whole-steps
+#' @noRd
+NULL
+
+memory_whole <- function(bt, x) {
+  rlang::is_integerish(x) || (count_kept(bt) < bt$n && rlang::is_integerish(x[bt$index]))
+}
+
+sql_whole <- function(bt, x) {
+  db <- bt$lazy
+  rows <- sql_select(db, NULL, c(f = x), NULL, db$where)
+  sql_aggregate(db, rows, NULL, c(broken = sql_count("f <> ROUND(f)")))$broken == 0
+}
+
 #' The ends of bins between quantiles, as text
 #' @param bt A backtest.
 #' @param feature List with `x` and a `template`.
-#' @param around Data frame from `bracket_quantiles()`, with distinct values of `at`.
+#' @param around Data frame from `bracket_quantiles()`, with distinct values of `at` but for
+#'   the first two.
 #' @noRd
 format_quantiles <- function(bt, feature, around) {
   ends <- around$at
@@ -30,7 +86,7 @@ format_quantiles <- function(bt, feature, around) {
     high[on_value] <- lowest_above(bt, feature$x, ends[on_value])
   }
   if (last > 1L) {
-    low[[1L]] <- ends[[1L]] - (ends[[2L]] - ends[[1L]])
+    low[[1L]] <- ends[[1L]] - (min(ends[ends > ends[[1L]]]) - ends[[1L]])
     high[[last]] <- ends[[last]] + (ends[[last]] - ends[[last - 1L]])
   }
   shown <- round_within(ends, low, high, inherits(feature$template, "POSIXct"))

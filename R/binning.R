@@ -1,18 +1,19 @@
 # Bins of features. A binning is a list: the feature `x`; `edges` for numbers or `lookup` for codes,
 # as in src/core/binning.h; the number of `bins`, the last being for missing values; and for each
-# bin a `label` and, for numbers, the ends `from` and `to`.
+# bin a `label`, the same in `words` and, for numbers, the ends `from` and `to`.
 
 #' Bin a feature
 #' @param bt A backtest.
 #' @param feature List from `get_feature()`.
 #' @param bins,max_levels Integers.
 #' @param breaks Vector, or `NULL`.
+#' @param equal String, as for `bias_table()`.
 #' @noRd
-bin_feature <- function(bt, feature, bins, breaks, max_levels) {
+bin_feature <- function(bt, feature, bins, breaks, max_levels, equal = "rows") {
   binning <- if (!is.null(feature$levels)) {
     bin_levels(bt, feature, max_levels)
   } else if (is.null(breaks)) {
-    bin_numbers(bt, feature, if (is.logical(feature$template)) 2L else bins)
+    bin_numbers(bt, feature, if (is.logical(feature$template)) 2L else bins, equal)
   } else {
     bin_at_breaks(bt, feature, breaks)
   }
@@ -22,6 +23,7 @@ bin_feature <- function(bt, feature, bins, breaks, max_levels) {
   )
   c(
     list(x = feature$x, bins = count + 1L, label = c(binning$label, NA)), ends,
+    list(words = c(binning$words %||% binning$label, NA)),
     binning[intersect(c("edges", "lookup"), names(binning))]
   )
 }
@@ -45,22 +47,32 @@ bin_levels <- function(bt, feature, max_levels) {
 }
 
 #' A bin for each value if there are few, and else bins between quantiles
-#' @param bt A backtest.
 #' @param feature List with a `template`.
-#' @param bins Integer.
+#' @inheritParams bin_feature
 #' @noRd
-bin_numbers <- function(bt, feature, bins) {
+bin_numbers <- function(bt, feature, bins, equal) {
   values <- reduce_rows(bt, "distinct", feature$x, bins)
   if (length(values) <= bins) {
     label <- format_values(values, feature$template)
     return(list(edges = utils::head(values, -1L), label = label, from = values, to = values))
   }
+  if (equal == "weight") {
+    return(bin_by_weight(bt, feature, bins))
+  }
   around <- bracket_quantiles(bt, feature$x, seq(0, 1, length.out = bins + 1L))
-  around <- vctrs::vec_slice(around, !duplicated(around$at))
+  bins_between(bt, feature, vctrs::vec_slice(around, !duplicated(around$at)))
+}
+
+#' Bins between ends that were found in the data
+#' @inheritParams format_quantiles
+#' @noRd
+bins_between <- function(bt, feature, around) {
   ends <- around$at
+  text <- format_quantiles(bt, feature, around)
+  whole <- holds_whole_numbers(bt, feature, c(around$below, around$above))
   list(
-    edges = ends[-c(1L, length(ends))],
-    label = interval_labels(format_quantiles(bt, feature, around)),
+    edges = ends[-c(1L, length(ends))], label = interval_labels(text),
+    words = interval_words(ends, text, feature$template, whole),
     from = ends[-length(ends)], to = ends[-1L]
   )
 }
@@ -80,10 +92,15 @@ bin_at_breaks <- function(bt, feature, breaks) {
   label <- c(
     paste(if (last > 1L) "<" else "<=", text[[1L]]), interval_labels(text), paste(">", text[[last]])
   )
+  whole <- holds_whole_numbers(bt, feature, ends)
+  words <- c(
+    paste(if (last > 1L) "under" else "up to", text[[1L]]),
+    interval_words(ends, text, feature$template, whole), paste("over", text[[last]])
+  )
   kept <- c(ends[[1L]] > -Inf || last == 1L, rep(TRUE, last))
   list(
-    edges = edges[kept[seq_len(last)]], label = label[kept], from = c(-Inf, ends)[kept],
-    to = c(ends, Inf)[kept]
+    edges = edges[kept[seq_len(last)]], label = label[kept], words = words[kept],
+    from = c(-Inf, ends)[kept], to = c(ends, Inf)[kept]
   )
 }
 

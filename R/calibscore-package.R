@@ -7,7 +7,7 @@
 #' * Is it calibrated? [bias_table()], [calibration_moments()], [calibration_test()],
 #'   [autocalibration_test()], [reliability_curve()], [residual_curve()], [pit_table()].
 #' * How well does it sort the rows? [auc_table()], [roc_points()], [decision_table()],
-#'   [gini_table()], [lorenz_curve()].
+#'   [lift_table()], [gini_table()], [lorenz_curve()].
 #' * What next? [recalibrate()], [backtest_report()], [yardstick_metric()], [mlr3_measure()].
 #'
 #' @section Results:

@@ -8,6 +8,13 @@ label_breaks <- function(x) {
   if (any(abs(x) >= 1e5, na.rm = TRUE)) format_compact(x, 12L) else format_figure(x, 12L)
 }
 
+#' The same for shares, in percent
+#' @inheritParams label_breaks
+#' @noRd
+label_percent <- function(x) {
+  paste0(label_breaks(100 * x), "%")
+}
+
 #' A continuous axis
 #' @param aesthetic String: `"x"` or `"y"`.
 #' @param transform A transformation of the scales package.

@@ -19,34 +19,35 @@ draw_coverage <- function(sheet, show) {
     "A calibrated model follows the dashed line; above it, quantiles are too high.",
     paste0("Shaded: ", describe_intervals(about), ", for each level on its own.")
   )
-  percent <- function(x) paste0(label_breaks(100 * x), "%")
   layers <- list(
     band_layers(sheet$data, ".level"),
     reference_line(ggplot2::geom_abline, intercept = 0, slope = as.double(!gap)),
     curve_layers(sheet$data, ".level", "bias", 25L),
     ggplot2::expand_limits(x = 0:1, y = c(0, !gap)),
-    number_axis("x", labels = percent), number_axis("y", labels = percent)
+    number_axis("x", labels = label_percent), number_axis("y", labels = label_percent)
   )
   title <- paste0("Outcomes at or below the quantile", if (gap) ", less the level")
   draw_sheet(sheet, layers, "Level of the quantile", title, legend = !sheet$apart)
 }
 
 #' Draw the overall bias of each model, and of each component
-#' @param sheet A sheet from `show_bias()`.
-#' @param title String: the axis' title.
-#' @param transform Its transformation.
+#' @param sheet A sheet from `with_value_axis()`, with a `.reference`.
 #' @noRd
-draw_overall_bias <- function(sheet, title, transform) {
+draw_overall_bias <- function(sheet) {
   data <- sheet$data
-  axis <- list(transform = transform)
+  axis <- list(transform = sheet$transform, labels = value_labels(sheet))
   parted <- names_components(sheet$about$target)
   # Components that are all shares have one axis, and so need no panels.
   if (parted && !is.null(target_words(sheet$about$target, "")$component)) {
     sheet$about$by <- setdiff(sheet$about$by, "component")
     sheet$legend <- TRUE
-    sheet <- set_estimates(add_panels(sheet), data$component, data$bias, "")
-    return(draw_estimates(sheet, title, 0, axis = axis))
+    sheet <- set_estimates(add_panels(sheet), data$component, data$.value, "")
+    return(draw_estimates(sheet, sheet$value_title, unique(data$.reference), axis = axis))
   }
-  sheet <- set_estimates(add_panels(sheet), data$model, data$bias)
-  draw_estimates(sheet, title, 0, if (parted) "free_x" else "fixed", axis)
+  text <- format_short(data$.value)
+  shares <- which(is.finite(data$.value) & isTRUE(sheet$percent))
+  text[shares] <- paste0(format_short(100 * data$.value[shares]), "%")
+  sheet <- set_estimates(add_panels(sheet), data$model, data$.value, text)
+  scales <- if (parted) "free_x" else "fixed"
+  draw_estimates(sheet, sheet$value_title, unique(data$.reference), scales, axis)
 }

@@ -71,12 +71,11 @@ draw_shares <- function(sheet, columns, titles) {
   sheet <- keep_finite(add_panels(sheet), columns)
   sheet$data <- thin_curves(sheet$data, columns[[1L]], columns[[2L]])
   sheet <- note_hidden(sheet, columns)
-  percent <- function(x) paste0(label_breaks(100 * x), "%")
   layers <- list(
     reference_line(ggplot2::geom_abline, intercept = 0, slope = 1),
     curve_layers(sheet$data, columns[[1L]], columns[[2L]]),
     ggplot2::expand_limits(x = 0:1, y = 0:1),
-    number_axis("x", labels = percent), number_axis("y", labels = percent)
+    number_axis("x", labels = label_percent), number_axis("y", labels = label_percent)
   )
   draw_sheet(sheet, layers, titles[[1L]], titles[[2L]])
 }

@@ -174,24 +174,37 @@ autoplot.calibscore_dominance <- function(object, ...) {
 #' @export
 autoplot.calibscore_auc <- function(object, ...) {
   sheet <- add_panels(new_sheet(object, c("model", "auc", "lower", "upper"), ...))
-  sheet <- add_notes(
-    set_estimates(sheet, sheet$data$model, sheet$data$auc),
-    paste0("Lines: ", describe_intervals(sheet$about), ". Dashed: a random order.")
-  )
-  draw_estimates(sheet, "Area under the ROC curve (higher is better)", 0.5)
+  draw_indices(sheet, sheet$data$auc, "", "Area under the ROC curve", 0.5)
 }
 
 #' @export
 autoplot.calibscore_gini <- function(object, ...) {
   sheet <- add_panels(new_sheet(object, c("model", "gini", "gini_normalized"), ...))
+  sheet <- add_notes(sheet, "In brackets: the index as a share of that of a perfect order.")
+  share <- paste0(" (", format_index(sheet$data$gini_normalized), ")")
+  draw_indices(sheet, sheet$data$gini, share, "Gini index", 0)
+}
+
+#' Draw each model's index of ordering, with any test against a reference
+#' @param sheet A sheet with panels.
+#' @param index Numeric vector.
+#' @param aside Character vector: what follows each figure.
+#' @param name String: the index's name.
+#' @param random Number: its value for a random order.
+#' @noRd
+draw_indices <- function(sheet, index, aside, name, random) {
   data <- sheet$data
-  rounded <- function(x) format_figure(round(x, 3L))
-  text <- paste0(rounded(data$gini), " (", rounded(data$gini_normalized), ")")
+  p <- data[["p_value"]] %||% NA
+  text <- paste0(format_index(index), aside, ifelse(is.na(p), "", paste0(", ", format_p(p))))
   sheet <- add_notes(
-    set_estimates(sheet, data$model, data$gini, text),
-    "In brackets: the index as a share of that of a perfect order. Dashed: a random order."
+    set_estimates(sheet, data$model, index, text),
+    if (!is.null(data[["lower"]])) paste0("Lines: ", describe_intervals(sheet$about), "."),
+    "Dashed: a random order.",
+    if (!all(is.na(p))) {
+      paste0("P-values test the difference from ", shorten(sheet$about$reference), ".")
+    }
   )
-  draw_estimates(sheet, "Gini index (higher is better)", 0)
+  draw_estimates(sheet, paste(name, "(higher is better)"), random)
 }
 
 #' @export

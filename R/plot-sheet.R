@@ -42,6 +42,14 @@ new_sheet <- function(result, columns, ...) {
   list(data = data, about = about, notes = as.character(about$own_rows), components = components)
 }
 
+#' A column that gives way to a `by` column of its name, or `NULL` if the result lacks it
+#' @param sheet A sheet.
+#' @param name String.
+#' @noRd
+added_column <- function(sheet, name) {
+  sheet$data[[paste0(name, if (name %in% sheet$about$by) "_")]]
+}
+
 #' A factor as it is, or else with levels in order of appearance
 #' @param x Vector.
 #' @noRd

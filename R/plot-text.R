@@ -73,6 +73,13 @@ format_short <- function(x) {
   ifelse(is.finite(x) & abs(x) < 1e-3, format_number(x + 0, 3L), text)
 }
 
+#' Indices from -1 to 1, to three decimals
+#' @param x Numeric vector.
+#' @noRd
+format_index <- function(x) {
+  replace(sprintf("%.3f", round(x, 3L) + 0), is.na(x), "undefined")
+}
+
 #' P-values for readers, such as "p = 0.012"
 #' @param p Numeric vector.
 #' @noRd

@@ -13,6 +13,7 @@
 #' | [model_set()] | mean scores and p-values, filled for the models in the set |
 #' | [decompose_score()] | discrimination against miscalibration, with lines of equal score |
 #' | [bias_table()] | a point and an interval for each bin, before bars for the bins' weights |
+#' | [lift_table()] | observed and predicted values by bin: the lift or double-lift chart |
 #' | [bias_table()] of a set of quantiles, overall | coverage against level |
 #' | [calibration_moments()] | each moment and its interval, in units of its standard error |
 #' | [calibration_test()], [autocalibration_test()] | the p-values |
@@ -30,7 +31,8 @@
 #' are marked, or counted in the caption.
 #' A curve of more than 4,000 points keeps the first, last, lowest and
 #' highest in each thousandth of its width, which looks the same and draws quickly. Bins of numbers
-#' stand in ascending order, and other bins in the order of the rows.
+#' stand in ascending order, and other bins in the order of the rows. Where that is the alphabet's,
+#' numbers count by value, so that B2 comes before B10.
 #'
 #' @param object,x A [result][calibscore-package], a [backtest()] or a fit from [recalibrate()].
 #' @param ... For `plot()`, and for a backtest, the arguments of the `autoplot()` method that does
@@ -38,8 +40,10 @@
 #' @param scale String: the axes that have the outcome's units are `"linear"` or `"log"`. `"auto"`
 #'   takes the second for heavy tails. With values that are 0 or negative, the axis is log-like:
 #'   an inverse hyperbolic sine, which is linear near 0.
-#' @param show String: `"bias"`, or `"observed"` for the observed beside the predicted values.
-#'   `NULL` is the bias or, for a set of quantiles overall, the coverage.
+#' @param show String: `"bias"`; `"observed"` for the observed beside the predicted values;
+#'   `"ratio"` for actual over expected; or `"coverage"`, for quantiles and intervals. `NULL` is the
+#'   bias or, for a set of quantiles overall, the coverage. Each model gives an observed value its
+#'   own interval, and the plot spans them all.
 #' @param type String: `"intervals"`, or `"tiles"`, which suits many models.
 #' @return A ggplot, which `plot()` returns invisibly.
 #' @example man/examples/costs.R

@@ -89,15 +89,8 @@ auc_classes <- function(bt, sums) {
 sql_delong_terms <- function(bt, buckets, classes) {
   db <- bt$lazy
   m <- seq_along(bt$z)
-  predictions <- numbered(unlist(bt$z), "z")
-  query <- sql_rows(bt, predictions)
-  located <- unlist(Map(sql_locate, list(db), names(predictions), buckets$edges))
-  query <- sql_select(db, query, numbered(located, "b"))
+  query <- sql_placed_rows(bt, buckets, binary = TRUE)
   keep <- c("g", "y", "w", names(c(unit = bt$dependence$ids)))
-  for (j in m) {
-    later <- c(sql_fill("p{m[m < j]}"), sql_fill("z{m[m > j]}, b{m[m > j]}"))
-    query <- sql_placements(db, query, buckets$sums, j, c(keep, later))
-  }
   factor <- function(n) if (is.null(bt$dependence$ids)) sqrt(n / pmax(n - 1, 1)) else 1
   known <- vctrs::data_frame(
     g = seq_len(nrow(classes)), classes[c("event_mass", "other_mass")],
@@ -121,20 +114,41 @@ sql_delong_terms <- function(bt, buckets, classes) {
   sql_group(query, c("g", "unit"), stats::setNames(sql_fill("SUM({terms})"), names(terms)))
 }
 
-#' Add to a query a model's `p`: the mass of the other class below each row
+#' The query for the rows, with each model's placement `p` of each
+#' @inheritParams sql_delong_terms
+#' @param binary Flag: is it the mass of the other class below the row, as for the AUC? Otherwise it
+#'   is y times the weight below, less the sum of w y below, as for the Gini index.
+#' @noRd
+sql_placed_rows <- function(bt, buckets, binary) {
+  db <- bt$lazy
+  m <- seq_along(bt$z)
+  predictions <- numbered(unlist(bt$z), "z")
+  query <- sql_rows(bt, predictions)
+  located <- unlist(Map(sql_locate, list(db), names(predictions), buckets$edges[m]))
+  query <- sql_select(db, query, numbered(located, "b"))
+  keep <- c("g", "y", "w", names(c(unit = bt$dependence$ids)))
+  for (j in m) {
+    later <- c(sql_fill("p{m[m < j]}"), sql_fill("z{m[m > j]}, b{m[m > j]}"))
+    query <- sql_placements(db, query, buckets$sums, j, c(keep, later), binary)
+  }
+  query
+}
+
+#' Add one model's `p` to a query
+#' @inheritParams sql_placed_rows
 #' @param db A source.
 #' @param query A query with the model's `z` and its bucket `b`.
 #' @param sums Data frame from `sql_buckets()`.
 #' @param j Integer: the model, which ends the names of its columns.
 #' @param keep Character vector: the columns to pass on.
 #' @noRd
-sql_placements <- function(db, query, sums, j, keep) {
+sql_placements <- function(db, query, sums, j, keep, binary) {
   sums <- vctrs::vec_slice(sums, sums$part == j)
   tied <- sums$low == sums$high
   before <- function(mass) sum_before(mass, sums$g) + tied * mass / 2
   known <- list(
     g = sums$g, bucket = sums$bucket, slot = ifelse(tied, 0L, seq_along(tied)),
-    events = before(sums$total), others = before(sums$rest)
+    events = before(sums$total), others = before(if (binary) sums$rest else sums$weight)
   )
   names(known)[[2L]] <- paste0("b", j)
   z <- paste0("z", j)
@@ -144,14 +158,16 @@ sql_placements <- function(db, query, sums, j, keep) {
     c(lane = sql_fill("CASE WHEN slot > 0 THEN slot ELSE -CAST({db$salt} AS INTEGER) END")),
     c(keep, z, "events", "others")
   )
-  mass <- c("w * (1 - y)", "w * y")
+  mass <- c(if (binary) "w * (1 - y)" else "w", "w * y")
   below <- sql_fill(
     "SUM({mass}) OVER (PARTITION BY lane ORDER BY {z})",
     "- SUM({mass}) OVER (PARTITION BY lane, {z}) / 2"
   )
+  inside <- sql_fill("CASE WHEN lane <= 0 THEN 0 ELSE {below} END")
+  others <- paste("others +", inside[[1L]])
+  events <- paste("events +", inside[[2L]])
   placement <- sql_fill(
-    "CASE WHEN y = 1 THEN others ELSE events END",
-    "+ CASE WHEN lane <= 0 THEN 0 WHEN y = 1 THEN {below[[1L]]} ELSE {below[[2L]]} END"
+    if (binary) "CASE WHEN y = 1 THEN {others} ELSE {events} END" else "y * ({others}) - ({events})"
   )
   sql_select(db, query, stats::setNames(placement, paste0("p", j)), keep)
 }

@@ -49,8 +49,16 @@ auc_table <- function(bt, reference = NULL, ..., conf_level = 0.95) {
   check_empty_dots(...)
   bt <- check_classifier(bt)
   conf_level <- check_level(conf_level)
+  with_differences(bt, reference, function(bt, reference) auc_of_models(bt, reference, conf_level))
+}
+
+#' Each model's index on its own rows, and its difference from the reference on their shared rows
+#' @inheritParams auc_table
+#' @param verb Function of a backtest whose models share their rows, and of a reference or `NULL`.
+#' @noRd
+with_differences <- function(bt, reference, verb) {
   match_reference(bt, reference)
-  against <- function(reference) function(bt) auc_of_models(bt, reference, conf_level)
+  against <- function(reference) function(bt) verb(bt, reference)
   if (is.null(reference) || !has_gaps(bt)) {
     return(by_own_rows(bt, against(reference)))
   }

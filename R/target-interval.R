@@ -50,7 +50,7 @@ score_interval <- function(level) {
 
 #' @export
 abilities.calibscore_target_interval <- function(x) {
-  "quantiles"
+  c("quantiles", "coverage")
 }
 
 #' @export

@@ -2,7 +2,7 @@
 % Please edit documentation in R/bias-table.R
 \name{bias_table}
 \alias{bias_table}
-\title{Where is a model biased?}
+\title{Where is a model biased? Actual against expected}
 \usage{
 bias_table(
   bt,
@@ -11,7 +11,8 @@ bias_table(
   bins = 10,
   breaks = NULL,
   max_levels = 20,
-  conf_level = 0.95
+  conf_level = 0.95,
+  equal = "rows"
 )
 }
 \arguments{
@@ -33,6 +34,8 @@ named by feature. Values beyond the outer edges get bins of their own.}
 weight. The others are pooled under a label that counts them.}
 
 \item{conf_level}{Number between 0 and 1: the level of \code{lower} and \code{upper}.}
+
+\item{equal}{String: bins of numbers have about equally many \code{"rows"}, or equal \code{"weight"}.}
 }
 \value{
 A \link[=calibscore-package]{result} with a row for each group, model, feature and bin:
@@ -44,19 +47,36 @@ A \link[=calibscore-package]{result} with a row for each group, model, feature a
 \item \code{bias}, \code{se}, \code{p_value}, \code{lower}, \code{upper}: the mean of \eqn{V}, and its test and interval.
 \item \code{contribution}: the bin's sum of \eqn{w V} over the group's weight; these add up to its bias.
 \item \code{bin_from}, \code{bin_to}: the ends of a numeric bin.
+\item \code{ratio}, \code{ratio_lower}, \code{ratio_upper}: \code{observed} over \code{predicted}, and its interval. They are
+\code{NA} unless the predictions are of means or probabilities, and positive on average.
+\item \code{coverage}, \code{nominal}: for quantiles and intervals, the share of outcomes covered, and the
+share that should be.
+\item \code{bin_label}: the bin as plots name it. For whole numbers, \code{"(27, 32]"} becomes \code{"28 to 32"}.
 }
 }
 \description{
-Gives the weighted mean of the \link[=targets]{identification function} \eqn{V} in each bin of a
-feature, and tests it against 0. Positive bias means predictions that are too high. For an
-interval, \eqn{V} is its nominal coverage less 1 if the outcome lies inside, ends included.
+Compares outcomes with predictions in each bin of a feature. The bias is the weighted mean of the
+\link[=targets]{identification function} \eqn{V}, and is tested against 0. Positive bias means
+predictions that are too high.
+}
+\details{
+\itemize{
+\item For a mean or a probability, the bias is predicted less observed. \code{ratio} restates it as actual
+over expected, and its interval excludes 1 exactly when that of the bias excludes 0.
+\item For a quantile, the bias is \code{coverage} less \code{nominal}: the share of outcomes at or below the
+prediction, less the level. \code{observed} and \code{predicted} are in the outcome's units, and can
+differ even for a perfect model.
+\item For an interval, the bias is \code{nominal} less \code{coverage}, the share of outcomes inside it, ends
+included.
+}
 }
 \section{Bins}{
 
 A numeric, date or time feature with more than \code{bins} values is cut at the \code{\link[=quantile]{quantile()}}s of all
-rows kept, unweighted, so that groups and models share bins. Bins are closed on the right, the
-lowest value is included, and repeated edges are merged. Missing values get a bin of their own,
-and empty bins are left out.
+rows kept, so that groups and models share bins. With \code{equal = "weight"}, the bins have equal
+weight instead, such as equal exposure. Equal values always share a bin, so there may be fewer
+bins than asked for. Bins are closed on the right, and the lowest value is included. Missing
+values get a bin of their own, and empty bins are left out.
 }
 
 \section{Tests}{
@@ -75,6 +95,7 @@ costs$blind <- exp(3.8 + 0.7 * costs$length)
 bt <- backtest(costs, observed = y, predicted = c(blind, truth = true_mean))
 bias_table(bt)
 autoplot(bias_table(bt, c(color, length), bins = 5))
+autoplot(bias_table(bt, log(length), equal = "weight"), show = "ratio")
 }
 \seealso{
 Other calibration checks: 

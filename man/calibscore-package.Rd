@@ -14,7 +14,7 @@ check and comparison follows:
 \item Is it calibrated? \code{\link[=bias_table]{bias_table()}}, \code{\link[=calibration_moments]{calibration_moments()}}, \code{\link[=calibration_test]{calibration_test()}},
 \code{\link[=autocalibration_test]{autocalibration_test()}}, \code{\link[=reliability_curve]{reliability_curve()}}, \code{\link[=residual_curve]{residual_curve()}}, \code{\link[=pit_table]{pit_table()}}.
 \item How well does it sort the rows? \code{\link[=auc_table]{auc_table()}}, \code{\link[=roc_points]{roc_points()}}, \code{\link[=decision_table]{decision_table()}},
-\code{\link[=gini_table]{gini_table()}}, \code{\link[=lorenz_curve]{lorenz_curve()}}.
+\code{\link[=lift_table]{lift_table()}}, \code{\link[=gini_table]{gini_table()}}, \code{\link[=lorenz_curve]{lorenz_curve()}}.
 \item What next? \code{\link[=recalibrate]{recalibrate()}}, \code{\link[=backtest_report]{backtest_report()}}, \code{\link[=yardstick_metric]{yardstick_metric()}}, \code{\link[=mlr3_measure]{mlr3_measure()}}.
 }
 }

@@ -43,6 +43,8 @@ decision_table(bt, threshold = c(0.25, 0.5))
 }
 \seealso{
 Other measures of ordering: 
+\code{\link{gini_table}()},
+\code{\link{lift_table}()},
 \code{\link{lorenz_curve}()},
 \code{\link{roc_points}()}
 }

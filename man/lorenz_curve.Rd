@@ -2,12 +2,9 @@
 % Please edit documentation in R/lorenz.R
 \name{lorenz_curve}
 \alias{lorenz_curve}
-\alias{gini_table}
-\title{Lorenz curve and Gini index}
+\title{Lorenz curve}
 \usage{
 lorenz_curve(bt, ...)
-
-gini_table(bt, ...)
 }
 \arguments{
 \item{bt}{A \code{\link[=backtest]{backtest()}} for a scalar \link[=targets]{target}, with no negative outcome.}
@@ -15,33 +12,28 @@ gini_table(bt, ...)
 \item{...}{Must be empty.}
 }
 \value{
-A \link[=calibscore-package]{result}; where it is undefined, \code{NA} with a warning.
-\itemize{
-\item \code{lorenz_curve()}: for each group and model, the origin and a row for each distinct prediction,
-with \code{weight_share} and \code{observed_share}.
-\item \code{gini_table()}: a row for each group and model, with \code{gini} and \code{gini_normalized}.
-}
+A \link[=calibscore-package]{result}. Each group and model has the origin and a row for each
+distinct prediction, with \code{weight_share} and \code{observed_share}. The second is \code{NA}, with a
+warning, if all outcomes are 0.
 }
 \description{
-How well do the predictions sort small outcomes from large ones? With the rows in order of
-prediction and ties pooled, the Lorenz curve gives the share of \eqn{\sum w y} against the share
-of
-\eqn{\sum w}: of the claims against the exposure, say. The Gini index is 1 less twice the area
-under it. The normalised index divides it by that of the outcomes in their own order, and is
-\eqn{2 AUC - 1} for outcomes of 0 and 1. Like the AUC, it ignores calibration and is no
-consistent score.
+How well do the predictions sort small outcomes from large ones? The Lorenz curve takes the rows
+from the lowest prediction to the highest, with ties pooled. It gives the share of
+\eqn{\sum w y} against the share of \eqn{\sum w}: of the claims against the exposure, say. The
+further it sags, the better the order. \code{\link[=gini_table]{gini_table()}} sums it up in one number.
 }
 \examples{
 set.seed(1)
 costs <- simulate_gamma(2000)
 costs$blind <- exp(3.8 + 0.7 * costs$length)
 bt <- backtest(costs, observed = y, predicted = c(blind, truth = true_mean))
-gini_table(bt)
 autoplot(lorenz_curve(bt))
 }
 \seealso{
 Other measures of ordering: 
 \code{\link{decision_table}()},
+\code{\link{gini_table}()},
+\code{\link{lift_table}()},
 \code{\link{roc_points}()}
 }
 \concept{measures of ordering}

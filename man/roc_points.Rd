@@ -60,6 +60,8 @@ under two or more correlated receiver operating characteristic curves. \emph{Bio
 \seealso{
 Other measures of ordering: 
 \code{\link{decision_table}()},
+\code{\link{gini_table}()},
+\code{\link{lift_table}()},
 \code{\link{lorenz_curve}()}
 }
 \concept{measures of ordering}

@@ -52,6 +52,42 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// core_weight_slices
+Rcpp::List core_weight_slices(SEXP view, SEXP x, int count);
+RcppExport SEXP _calibscore_core_weight_slices(SEXP viewSEXP, SEXP xSEXP, SEXP countSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type view(viewSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type x(xSEXP);
+    Rcpp::traits::input_parameter< int >::type count(countSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_weight_slices(view, x, count));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_number_slices
+SEXP core_number_slices(SEXP view, SEXP x, SEXP edges);
+RcppExport SEXP _calibscore_core_number_slices(SEXP viewSEXP, SEXP xSEXP, SEXP edgesSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type view(viewSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type x(xSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type edges(edgesSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_number_slices(view, x, edges));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_divide_rows
+SEXP core_divide_rows(SEXP view, SEXP x, SEXP by);
+RcppExport SEXP _calibscore_core_divide_rows(SEXP viewSEXP, SEXP xSEXP, SEXP bySEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type view(viewSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type x(xSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type by(bySEXP);
+    rcpp_result_gen = Rcpp::wrap(core_divide_rows(view, x, by));
+    return rcpp_result_gen;
+END_RCPP
+}
 // core_murphy_grid
 Rcpp::List core_murphy_grid(SEXP view, SEXP z, SEXP reference, SEXP target, SEXP thetas, bool errors);
 RcppExport SEXP _calibscore_core_murphy_grid(SEXP viewSEXP, SEXP zSEXP, SEXP referenceSEXP, SEXP targetSEXP, SEXP thetasSEXP, SEXP errorsSEXP) {
@@ -113,6 +149,17 @@ BEGIN_RCPP
     Rcpp::traits::input_parameter< SEXP >::type view(viewSEXP);
     Rcpp::traits::input_parameter< SEXP >::type z(zSEXP);
     rcpp_result_gen = Rcpp::wrap(core_gini(view, z));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_gini_influence
+SEXP core_gini_influence(SEXP view, SEXP z);
+RcppExport SEXP _calibscore_core_gini_influence(SEXP viewSEXP, SEXP zSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type view(viewSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type z(zSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_gini_influence(view, z));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -649,11 +696,15 @@ static const R_CallMethodDef CallEntries[] = {
     {"_calibscore_core_bin_residuals", (DL_FUNC) &_calibscore_core_bin_residuals, 4},
     {"_calibscore_core_residual_cells", (DL_FUNC) &_calibscore_core_residual_cells, 5},
     {"_calibscore_core_bin_functionals", (DL_FUNC) &_calibscore_core_bin_functionals, 5},
+    {"_calibscore_core_weight_slices", (DL_FUNC) &_calibscore_core_weight_slices, 3},
+    {"_calibscore_core_number_slices", (DL_FUNC) &_calibscore_core_number_slices, 3},
+    {"_calibscore_core_divide_rows", (DL_FUNC) &_calibscore_core_divide_rows, 3},
     {"_calibscore_core_murphy_grid", (DL_FUNC) &_calibscore_core_murphy_grid, 6},
     {"_calibscore_core_murphy_knots", (DL_FUNC) &_calibscore_core_murphy_knots, 4},
     {"_calibscore_core_murphy_extremes", (DL_FUNC) &_calibscore_core_murphy_extremes, 4},
     {"_calibscore_core_auc", (DL_FUNC) &_calibscore_core_auc, 3},
     {"_calibscore_core_gini", (DL_FUNC) &_calibscore_core_gini, 2},
+    {"_calibscore_core_gini_influence", (DL_FUNC) &_calibscore_core_gini_influence, 2},
     {"_calibscore_core_rank_curve", (DL_FUNC) &_calibscore_core_rank_curve, 3},
     {"_calibscore_core_pit_bins", (DL_FUNC) &_calibscore_core_pit_bins, 3},
     {"_calibscore_core_pit_shares", (DL_FUNC) &_calibscore_core_pit_shares, 3},

@@ -35,6 +35,17 @@ SEXP core_gini(SEXP view, SEXP z) {
   return bind::vector(calib::gini_index(bind::executor(), bind::rows(view), bind::column(z)));
 }
 
+// A list of the groups' indices and the rows' influence.
+// [[Rcpp::export(rng = false)]]
+SEXP core_gini_influence(SEXP view, SEXP z) {
+  Rcpp::RObject both = bind::allocate(VECSXP, 2);
+  SET_VECTOR_ELT(both, 1, bind::row_values(view));
+  const std::vector<double> indices = calib::gini_influence(
+      bind::executor(), bind::rows(view), bind::column(z), REAL(VECTOR_ELT(both, 1)));
+  SET_VECTOR_ELT(both, 0, bind::vector(indices));
+  return both;
+}
+
 // [[Rcpp::export(rng = false)]]
 Rcpp::List core_rank_curve(SEXP view, SEXP z, bool roc) {
   return bind::table(calib::rank_curve(bind::executor(), bind::rows(view), bind::column(z), roc));

@@ -14,6 +14,16 @@ drawn <- function(drawing, geom) {
   vctrs::vec_rbind(!!!lapply(layers, function(layer) layer[names(layer) != "linetype"]))
 }
 
+# Every piece of text that a plot draws: titles, labels of axes, strips and legends, and figures.
+texts_of <- function(drawing) {
+  withr::local_pdf(NULL)
+  collect <- function(grob) {
+    own <- if (inherits(grob, "text")) as.character(unlist(grob$label))
+    c(own, unlist(lapply(c(grob[["grobs"]], grob[["children"]]), collect), use.names = FALSE))
+  }
+  collect(ggplot2::ggplotGrob(drawing))
+}
+
 caption_of <- function(drawing) {
   gsub("\n", " ", drawing$labels$caption, fixed = TRUE)
 }

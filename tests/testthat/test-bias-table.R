@@ -68,3 +68,32 @@ test_that("ties at a predicted quantile count for the model in each calibration 
     expect_lt(max(verb(high)$p_value), 1e-10)
   }
 })
+
+test_that("actual over expected is the ratio of the totals, and agrees with the test", {
+  for (target in list(target_mean(), target_probability())) {
+    rows <- sample_rows(target, n = 600)
+    for (inference in c("robust", "classical")) {
+      bt <- backtest(rows, y, b, target, weights = w, inference = inference)
+      table <- quietly(bias_table(bt, x, breaks = -4:4 / 2, conf_level = 0.6))
+      bin <- cut(rows$x, c(-Inf, -4:4 / 2, Inf))
+      expect_equal(table$ratio, as.vector(rowsum(rows$w * rows$y, bin) / rowsum(rows$w * rows$b, bin)))
+      excludes <- table$ratio_lower > 1 | table$ratio_upper < 1
+      expect_identical(excludes, table$p_value < 0.4)
+      expect_setequal(excludes, c(TRUE, FALSE))
+      expect_true(all(table$ratio_lower >= 0 & table$ratio_lower <= table$ratio))
+    }
+  }
+  expect_identical(bias_table(backtest_of(1:3, -1))$ratio, NA_real_)
+})
+
+test_that("quantiles and intervals have a coverage, and no ratio", {
+  rows <- sample_rows()
+  rows$range <- cbind(0.7 * rows$a, 1.4 * rows$a)
+  quantile <- bias_table(backtest(rows, y, a, target_quantile(0.7), weights = w))
+  interval <- bias_table(backtest(rows, y, range, target_interval(0.8)))
+  expect_equal(c(quantile$coverage, quantile$nominal), c(ref_mean(rows$y <= rows$a, rows$w), 0.7))
+  inside <- rows$y >= 0.7 * rows$a & rows$y <= 1.4 * rows$a
+  expect_equal(c(interval$coverage, interval$nominal), c(mean(inside), 0.8))
+  expect_identical(c(quantile$ratio, interval$ratio_upper), c(NA_real_, NA))
+  expect_identical(bias_table(backtest(rows, y, a))$coverage, NA_real_)
+})

@@ -30,10 +30,38 @@ test_that("every value lies in its label", {
   }
 })
 
-test_that("a plot's short labels keep each value on its side", {
-  rows <- data.frame(y = sin(1:20), z = 0, year = 2001:2020, x = 1:20)
+test_that("a plot's labels keep each value on its side, and are cut short where they are long", {
+  rows <- data.frame(y = sin(1:20), z = 0, year = 2001:2020, x = 1e6 * 1:20 + 0.5)
   drawing <- autoplot(quietly(bias_table(backtest(rows, y, z), c(year, x))))
-  expect_identical(axis_labels(drawing, "x"), paste("to", seq(2002, 2020, 2)))
+  expect_identical(axis_labels(drawing, "x"), paste(seq(2001, 2019, 2), "to", seq(2002, 2020, 2)))
+  expect_match(axis_labels(drawing, "x", 2), "^to [0-9.]+M$")
+})
+
+test_that("bins of whole numbers are named by their first and last", {
+  words <- function(x, ..., w = NULL) {
+    bt <- backtest(data.frame(y = 1, x, w = w %||% 1), y, y, weights = w)
+    quietly(bias_table(bt, x, ...))
+  }
+  withr::local_seed(1)
+  for (equal in c("rows", "weight")) {
+    for (x in list(sample(18:90, 200, TRUE), rpois(200, 4) - 3, round(rlnorm(200, 5, 2)))) {
+      table <- words(x, equal = equal)
+      ends <- lapply(strsplit(table$bin_label, " to "), as.double)
+      expect_identical(vapply(ends, function(end) sum(x >= min(end) & x <= max(end)), 0L), table$n)
+    }
+  }
+  breaks <- c(20, 27, 32, 33)
+  expect_identical(
+    words(c(18, 20, 30, 33, 40), breaks = breaks)$bin_label,
+    c("under 20", "20 to 27", "28 to 32", "33", "over 33")
+  )
+  expect_identical(words(c(20, 27.5), breaks = breaks)$bin_label, c("20 to 27", "27 to 32"))
+  expect_identical(words(c(30, 27.5), breaks = breaks, w = 1:0)$bin_label, "28 to 32")
+  expect_identical(words(1:3, breaks = c(-Inf, 1, Inf))$bin_label, c("up to 1", "over 1"))
+  expect_identical(
+    words(as.Date("2024-01-01") + 0:9, bins = 2)$bin_label,
+    c("2024-01-01 to 2024-01-05", "2024-01-06 to 2024-01-10")
+  )
 })
 
 test_that("labels have no more digits than they need", {

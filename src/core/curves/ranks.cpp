@@ -151,6 +151,31 @@ double gini_of(const Executor& executor, const Rows& rows, const Slice& slice, c
   return 2 * sort_and_count(executor, leaves, 0).share - 1;
 }
 
+// A row counts twice: by its outcome among the weights below it, and by its weight among the
+// outcomes above it.
+double gini_with_influence(const Executor& executor, const Rows& rows, const Slice& slice,
+                           const Column& z, double* influence) {
+  const Column y = rows.y.scaled(rows.sum_scale());
+  Leaves<Placed> leaves(executor, row_source<Placed>(slice, z, y, rows.w));
+  const Concordance counts = sort_and_count(executor, leaves, 0);
+  const Masses total = counts.total;
+  executor.run(leaves.count(), slice.size, [&](std::size_t leaf, const Executor&) {
+    const Placed* records = leaves.records() + leaves.begin(leaf);
+    const std::size_t size = leaves.begin(leaf + 1) - leaves.begin(leaf);
+    Masses below = counts.before[leaf];
+    for_each_tie(records, size, 0, [&](std::size_t begin, std::size_t end, Masses tie) {
+      const double by_outcome = (below.a + tie.a / 2 - counts.share * total.a) / total.b;
+      const double by_weight = 1 - (below.b + tie.b / 2) / total.b - counts.share;
+      below = {below.a + tie.a, below.b + tie.b};
+      for (std::size_t i = begin; i < end; ++i) {
+        influence[slice.row(records[i].position)] =
+            total.b > 0 ? 2 * (records[i].y * by_outcome + by_weight) : 0;
+      }
+    });
+  });
+  return 2 * counts.share - 1;
+}
+
 }  // namespace
 
 Table auc_table(const Executor& executor, const Rows& rows, const std::vector<Column>& models,
@@ -189,6 +214,15 @@ std::vector<double> gini_index(const Executor& executor, const Rows& rows, const
   for_each_group(executor, rows, 10, [&](std::size_t g, const Executor& inner) {
     const auto run = rows.w.present() ? gini_of<Weighted> : gini_of<Plain>;
     indices[g] = run(inner, rows, rows.group(g), z);
+  });
+  return indices;
+}
+
+std::vector<double> gini_influence(const Executor& executor, const Rows& rows, const Column& z,
+                                   double* influence) {
+  std::vector<double> indices(rows.groups());
+  for_each_group(executor, rows, 10, [&](std::size_t g, const Executor& inner) {
+    indices[g] = gini_with_influence(inner, rows, rows.group(g), z, influence);
   });
   return indices;
 }

@@ -16,6 +16,11 @@ Table auc_table(const Executor& executor, const Rows& rows, const std::vector<Co
 // For y >= 0, the Gini index of the Lorenz curve in order of z, for each group.
 std::vector<double> gini_index(const Executor& executor, const Rows& rows, const Column& z);
 
+// The same, and writes each row's influence: values of weighted mean 0 in each group, whose mean has
+// the error of the index.
+std::vector<double> gini_influence(const Executor& executor, const Rows& rows, const Column& z,
+                                   double* influence);
+
 // For each group, the origin and then one row for each distinct z: group, threshold, x, y. For the
 // ROC curve these are the shares of non-events and of events above the threshold, for the Lorenz
 // curve the shares of w and of w y at or below it.

@@ -1,0 +1,39 @@
+# A bias under its trade names. Each restates the bias and its interval, and so agrees with its test.
+
+#' The `lower` and `upper` limit of the mean outcome
+#' @param bt A backtest of a mean.
+#' @param cells Data frame from `bin_cells()`, with tests.
+#' @noRd
+observed_limits <- function(bt, cells) {
+  limits <- list(lower = cells$predicted - cells$upper, upper = cells$predicted - cells$lower)
+  # Limits stop where the outcomes' domain does, but never pass the prediction for that.
+  if (bt$ranges$y$min >= 0) limits$lower <- pmax(limits$lower, pmin(cells$predicted, 0))
+  if (can(bt$target, "chances")) limits$upper <- pmin(limits$upper, 1)
+  limits
+}
+
+#' Actual over expected: `ratio`, `ratio_lower` and `ratio_upper`
+#' @param bt A backtest of a scalar target.
+#' @param cells Data frame from `bin_cells()`, with tests.
+#' @param wanted Flag: has the ratio a meaning for the target?
+#' @noRd
+ratio_columns <- function(bt, cells, wanted = TRUE) {
+  expected <- replace(cells$predicted, !wanted | cells$predicted <= 0, NA)
+  limits <- observed_limits(bt, cells)
+  list(
+    ratio = cells$observed / expected, ratio_lower = limits$lower / expected,
+    ratio_upper = limits$upper / expected
+  )
+}
+
+#' The share of outcomes covered, and the share that should be: `coverage` and `nominal`
+#' @inheritParams ratio_columns
+#' @param covers Flag: is the outcome itself whether a prediction covers?
+#' @noRd
+coverage_columns <- function(bt, cells, covers) {
+  if (covers) {
+    return(list(coverage = cells$observed, nominal = cells$predicted))
+  }
+  level <- if (is_quantile_target(bt$target)) bt$target$level else NA_real_
+  list(coverage = pmin(pmax(level + cells$mean, 0), 1), nominal = level)
+}

@@ -1,0 +1,170 @@
+#' Gini index, with its error and a paired test
+#'
+#' How well do the predictions sort small outcomes from large ones? The Gini index is 1 less twice
+#' the area under the [Lorenz curve][lorenz_curve()]. It is 0 for a random order. The normalised
+#' index divides it by that of the outcomes in their own order, and is \eqn{2 AUC - 1} for outcomes
+#' of 0 and 1. Like the AUC, it ignores calibration and is no consistent score: rank models with
+#' [rank_models()].
+#'
+#' The standard error comes from each row's influence on the index, and honours the backtest's
+#' [dependence]. Two models' indices move together, so test their difference with `reference`
+#' instead of comparing their intervals. [Robust][inference] intervals and tests are wider where a
+#' few large outcomes make up much of the total.
+#'
+#' @inheritParams rank_models
+#' @inheritParams lorenz_curve
+#' @param reference String: the model against which each other one's index is tested, or `NULL`.
+#' @return A [result][calibscore-package] with a row for each group and model; where a figure is
+#'   undefined, `NA` with a warning.
+#' * `gini`, `gini_normalized`: the index, and the normalised one.
+#' * `se`, `lower`, `upper`: the standard error and the interval of `gini`.
+#' * `difference`, `p_value`, `difference_se`: `gini` less the reference's, its test and its error.
+#' @references Frees, E. W., Meyers, G. and Cummings, A. D. (2011). Summarizing insurance scores
+#'   using a Gini index. *Journal of the American Statistical Association* 106, 1085–1098.
+#' @family measures of ordering
+#' @example man/examples/costs.R
+#' @examples
+#' gini_table(bt, reference = "truth")
+#' autoplot(gini_table(bt))
+#' @export
+gini_table <- function(bt, reference = NULL, ..., conf_level = 0.95) {
+  check_empty_dots(...)
+  bt <- check_shares(bt)
+  conf_level <- check_level(conf_level)
+  with_differences(bt, reference, function(bt, reference) gini_of_models(bt, reference, conf_level))
+}
+
+#' The Gini indices of models that share their rows
+#' @inheritParams gini_table
+#' @noRd
+gini_of_models <- function(bt, reference, conf_level) {
+  base <- match_reference(bt, reference)
+  keys <- cross(group = group_count(bt), model = length(bt$z))
+  cells <- gini_cells(bt, base)
+  cells[c("p_value", "lower", "upper")] <- gini_inference(bt, cells, conf_level)
+  own <- vctrs::vec_slice(cells, !cells$is_gap)
+  gap <- vctrs::vec_slice(cells, if (is.null(base)) NA_integer_ else cells$is_gap)
+  gap[keys$model %in% base, c("se", "p_value")] <- list(NA_real_, NA_real_)
+  best <- reduce_rows(bt, "gini", NULL)$gini[keys$group]
+  # Equal outcomes have an index of 0, up to rounding.
+  equal <- best < 1e-14
+  warn_undefined(is.na(own$mean), "The Gini index", all_zero)
+  warn_undefined(equal, "The normalised index", "The outcomes of a group are all equal.")
+  columns <- list(
+    gini = own$mean, gini_normalized = replace(own$mean / best, which(equal), NA), se = own$se,
+    lower = pmax(own$lower, -1), upper = pmin(own$upper, 1), difference = gap$mean,
+    p_value = gap$p_value, difference_se = gap$se
+  )
+  result <- new_result(
+    bt, "gini", "Gini index", keys, columns, conf_level = conf_level, reference = names(bt$z)[base]
+  )
+  with_method(result, bt, own)
+}
+
+#' For each group, the models' indices and then, where `is_gap`, their differences, with errors
+#' @param bt A backtest.
+#' @param base Integer: the reference, or `NULL`.
+#' @noRd
+gini_cells <- function(bt, base) {
+  models <- seq_along(bt$z)
+  first <- c(models, if (!is.null(base)) models)
+  minus <- c(0L * models, rep(base, length(models)))
+  # A series asks for several windows, which share the one sort of its rows.
+  terms <- if (can(bt$dependence, "sandwich")) reduce_rows(bt, "gini_terms")
+  cells <- with_errors(bt, function(bt) {
+    gini <- terms$gini %||% gini_matrix(bt)
+    cells <- if (is.null(terms)) {
+      with_groups(vctrs::data_frame(units = rep(diff(bt$offsets), each = length(first))), bt)
+    } else {
+      reduce_rows(bt, "gini_spreads", terms, first, minus)
+    }
+    gaps <- gini[, first, drop = FALSE] - cbind(0, gini)[, minus + 1L, drop = FALSE]
+    cells$is_gap <- rep_len(minus > 0L, nrow(cells))
+    cells$mean <- as.vector(t(gaps))
+    # Rounding must not part two models that place every row alike.
+    cells$mean[which(cells$is_gap & abs(cells$mean) < 1e-13)] <- 0
+    if (!is.null(terms)) cells$sandwich_se[which(cells$sandwich_se < 1e-13)] <- 0
+    cells
+  })
+  cells$doubtful <- cells$doubtful & (cells$se > 0) %in% TRUE
+  cells
+}
+
+#' The Gini indices, with a row for each group and a column for each model
+#' @param bt A backtest.
+#' @noRd
+gini_matrix <- function(bt) {
+  do.call(cbind, lapply(seq_along(bt$z), function(m) reduce_rows(bt, "gini", m)$gini))
+}
+
+#' A list of `p_value`, `lower` and `upper`
+#'
+#' The index is a mean over the outcomes' total, so it has only as many terms as there are equal
+#' outcomes that would be as concentrated. Robust tests take that count for the small-sample factor,
+#' and the degrees of freedom of Satterthwaite.
+#' @param bt A backtest.
+#' @param cells Data frame from `gini_cells()`.
+#' @param conf_level Number.
+#' @noRd
+gini_inference <- function(bt, cells, conf_level) {
+  se <- cells$test_se
+  df <- cells$test_df
+  if (is_robust(bt) && can(bt$dependence, "sandwich")) {
+    count <- pmax(1 / cells$outcome_cv^2, 1 + 1e-9)
+    se <- se / sqrt(1 - 1 / count)
+    df <- pmin(df, pmax(count - 1, 1), 2 * cells$effective_units, na.rm = TRUE)
+  }
+  t_inference(cells$mean, se, df, conf_level)
+}
+
+#' Steps for the errors of Gini indices
+#' @param bt A backtest.
+#' @param terms The value of the step `gini_terms`.
+#' @param first,minus Integer vectors: a series is one model less another, or less nothing for 0.
+#' @return `gini_terms`: a list of `gini`, as from `gini_matrix()`, and each row's `influence` on
+#'   each model's index. `gini_spreads`: for each group and series, the columns of `summarise`, and
+#'   `outcome_cv`, the relative error of the mean outcome.
+#' @name gini-steps
+#' @noRd
+NULL
+
+memory_gini_terms <- function(bt) {
+  parts <- lapply(unname(bt$z), function(z) in_core(core_gini_influence(bt, z), table = FALSE))
+  list(gini = do.call(cbind, lapply(parts, `[[`, 1L)), influence = lapply(parts, `[[`, 2L))
+}
+
+memory_gini_spreads <- function(bt, terms, first, minus) {
+  given <- function(columns) lapply(columns, function(x) list(given = x))
+  cells <- with_groups(in_core(core_summarise(bt, given(terms$influence), first, minus)), bt)
+  outcome <- in_core(core_summarise(bt, given(list(bt$y)), 1L, 0L))
+  cells$outcome_cv <- (outcome$sandwich_se / outcome$mean)[cells$group]
+  cells
+}
+
+sql_gini_terms <- function(bt) {
+  db <- bt$lazy
+  gini <- gini_matrix(bt)
+  m <- seq_along(bt$z)
+  # These are the buckets of the step `gini`, so they cost no further scan.
+  buckets <- sql_buckets(without_dependence(bt), c(unlist(bt$z), bt$y))
+  sums <- vctrs::vec_slice(buckets$sums, buckets$sums$part == 1L)
+  total <- sum_by(sums$total, sums$g)
+  # A group whose outcomes are all 0 takes a total of 1, so that the engine does not divide by 0.
+  known <- vctrs::data_frame(
+    g = seq_along(total), total = replace(total, total == 0, 1),
+    mass = sum_by(sums$weight, sums$g),
+    !!!numbered(lapply(m, function(j) replace(gini[, j] + 1, is.na(gini[, j]), 1) / 2), "share")
+  )
+  terms <- sql_fill("2 * ((p{m} - share{m} * y * mass) / total + 1 - share{m})")
+  query <- sql_join(db, sql_placed_rows(bt, buckets, binary = FALSE), known, "g")
+  list(gini = gini, influence = sql_select(db, query, c(numbered(terms, "v"), cell = "1")))
+}
+
+sql_gini_spreads <- function(bt, terms, first, minus) {
+  series <- paste0("v", first, ifelse(minus > 0L, paste0(" - v", minus), ""))
+  sums <- sql_cell_means(bt, terms$influence, c("y", series))
+  by_group <- function(x) as.vector(t(x[, -1L]))
+  cells <- with_groups(vctrs::new_data_frame(lapply(sums[spread_columns], by_group)), bt)
+  cells$outcome_cv <- (sums$sandwich_se[, 1L] / sums$mean[, 1L])[cells$group]
+  cells
+}
