@@ -1,4 +1,4 @@
-# A bias under its trade names. Each restates the bias and its interval, and so agrees with its test.
+# A bias under its trade names. Each restates the bias and its interval, so their tests agree.
 
 #' The `lower` and `upper` limit of the mean outcome
 #' @param bt A backtest of a mean.

@@ -22,7 +22,8 @@ interval_words <- function(ends, text, template, whole) {
   open_below <- paste("up to", to)
   open_above <- paste(ifelse(inner == 1L, "from", "over"), from)
   if (whole) {
-    from <- format_values(ifelse(inner == 1L, ceiling(ends[inner]), floor(ends[inner]) + 1), template)
+    first <- ifelse(inner == 1L, ceiling(ends[inner]), floor(ends[inner]) + 1)
+    from <- format_values(first, template)
     to <- format_values(floor(ends[inner + 1L]), template)
   }
   words <- ifelse(from == to | ends[inner] == ends[inner + 1L], to, paste(from, "to", to))

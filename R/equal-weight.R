@@ -51,7 +51,7 @@ sql_weight_slices <- function(bt, x, count) {
   abort_changed(bt$lazy)
 }
 
-#' Each group's histogram of a column, with the shares of weight at which its cells `start` and `end`
+#' Each group's histogram of a column, with the shares of weight where cells `start` and `end`
 #' @inheritParams weight-slices
 #' @noRd
 weigh_cells <- function(bt, x, edges) {

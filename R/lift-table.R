@@ -117,7 +117,7 @@ lift_cells <- function(bt, model, base, bins, conf_level) {
   cells
 }
 
-#' Join the slices whose ratios differ by rounding alone, as where one model is a multiple of another
+#' Join the slices whose ratios differ by rounding alone, as where a model is another's multiple
 #' @param slices Data frame from the step `weight_slices`.
 #' @noRd
 join_rounded <- function(slices) {

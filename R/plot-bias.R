@@ -70,7 +70,8 @@ show_coverage <- function(sheet) {
   }
   # An interval's bias falls as its coverage rises.
   falls <- can(sheet$about$target, "coverage")
-  reach <- if (falls) data$bias - data[c("upper", "lower")] else data[c("lower", "upper")] - data$bias
+  reach <- data[c("lower", "upper")] - data$bias
+  if (falls) reach <- -rev(reach)
   sheet$data[c("lower", "upper")] <- lapply(reach, function(x) pmin(pmax(coverage + x, 0), 1))
   sheet$data[c(".value", ".reference")] <- list(coverage, signif(added_column(sheet, "nominal")))
   sheet$data <- vctrs::vec_slice(sheet$data, !is.na(sheet$data$.reference))

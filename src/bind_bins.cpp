@@ -34,7 +34,8 @@ Rcpp::List core_weight_slices(SEXP view, SEXP x, int count) {
 // [[Rcpp::export(rng = false)]]
 SEXP core_number_slices(SEXP view, SEXP x, SEXP edges) {
   std::vector<std::vector<double>> by_group(Rf_xlength(edges));
-  for (R_xlen_t g = 0; g < Rf_xlength(edges); ++g) by_group[g] = bind::numbers(VECTOR_ELT(edges, g));
+  for (R_xlen_t g = 0; g < Rf_xlength(edges); ++g)
+    by_group[g] = bind::numbers(VECTOR_ELT(edges, g));
   Rcpp::RObject values = bind::row_values(view);
   calib::number_slices(bind::executor(), bind::rows(view), bind::column(x), by_group, REAL(values));
   return values;

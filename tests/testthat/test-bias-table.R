@@ -76,7 +76,8 @@ test_that("actual over expected is the ratio of the totals, and agrees with the 
       bt <- backtest(rows, y, b, target, weights = w, inference = inference)
       table <- quietly(bias_table(bt, x, breaks = -4:4 / 2, conf_level = 0.6))
       bin <- cut(rows$x, c(-Inf, -4:4 / 2, Inf))
-      expect_equal(table$ratio, as.vector(rowsum(rows$w * rows$y, bin) / rowsum(rows$w * rows$b, bin)))
+      totals <- unname(rowsum(rows$w * cbind(rows$y, rows$b), bin))
+      expect_equal(table$ratio, totals[, 1] / totals[, 2])
       excludes <- table$ratio_lower > 1 | table$ratio_upper < 1
       expect_identical(excludes, table$p_value < 0.4)
       expect_setequal(excludes, c(TRUE, FALSE))

@@ -49,7 +49,8 @@ test_that("robust intervals widen where few outcomes decide, and else hardly", {
   expect_identical(mild[[1]]$se, mild[[2]]$se)
   expect_equal(width(mild), 1, tolerance = 0.01)
   expect_gt(width(both(replace(0 * z, 1:4, 1), z)), 1.5)
-  expect_identical(unlist(both(replace(0 * z, 1, 1), z)[[1]][c("lower", "upper")]), c(lower = -1, upper = 1))
+  single <- both(replace(0 * z, 1, 1), z)[[1]]
+  expect_identical(c(single$lower, single$upper), c(-1, 1))
 })
 
 test_that("models with the same order do not differ, and a constant has no error", {
@@ -77,7 +78,9 @@ test_each_engine("a database gives the same errors", function(con) {
   rows$y[rows$f == "t"] <- 0
   table <- upload(con, rows)
   for (dependence in list(NULL, dep_cluster("id"), dep_folds("fold"))) {
-    pair <- both_backtests(table, "y", c("a", "b"), weights = "w", by = "f", dependence = dependence)
+    pair <- both_backtests(
+      table, "y", c("a", "b"), weights = "w", by = "f", dependence = dependence
+    )
     expect_agreement(pair, gini_table, "a")
   }
 })

@@ -15,7 +15,7 @@ test_that("the order of the rows does not matter", {
 test_that("integer weights equal repeated rows in every point estimate", {
   inferential <- c(
     "n", "se", "statistic", "df", "df_residual", "p_value", "p_adjusted", "lower", "upper",
-    "difference_se"
+    "difference_se", "ratio_lower", "ratio_upper"
   )
   estimates <- function(results) lapply(results, function(x) x[setdiff(names(x), inferential)])
   for (target in scalar_targets()) {

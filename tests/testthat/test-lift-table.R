@@ -42,8 +42,10 @@ test_that("bins are as even as the rows allow, in any order, unit or number of t
   expect_identical(lift_table(backtest(rows, y, z, weights = w)), table)
   expect_identical(lift_table(backtest(rows[n:1, ], y, z, weights = w / 7))$n, table$n)
   for (size in c(15, 25, 35)) {
-    counts <- lapply(c(1, 0.1, 1 / 3), \(w) lift_table(backtest_of(1:size, 1:size, w = rep(w, size))))
-    for (table in counts) expect_identical(table$n, tabulate(ref_slices(1:size, rep(1, size), 10)))
+    expected <- tabulate(ref_slices(1:size, rep(1, size), 10))
+    for (w in c(1, 0.1, 1 / 3)) {
+      expect_identical(lift_table(backtest_of(1:size, 1:size, w = rep(w, size)))$n, expected)
+    }
   }
 })
 
@@ -65,7 +67,7 @@ test_that("intervals honour dependence, and agree with the test", {
   for (dependence in list(NULL, dep_cluster("id"), dep_serial(2), dep_folds("fold"))) {
     bt <- sample_backtest(rows, dependence = dependence)
     lift <- lift_table(bt, "b", 4, conf_level = 0.7)
-    bias <- subset(bias_table(bt, a / b, bins = 4, conf_level = 0.7, equal = "weight"), model == "a")
+    bias <- bias_table(bt, a / b, bins = 4, conf_level = 0.7, equal = "weight")[1:4, ]
     columns <- c("n", "ratio", "ratio_lower", "ratio_upper", "p_value")
     expect_equal(plain(lift)[columns], plain(bias)[columns])
     expect_identical(lift$p_value < 0.3, lift$predicted < lift$lower | lift$predicted > lift$upper)

@@ -16,8 +16,8 @@ Table auc_table(const Executor& executor, const Rows& rows, const std::vector<Co
 // For y >= 0, the Gini index of the Lorenz curve in order of z, for each group.
 std::vector<double> gini_index(const Executor& executor, const Rows& rows, const Column& z);
 
-// The same, and writes each row's influence: values of weighted mean 0 in each group, whose mean has
-// the error of the index.
+// The same, and writes each row's influence: values of weighted mean 0 in each group, whose mean
+// has the error of the index.
 std::vector<double> gini_influence(const Executor& executor, const Rows& rows, const Column& z,
                                    double* influence);
 
