@@ -1,17 +1,20 @@
 # The cache is a stored format that every later release must open: one file for each data set,
-# `openml/ID.arff.gz`, which unpacks to the bytes that the server sent. There is no index.
+# `openml/ID.arff.gz`, which unpacks to the bytes that the server sent, or `openml/ID.parquet`,
+# which holds them. There is no index.
 
 #' Where a data set is, or will be, in the cache
 #' @param id Integer: the data set's id.
 #' @param server String: the server's base address.
+#' @param format Character vector of `"arff"` and `"parquet"`.
 #' @noRd
-openml_cache_file <- function(id, server) {
+openml_cache_file <- function(id, server, format = "arff") {
   folder <- "openml"
   if (server != openml_default_server) {
     address <- sub("^https?://([^/]*@)?", "", server)
     folder <- paste0("openml-", gsub("[^A-Za-z0-9.-]", "_", address, perl = TRUE))
   }
-  file.path(tools::R_user_dir("calibscore", "cache"), folder, paste0(id, ".arff.gz"))
+  endings <- c(arff = ".arff.gz", parquet = ".parquet")
+  file.path(tools::R_user_dir("calibscore", "cache"), folder, paste0(id, endings[format]))
 }
 
 #' Create a folder of the cache, or stop if it cannot be written to
@@ -47,7 +50,7 @@ store_in_cache <- function(source, target) {
   bytes <- readBin(source, "raw", file.size(source))
   stored <- tryCatch(
     {
-      connection <- gzfile(draft, "wb")
+      connection <- if (is_parquet_name(target)) file(draft, "wb") else gzfile(draft, "wb")
       tryCatch(writeBin(bytes, connection), finally = close(connection))
       # A full disk need not raise an error, so the draft is read back.
       identical(read_bytes(draft), bytes) && file.rename(draft, target)

@@ -6,15 +6,18 @@
 #' @section Where the data come from:
 #' The first of these that has the data set is used:
 #'
-#' 1. The folder named by the environment variable `CALIBSCORE_DATA`, if it holds `ID.arff` or else
-#'    `ID.arff.gz`, such as `42876.arff`. This is the way to work without a network.
-#' 2. The cache: the file `openml/ID.arff.gz` in `tools::R_user_dir("calibscore", "cache")`. Its
-#'    files may be deleted at any time, or copied to the `CALIBSCORE_DATA` folder of another
-#'    computer.
-#' 3. OpenML's public API. A download enters the cache only when it is complete and has the MD5
-#'    checksum that OpenML states. It needs the packages curl and jsonlite, and honours the
-#'    environment variable `https_proxy`. If OpenML marks the data set as not active, or notes an
-#'    error or a warning on it, the download gives a warning that quotes this.
+#' 1. The folder named by the environment variable `CALIBSCORE_DATA`. It is searched for `ID.arff`,
+#'    `ID.arff.gz`, `ID.parquet` and `ID.pq`, in that order, such as `42876.arff`. This is the way
+#'    to work without a network.
+#' 2. The cache, in the folder `openml` of `tools::R_user_dir("calibscore", "cache")`. Its files may
+#'    be deleted at any time, or copied to the `CALIBSCORE_DATA` folder of another computer.
+#' 3. OpenML's ARFF file. It enters the cache only if it has the MD5 checksum that OpenML states.
+#' 4. OpenML's Parquet file, if there is no ARFF file or its download fails. OpenML states no
+#'    checksum for it, so it enters the cache if it can be read to its end.
+#'
+#' Downloads need the packages curl and jsonlite, and honour the environment variable `https_proxy`.
+#' Parquet files need the package nanoparquet. If OpenML marks a data set as not active, or notes an
+#' error or a warning on it, the download gives a warning that quotes this.
 #'
 #' The option `calibscore.openml_url` sets the server's base address, by default
 #' `"https://www.openml.org"`. As ids differ between servers, any other server has its own folder
@@ -28,8 +31,12 @@
 #' | nominal | factor, with the levels in their declared order |
 #' | `date` | `Date`, or `POSIXct` in UTC if the pattern has a time of day |
 #'
-#' Values and levels are parted by commas or tabs, or by spaces where they fit only then. A last
-#' comma is ignored. An unquoted `?` is `NA`, and so is `NaN` for a number.
+#' A Parquet file gives the same types, and keeps a column of flags as logical. Its factors may have
+#' their levels in another order than the ARFF file declares.
+#'
+#' In an ARFF file, values are parted by commas or tabs. Spaces part them in a row that has the
+#' wrong length otherwise. A last comma is ignored. An unquoted `?` is `NA`, and so is `NaN` for a
+#' number.
 #'
 #' All columns are kept, also those that OpenML marks as row identifiers
 #' or to be ignored. Text is read as UTF-8, as UTF-16 if it has that byte-order mark, and otherwise
@@ -88,20 +95,28 @@ openml_data <- function(id, ..., refresh = FALSE, timeout = 60, retries = 3, qui
 
   local <- local_openml_file(id)
   if (!is.null(local)) {
-    return(read_arff(local))
+    return(read_data_file(local))
   }
   server <- openml_server()
-  cached <- openml_cache_file(id, server)
-  if (refresh || !file.exists(cached)) {
-    download_openml(id, server, cached, settings)
-    return(read_arff(cached))
+  cached <- Find(file.exists, openml_cache_file(id, server, openml_formats))
+  if (refresh || is.null(cached)) {
+    downloaded <- download_openml(id, server, settings)
+    return(read_data_file(downloaded))
   }
-  rethrow(read_arff(cached), c(
+  rethrow(read_data_file(cached), c(
     "Cannot read the cached copy of data set {id}.",
     i = "If it is damaged, {.code openml_data({id}, refresh = TRUE)} replaces it."
   ))
 }
 
+#' Read an ARFF or a Parquet file, as its name says
+#' @param path String: an existing file.
+#' @noRd
+read_data_file <- function(path) {
+  if (is_parquet_name(path)) read_parquet(path) else read_arff(path)
+}
+
+openml_formats <- c("arff", "parquet")
 openml_default_server <- "https://www.openml.org"
 
 #' The server's base address, without a closing slash
@@ -138,6 +153,6 @@ local_openml_file <- function(id) {
       i = "Set it to the folder that holds {.file {paste0(id, '.arff')}}, or unset it to download."
     ))
   }
-  paths <- file.path(folder, paste0(id, c(".arff", ".arff.gz")))
+  paths <- file.path(folder, paste0(id, c(".arff", ".arff.gz", ".parquet", ".pq")))
   Find(file.exists, paths)
 }

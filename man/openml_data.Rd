@@ -35,16 +35,19 @@ then read from a cache. No account is needed.
 
 The first of these that has the data set is used:
 \enumerate{
-\item The folder named by the environment variable \code{CALIBSCORE_DATA}, if it holds \code{ID.arff} or else
-\code{ID.arff.gz}, such as \verb{42876.arff}. This is the way to work without a network.
-\item The cache: the file \code{openml/ID.arff.gz} in \code{tools::R_user_dir("calibscore", "cache")}. Its
-files may be deleted at any time, or copied to the \code{CALIBSCORE_DATA} folder of another
-computer.
-\item OpenML's public API. A download enters the cache only when it is complete and has the MD5
-checksum that OpenML states. It needs the packages curl and jsonlite, and honours the
-environment variable \code{https_proxy}. If OpenML marks the data set as not active, or notes an
-error or a warning on it, the download gives a warning that quotes this.
+\item The folder named by the environment variable \code{CALIBSCORE_DATA}. It is searched for \code{ID.arff},
+\code{ID.arff.gz}, \code{ID.parquet} and \code{ID.pq}, in that order, such as \verb{42876.arff}. This is the way
+to work without a network.
+\item The cache, in the folder \code{openml} of \code{tools::R_user_dir("calibscore", "cache")}. Its files may
+be deleted at any time, or copied to the \code{CALIBSCORE_DATA} folder of another computer.
+\item OpenML's ARFF file. It enters the cache only if it has the MD5 checksum that OpenML states.
+\item OpenML's Parquet file, if there is no ARFF file or its download fails. OpenML states no
+checksum for it, so it enters the cache if it can be read to its end.
 }
+
+Downloads need the packages curl and jsonlite, and honour the environment variable \code{https_proxy}.
+Parquet files need the package nanoparquet. If OpenML marks a data set as not active, or notes an
+error or a warning on it, the download gives a warning that quotes this.
 
 The option \code{calibscore.openml_url} sets the server's base address, by default
 \code{"https://www.openml.org"}. As ids differ between servers, any other server has its own folder
@@ -61,8 +64,12 @@ in the cache, whose name is \verb{openml-} followed by the address.
 }
 
 
-Values and levels are parted by commas or tabs, or by spaces where they fit only then. A last
-comma is ignored. An unquoted \verb{?} is \code{NA}, and so is \code{NaN} for a number.
+A Parquet file gives the same types, and keeps a column of flags as logical. Its factors may have
+their levels in another order than the ARFF file declares.
+
+In an ARFF file, values are parted by commas or tabs. Spaces part them in a row that has the
+wrong length otherwise. A last comma is ignored. An unquoted \verb{?} is \code{NA}, and so is \code{NaN} for a
+number.
 
 All columns are kept, also those that OpenML marks as row identifiers
 or to be ignored. Text is read as UTF-8, as UTF-16 if it has that byte-order mark, and otherwise

@@ -1,9 +1,12 @@
 #' A stand-in for OpenML, whose ids each behave in one way
 #'
-#' `/hits/KEY` tells how often a description (`about-ID`) or a file (`file-ID`) was asked for.
-fake_openml_app <- function() {
+#' `/hits/KEY` tells how often a description (`about-ID`), an ARFF file (`file-ID`) or a Parquet
+#' file (`parquet-ID`) was asked for. The ids from 40 on offer Parquet.
+#' @param parquet Raw vector: the Parquet file.
+fake_openml_app <- function(parquet = raw()) {
   app <- webfakes::new_app()
   app$locals$hits <- list()
+  app$locals$parquet <- parquet
   app$locals$arff <- "@relation r\n@attribute x numeric\n@data\n1\n2\n"
   path <- withr::local_tempfile()
   writeBin(charToRaw(app$locals$arff), path)
@@ -24,6 +27,9 @@ fake_openml_app <- function() {
       id = id, format = "ARFF", status = "active", md5_checksum = req$app$locals$md5,
       url = paste0("http://", req$get_header("Host"), "/data/v1/download/", id, "/a name.arff")
     )
+    if (as.integer(id) >= 40L) {
+      about$parquet_url <- paste0("http://", req$get_header("Host"), "/parquet/", id)
+    }
     describe <- function(...) {
       reply <- list(data_set_description = utils::modifyList(about, list(...)))
       res$send_json(reply, auto_unbox = TRUE)
@@ -43,6 +49,10 @@ fake_openml_app <- function() {
       "30" = describe(status = "in_preparation"),
       "31" = describe(error = "Bad {row}", warning = "No target"),
       "32" = describe(format = "CSV"),
+      "43" = describe(url = NULL, md5_checksum = NULL),
+      "44" = describe(format = "Parquet"),
+      "45" = describe(format = "Sparse_ARFF"),
+      "46" = describe(format = "Rimage"),
       describe()
     )
   })
@@ -63,6 +73,25 @@ fake_openml_app <- function() {
       "24" = if (hits == 1) res$delay(20) else res$send(whole),
       "25" = res$send(if (hits == 1) whole else cut),
       "26" = res$set_header("Content-Encoding", "gzip")$send(req$app$locals$packed),
+      "41" = res$send(cut),
+      "42" = if (hits == 2) res$send(whole) else res$set_status(503L)$send("Busy"),
+      "47" = ,
+      "48" = ,
+      "49" = ,
+      "50" = res$set_status(404L)$send("Not found"),
+      res$send(whole)
+    )
+  })
+
+  app$get("/parquet/:id", function(req, res) {
+    key <- paste0("parquet-", req$params$id)
+    hits <- sum(req$app$locals$hits[[key]], 1)
+    req$app$locals$hits[[key]] <- hits
+    whole <- req$app$locals$parquet
+    switch(req$params$id,
+      "47" = res$set_status(403L)$send("Access denied"),
+      "48" = res$send(if (hits <= 2) utils::head(whole, -5L) else whole),
+      "49" = res$send(c(charToRaw("PAR1"), as.raw(c(1:8, 8, 0, 0, 0)), charToRaw("PAR1"))),
       res$send(whole)
     )
   })

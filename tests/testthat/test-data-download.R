@@ -2,7 +2,10 @@ skip_if_not_installed("curl")
 skip_if_not_installed("jsonlite")
 skip_if_not_installed("webfakes")
 
-server <- webfakes::local_app_process(fake_openml_app(), opts = webfakes::server_opts(
+# It differs from the ARFF file, to show which of them was read.
+as_parquet <- tibble::tibble(x = c(3, 4))
+parquet <- if (rlang::is_installed("nanoparquet")) nanoparquet::write_parquet(as_parquet, ":raw:")
+server <- webfakes::local_app_process(fake_openml_app(parquet), opts = webfakes::server_opts(
   remote = TRUE, num_threads = 3
 ))
 served <- tibble::tibble(x = c(1, 2))
@@ -128,6 +131,66 @@ test_that("a cache that cannot be written to is reported before any request", {
   file.create(Sys.getenv("R_USER_CACHE_DIR"))
   expect_data_error(openml_data(6), "R_USER_CACHE_DIR")
   expect_identical(hits("about-6"), 0L)
+})
+
+test_that("the Parquet copy is left alone while the ARFF file serves", {
+  local_server()
+  expect_identical(openml_data(40, quiet = TRUE), served)
+  expect_identical(hits("parquet-40"), 0L)
+  expect_data_error(openml_data(46, quiet = TRUE), "stored as \"Rimage\"")
+  expect_identical(hits("parquet-46"), 0L)
+})
+
+test_that("a failed ARFF file gives way to the Parquet copy, which is stored as it came", {
+  skip_if_not_installed("nanoparquet")
+  local_server()
+  said <- capture_messages(data <- openml_data(41, retries = 0))
+  expect_match(said, "MD5 checksum.*Trying the Parquet copy", all = FALSE)
+  expect_identical(data, as_parquet)
+  expect_identical(basename(cached_files()), "41.parquet")
+  expect_identical(readBin(cached_files(), "raw", 1e4), parquet)
+  expect_identical(expect_silent(openml_data(41)), as_parquet)
+  expect_identical(c(hits("about-41"), hits("parquet-41")), c(1L, 1L))
+
+  writeBin(parquet[1:20], cached_files())
+  expect_data_error(openml_data(41), "refresh = TRUE")
+})
+
+test_that("a data set without a dense ARFF file comes as Parquet", {
+  skip_if_not_installed("nanoparquet")
+  local_server()
+  for (id in 43:45) {
+    expect_identical(expect_silent(openml_data(id, quiet = TRUE)), as_parquet)
+    expect_identical(hits(paste0("file-", id)), 0L)
+  }
+})
+
+test_that("a refresh in another format leaves no older copy to hide it", {
+  skip_if_not_installed("nanoparquet")
+  local_server()
+  for (expected in list(as_parquet, served, as_parquet)) {
+    expect_identical(openml_data(42, refresh = TRUE, retries = 0, quiet = TRUE), expected)
+    expect_identical(openml_data(42), expected)
+    expect_length(cached_files(), 1)
+  }
+})
+
+test_that("a refused, cut or damaged Parquet copy is never kept, and both causes are given", {
+  skip_if_not_installed("nanoparquet")
+  local_server()
+  expect_data_error(openml_data(47, quiet = TRUE), "status 403.*ARFF file failed too.*status 404")
+  expect_data_error(openml_data(48, retries = 0, quiet = TRUE), "not a whole Parquet file")
+  expect_data_error(openml_data(49, quiet = TRUE), "Parquet file cannot be read")
+  expect_length(cached_files(), 0)
+  expect_identical(openml_data(48, retries = 1, quiet = TRUE), as_parquet)
+})
+
+test_that("without nanoparquet, the error says that it would help", {
+  skip_if(rlang::is_installed("nanoparquet"), "nanoparquet is installed")
+  local_server()
+  expect_data_error(openml_data(50, quiet = TRUE), "status 404.*install.packages..nanoparquet")
+  expect_data_error(openml_data(43, quiet = TRUE), "nanoparquet.*only as Parquet")
+  expect_identical(c(hits("parquet-50"), hits("parquet-43")), c(0L, 0L))
 })
 
 test_that("a stalled transfer times out", {
