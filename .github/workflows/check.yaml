@@ -5,6 +5,10 @@ on:
     branches: [main]
   pull_request:
 
+concurrency:
+  group: ${{ github.workflow }}-${{ github.ref }}
+  cancel-in-progress: true
+
 permissions:
   contents: read
 
@@ -21,11 +25,15 @@ jobs:
         include:
           - os: ubuntu-latest
             r: oldrel-1
+          - os: ubuntu-24.04-arm
+            r: release
     env:
       GITHUB_PAT: ${{ secrets.GITHUB_TOKEN }}
       MAKEFLAGS: -j2
     steps:
-      - uses: actions/checkout@v4
+      - uses: actions/checkout@v6
+        with:
+          persist-credentials: false
       - uses: r-lib/actions/setup-pandoc@v2
       - uses: r-lib/actions/setup-r@v2
         with:
@@ -35,3 +43,5 @@ jobs:
         with:
           extra-packages: any::rcmdcheck
       - uses: r-lib/actions/check-r-package@v2
+        with:
+          upload-snapshots: true

@@ -33,7 +33,8 @@ struct Plan {
   std::uint64_t seed;
   std::size_t size;
   Values values;
-  bool one_group;  // So that the group has exactly this size.
+  bool one_group;        // So that the group has exactly this size.
+  bool verified = true;  // Are the results compared with the slow versions?
 };
 
 // The views point into the case's own vectors, so it is never copied.

@@ -57,6 +57,16 @@ const std::vector<Score> kScores = {
     Score("class_log_loss"),
 };
 
+// MinGW's powl() loses digits as the base's exponent grows, so that part is raised by itself.
+Real to_power(Real base, Real power) {
+  if (base == 0 || !std::isfinite(base)) return std::pow(base, power);
+  int exponent = 0;
+  const Real fraction = std::frexp(base, &exponent);
+  const Real whole = std::round(exponent * power);
+  return std::ldexp(std::pow(fraction, power) * std::exp2(exponent * power - whole),
+                    static_cast<int>(whole));
+}
+
 // A score is the sum of these terms, whose sizes show how much the plain formula cancels.
 Reals deviance_terms(Real power, Real y, Real z) {
   const Real b = 2 - power;
@@ -65,8 +75,8 @@ Reals deviance_terms(Real power, Real y, Real z) {
   if (z == 0 && power >= 1) return {kInf};
   if (b == 1) return {y == 0 ? 0 : 2 * y * std::log(y / z), -2 * y, 2 * z};
   if (b == 0) return {2 * y / z, -2 * std::log(y / z), -2};
-  return {2 * std::pow(std::max<Real>(y, 0), b) / (b * (b - 1)),
-          -2 * y * std::pow(z, b - 1) / (b - 1), 2 * std::pow(z, b) / b};
+  return {2 * to_power(std::max<Real>(y, 0), b) / (b * (b - 1)),
+          -2 * y * to_power(z, b - 1) / (b - 1), 2 * to_power(z, b) / b};
 }
 
 Real pinball(Real level, Real y, Real z) {
@@ -134,8 +144,8 @@ Reals score_terms(const Score& score, Real y, Real z, Real second) {
   if (id == "brier") return {unit * (y - z) * (y - z)};
   if (id == "tweedie") return deviance_terms(a, y, z);
   if (id == "homogeneous") {
-    return {std::pow(std::abs(y), a), -std::pow(std::abs(z), a),
-            -a * std::copysign(std::pow(std::abs(z), a - 1), z) * (y - z)};
+    return {to_power(std::abs(y), a), -to_power(std::abs(z), a),
+            -a * std::copysign(to_power(std::abs(z), a - 1), z) * (y - z)};
   }
   if (id == "log_loss") {
     return {
