@@ -79,11 +79,10 @@ use_own_library <- function(root) {
   invisible(.libPaths()[[1L]])
 }
 
-#' Make the paths of the data absolute, as tests and vignettes run in other working directories
+#' Make the path of the data absolute, as tests and vignettes run in other working directories
 resolve_data_paths <- function() {
-  paths <- Filter(nzchar, Sys.getenv(c("CALIBSCORE_DATA", "CALIBSCORE_PRINTED")))
-  paths[] <- normalizePath(paths, mustWork = FALSE)
-  if (length(paths) > 0L) do.call(Sys.setenv, as.list(paths))
+  folder <- Sys.getenv("CALIBSCORE_DATA")
+  if (nzchar(folder)) Sys.setenv(CALIBSCORE_DATA = normalizePath(folder, mustWork = FALSE))
   invisible()
 }
 

@@ -7,10 +7,12 @@ source(file.path(root, "tools", "studies", "replication.R"))
 arguments <- setdiff(commandArgs(trailingOnly = TRUE), "--installed")
 
 #' Install what the studies need, fully optimised, as they fit large models
-prepare_studies <- function() {
+#' @param without Character vector: packages that this run does not need.
+prepare_studies <- function(without = NULL) {
   resolve_data_paths()
   use_own_library(root)
-  install_missing(declared_packages(root, "Config/Needs/vignettes"), quick = FALSE)
+  needed <- declared_packages(root, "Config/Needs/vignettes")
+  install_missing(setdiff(needed, without), quick = FALSE)
   if ("--installed" %in% commandArgs()) {
     # A build of the checkout in the scripts' own library would hide the user's.
     loadNamespace("calibscore", lib.loc = .libPaths()[-1L])

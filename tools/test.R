@@ -6,7 +6,7 @@
 # installs the rest of Suggests too: the peers that results are compared with, and more engines.
 # PATTERN, a regular expression, picks test files by name. The last line of output counts the
 # expectations that passed and failed, and the skips. The tests of the studies skip unless
-# CALIBSCORE_DATA and CALIBSCORE_PRINTED name their data.
+# CALIBSCORE_DATA names their data.
 
 script <- sub("^--file=", "", grep("^--file=", commandArgs(), value = TRUE)[[1L]])
 root <- dirname(dirname(normalizePath(gsub("~+~", " ", script, fixed = TRUE))))

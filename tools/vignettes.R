@@ -1,11 +1,14 @@
 # Precomputes the studies' vignettes, so that installing and checking fit no model and need no
 # network. It runs tools/studies/NAME.Rmd, and writes vignettes/NAME.Rmd and its figures.
 #
-#   Rscript tools/vignettes.R [--installed] [NAME...]
+#   Rscript tools/vignettes.R [--installed] [--short] [--cache=FOLDER] [NAME...]
 #
-# Without a name it runs them all. --installed uses the installed calibscore instead of compiling
-# the checkout. The data come from CALIBSCORE_DATA, or from OpenML. The paper's two studies also
-# need its printed figures, in the file that CALIBSCORE_PRINTED names: see replication.R.
+# Without a name it runs them all. The data come from CALIBSCORE_DATA, or from OpenML.
+#
+#   --installed  uses the installed calibscore instead of compiling the checkout
+#   --short      only checks that the sources run, on fewer seeds and motor policies, and that the
+#                vignettes show the same code; it writes nothing
+#   --cache      keeps the slow fits, which are the chunks that name their input in `cache.extra`
 
 script <- sub("^--file=", "", grep("^--file=", commandArgs(), value = TRUE)[[1L]])
 source(file.path(dirname(gsub("~+~", " ", script, fixed = TRUE)), "studies.R"), chdir = TRUE)
@@ -18,48 +21,84 @@ shrink_figure <- function(path) {
   magick::image_write(magick::image_strip(image), path, format = "png8", quality = 90L)
 }
 
-#' Run one source; its vignette and figures are replaced only if it runs to the end
+#' Run one source in a new folder
 #' @param name String: the source's name, without `.Rmd`.
-#' @param sources,folder Strings: the folders of the sources and of the vignettes.
-precompute <- function(name, sources, folder) {
+#' @return A list of the `text`, as lines, and the paths of the `figures`.
+run_source <- function(name) {
   scratch <- tempfile()
   dir.create(scratch)
   previous <- setwd(scratch)
   on.exit(setwd(previous))
   knitr::opts_knit$set(root.dir = scratch)
   knitr::opts_chunk$set(
-    collapse = TRUE, comment = "#>", error = FALSE, dev = "ragg_png", dpi = 120, fig.width = 7,
-    fig.height = 4, out.width = "100%", fig.cap = "", fig.path = paste0("figures/", name, "-")
+    collapse = TRUE, comment = "#>", error = FALSE, dev = "ragg_png", dpi = if (short) 30 else 120,
+    fig.width = 7, fig.height = 4, out.width = "100%", fig.cap = "",
+    fig.path = paste0("figures/", name, "-"), cache.path = paste0(cache, "/", name, "-")
   )
   file <- paste0(name, ".Rmd")
   knitr::knit(file.path(sources, file), "knitted.md", quiet = TRUE, envir = new.env())
+  text <- sub(" +$", "", readLines("knitted.md"))
+  notice <- paste0("<!-- Generated from tools/studies/", file, ": edit that. -->")
+  list(
+    text = append(text, c("", notice), which(text == "---")[[2L]]),
+    figures = dir(file.path(scratch, "figures"), full.names = TRUE)
+  )
+}
 
-  figures <- dir("figures", full.names = TRUE)
-  for (figure in figures) shrink_figure(figure)
+#' Replace a vignette and its figures
+#' @param name String: the vignette's name, without `.Rmd`.
+#' @param run List from `run_source()`.
+store_vignette <- function(name, run) {
+  for (figure in run$figures) shrink_figure(figure)
   target <- file.path(folder, "figures")
   dir.create(target, showWarnings = FALSE)
   unlink(dir(target, paste0("^", name, "-"), full.names = TRUE))
-  stopifnot(file.copy(figures, target))
+  stopifnot(file.copy(run$figures, target))
+  writeLines(run$text, file.path(folder, paste0(name, ".Rmd")))
+}
 
-  text <- sub(" +$", "", readLines("knitted.md"))
-  notice <- paste0("<!-- Generated from tools/studies/", file, ": edit that. -->")
-  writeLines(append(text, c("", notice), which(text == "---")[[2L]]), file.path(folder, file))
+#' The code that a knitted page shows, without its output
+#' @param text Character vector of lines.
+shown_code <- function(text) {
+  in_block <- cumsum(startsWith(text, "```")) %% 2L == 1L
+  text[in_block & nzchar(text) & !startsWith(text, "```") & !startsWith(text, "#>")]
+}
+
+#' Stop unless a stored vignette shows the code that has just run
+#' @param name String: the vignette's name, without `.Rmd`.
+#' @param run List from `run_source()`.
+check_vignette <- function(name, run) {
+  stored <- readLines(file.path(folder, paste0(name, ".Rmd")))
+  if (!identical(shown_code(stored), shown_code(run$text))) {
+    stop("The vignette is out of date. Run: Rscript tools/vignettes.R ", name, call. = FALSE)
+  }
 }
 
 folder <- file.path(root, "vignettes")
 sources <- file.path(root, "tools", "studies")
 source(file.path(sources, "inline.R"))
+printed <- read_printed(root)
+
+short <- "--short" %in% arguments
+is_cache <- startsWith(arguments, "--cache=")
+cache <- sub("--cache=", "", arguments[is_cache], fixed = TRUE)
 known <- sub("[.]Rmd$", "", dir(sources, "[.]Rmd$"))
-chosen <- if (length(arguments) > 0L) arguments else known
+chosen <- setdiff(arguments[!is_cache], "--short")
+if (length(chosen) == 0L) chosen <- known
 if (!all(chosen %in% known)) {
   stop("Unknown: ", toString(setdiff(chosen, known)), ". Choose from ", toString(known), ".")
 }
-if (any(paste0(chosen, ".Rmd") %in% study_sources)) printed <- read_printed(printed_path())
-prepare_studies()
+prepare_studies(without = if (short) "magick")
 
+if (length(cache) > 0L) {
+  dir.create(cache, showWarnings = FALSE, recursive = TRUE)
+  cache <- normalizePath(cache)
+  knitr::opts_hooks$set(cache.extra = function(options) replace(options, "cache", TRUE))
+}
 options(width = 90L, cli.num_colors = 1L)
 registerS3method("knit_print", "tbl_df", knit_tibble, envir = asNamespace("knitr"))
 for (name in chosen) {
   message("Running ", name, ".")
-  precompute(name, sources, folder)
+  run <- run_source(name)
+  if (short) check_vignette(name, run) else store_vignette(name, run)
 }

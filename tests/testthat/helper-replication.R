@@ -17,11 +17,9 @@ replication_code <- function() {
 replicate_study <- function(study, id, packages) {
   skip_without_data(id)
   code <- replication_code()
-  path <- code$printed_path()
-  testthat::skip_if_not(file.exists(path), code$printed_absent(path))
   for (package in packages) testthat::skip_if_not_installed(package)
   withr::local_preserve_seed()
   objects <- code$fit_study(study, code$root, boosting = FALSE)
-  objects$both <- code$compare_study(study, objects$bt, code$read_printed(path))
+  objects$both <- code$compare_study(study, objects$bt, code$read_printed(code$root))
   objects
 }

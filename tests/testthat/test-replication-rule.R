@@ -1,4 +1,4 @@
-# The figures in these tests are made up.
+# Apart from the last test's, the figures here are made up.
 
 test_that("a figure's precision is its last digit's, and a zero's the finest of its quantity", {
   code <- replication_code()
@@ -43,13 +43,21 @@ test_that("robust p-values are not set beside the paper's", {
   expect_error(replication_code()$study_figures("churn", bt), "need classical inference")
 })
 
-test_that("absent or incomplete printed figures are reported", {
+test_that("random numbers account for a miss only if other seeds come near the printed figure", {
   code <- replication_code()
-  path <- withr::local_tempfile()
-  withr::local_envvar(CALIBSCORE_PRINTED = path)
-  expect_error(code$read_printed(code$printed_path()), "not at .*Set CALIBSCORE_PRINTED")
-  withr::local_envvar(CALIBSCORE_PRINTED = NA)
-  expect_error(code$read_printed(code$printed_path()), "are needed. Set CALIBSCORE_PRINTED")
-  writeLines(c("study,model,set,quantity", "a,b,c,d"), path)
-  expect_error(code$read_printed(path), "has no column printed")
+  both <- data.frame(
+    study = "churn", boosted = TRUE, verdict = "miss", printed = c("4", "6", "1e-7", "3"),
+    quantity = c("bias", "bias", "p_value", "bias")
+  )
+  others <- list(c(1, 1, 1e-10, 2), c(2, 2, 1e-9, 2), c(3, 3, 1e-8, 2))
+  both$seed_distance <- code$seed_distance(both, others)
+  expect_equal(both$seed_distance, c(2, 4, 2, NA))
+  expect_identical(code$miss_reason(both, TRUE), rep(c("random numbers", "unexplained"), 2))
+})
+
+test_that("each of the paper's 184 figures is listed once, as a number", {
+  code <- replication_code()
+  printed <- code$read_printed(code$root)
+  expect_identical(nrow(unique(printed[c("study", "model", "set", "quantity")])), 184L)
+  expect_identical(sum(is.finite(as.double(printed$printed))), nrow(printed))
 })

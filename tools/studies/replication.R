@@ -3,29 +3,11 @@
 
 study_sources <- c(workers_comp = "workers-compensation.Rmd", churn = "churn.Rmd")
 
-#' Where the printed figures are expected, or `""`
-printed_path <- function() {
-  Sys.getenv("CALIBSCORE_PRINTED")
-}
-
-#' Why there is nothing to compare with
-#' @param path String: a file that does not exist.
-printed_absent <- function(path) {
-  paste0(
-    "The paper's printed figures are ", if (nzchar(path)) paste("not at", path) else "needed",
-    ". Set CALIBSCORE_PRINTED to a CSV file ",
-    "with the columns study, model, set, quantity and printed."
-  )
-}
-
 #' The printed figures, as text, so that their precision is known
-#' @param path String: a CSV file with a row for each figure.
-read_printed <- function(path) {
-  if (!file.exists(path)) stop(printed_absent(path), call. = FALSE)
-  printed <- utils::read.csv(path, colClasses = "character")
-  lacking <- setdiff(c("study", "model", "set", "quantity", "printed"), names(printed))
-  if (length(lacking) > 0L) stop(path, " has no column ", toString(lacking), ".", call. = FALSE)
-  printed
+#' @param root String: the package's folder.
+read_printed <- function(root) {
+  path <- file.path(root, "tools", "studies", "printed-figures.csv")
+  utils::read.csv(path, colClasses = "character", comment.char = "#")
 }
 
 #' Fit a study's models by running the chunks of its vignette whose labels start with `fit-`
@@ -109,32 +91,86 @@ judge_figures <- function(ours, printed, place) {
 #' @param study String: a name of `study_sources`.
 #' @param bt The study's backtest.
 #' @param printed Data frame from `read_printed()`.
-compare_study <- function(study, bt, printed) {
+#' @param reseeded List of backtests from `reseed_study()`.
+compare_study <- function(study, bt, printed, reseeded = list()) {
   ours <- study_figures(study, bt)
   both <- printed[printed$study == study, ]
   both$place <- unsplit(lapply(split(both$printed, both$quantity), last_place), both$quantity)
-  both$model <- sub("^xgb", "lgbm", both$model)
-  both$boosted <- startsWith(both$model, "lgbm")
-  if (!"lgbm" %in% ours$model) both <- both[!both$boosted, ]
+  both$boosted <- startsWith(both$model, "xgb")
+  if (!"xgb" %in% ours$model) both <- both[!both$boosted, ]
 
-  key <- function(x) paste(x$model, x$set, x$quantity)
-  both$ours <- ours$ours[match(key(both), key(ours))]
+  both$ours <- values_for(both, ours)
   if (anyNA(both$ours)) {
-    stop("No value for ", toString(key(both)[is.na(both$ours)]), ".", call. = FALSE)
+    stop("No value for ", toString(figure_key(both)[is.na(both$ours)]), ".", call. = FALSE)
   }
   both$verdict <- judge_figures(both$ours, both$printed, both$place)
+  others <- lapply(reseeded, function(other) values_for(both, study_figures(study, other)))
+  both$seed_distance <- seed_distance(both, others)
   both$reason <- miss_reason(both, all(bt$y == round(bt$y)))
   both
 }
 
-#' The known difference from the paper's set-up that bears on each miss
-#' @param both Data frame with `study`, `model`, `boosted` and `verdict`.
+#' What identifies each figure within a study
+#' @param figures Data frame with `model`, `set` and `quantity`.
+figure_key <- function(figures) {
+  paste(figures$model, figures$set, figures$quantity)
+}
+
+#' Our value for each of some figures, or `NA`
+#' @param figures Data frame with `model`, `set` and `quantity`.
+#' @param ours Data frame from `study_figures()`.
+values_for <- function(figures, ours) {
+  ours$ours[match(figure_key(figures), figure_key(ours))]
+}
+
+#' Backtests of a study's models that draw random numbers, fitted again with other seeds
+#' @param study String: a name of `study_sources`.
+#' @param objects Environment with the objects of the study's `fit-` chunks.
+#' @param seeds Integer vector.
+reseed_study <- function(study, objects, seeds = 1:10) {
+  lapply(seeds, function(seed) {
+    if (study == "churn") {
+      rows <- objects$customers
+      rows$xgb <- objects$boost(seed)
+      rows$rf <- objects$grow_forest(seed)
+      columns <- c("Churn", "trivial", "rf", "xgb")
+    } else {
+      rows <- objects$claims
+      rows$xgb <- objects$boost(seed)
+      known <- rows[objects$in_train, ]
+      rows$xgb_corr <- rows$xgb * sum(known$cost) / sum(known$xgb)
+      columns <- c("cost", "trivial", "xgb", "xgb_corr")
+    }
+    calibscore::backtest(
+      rows, !!columns[[1L]], !!columns[-1L], objects$bt$target, by = "set", inference = "classical"
+    )
+  })
+}
+
+#' How many standard deviations each printed figure lies from its mean over other seeds
+#'
+#' A p-value is compared by its logarithm. The distance is `NA` where the seed changes nothing.
+#' @param both Data frame with `quantity` and `printed`.
+#' @param others List with a numeric vector for each seed: our values for those rows.
+seed_distance <- function(both, others) {
+  vapply(seq_len(nrow(both)), function(i) {
+    rescale <- if (both$quantity[[i]] == "p_value") log else identity
+    values <- rescale(vapply(others, `[[`, 0, i))
+    spread <- stats::sd(values)
+    if (!isTRUE(spread > 0)) {
+      return(NA_real_)
+    }
+    abs(rescale(as.double(both$printed[[i]])) - mean(values)) / spread
+  }, 0)
+}
+
+#' The known difference from the paper's set-up that accounts for each miss
+#' @param both Data frame with `study`, `boosted`, `verdict` and `seed_distance`.
 #' @param whole Flag: are all outcomes whole numbers?
 miss_reason <- function(both, whole) {
   reason <- rep("unexplained", nrow(both))
-  reason[both$study == "workers_comp" & whole] <- "costs without cents"
-  reason[both$model == "rf"] <- "the forest's random numbers"
-  reason[both$boosted] <- "LightGBM for XGBoost"
+  reason[both$study == "workers_comp" & !both$boosted & whole] <- "costs without cents"
+  reason[which(both$seed_distance < 3)] <- "random numbers"
   replace(reason, both$verdict != "miss", NA)
 }
 
@@ -178,4 +214,16 @@ count_verdicts <- function(both) {
   counts <- as.data.frame.matrix(table(models, both$verdict))
   counts <- rbind(counts, all = colSums(counts))
   cbind(figures = rowSums(counts), counts)
+}
+
+#' A Markdown table of the misses that random numbers account for
+#' @param both Data frame from `compare_study()`.
+seed_table <- function(both) {
+  missed <- both[both$reason %in% "random numbers", ]
+  table <- data.frame(
+    missed[c("model", "set", "quantity")],
+    ours = format_ours(missed), printed = short_exponent(missed$printed),
+    distance = sprintf("%.1f", missed$seed_distance)
+  )
+  knitr::kable(table, row.names = FALSE, align = "lllrrr")
 }
