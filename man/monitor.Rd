@@ -95,9 +95,9 @@ The guarantee is \code{exact} where the largest possible loss of a bet is known:
 Outcomes count as \emph{amounts}, which can't be negative, until an outcome or a prediction is. A
 comparison by \code{\link[=score_custom]{score_custom()}} is asymptotic, as is one of means by \code{\link[=score_elementary]{score_elementary()}}.
 
-An asymptotic bet takes twice the largest error so far as the worst case, and waits for 50
-outcomes other than 0. It can raise a false alarm if far larger outcomes are possible than have
-been seen.
+An asymptotic bet waits for 50 outcomes other than 0. As the worst case it takes twice the
+largest error so far, or more if that one stands out. It can raise a false alarm if far larger
+outcomes are possible than have been seen.
 }
 
 \section{Time and dependence}{
