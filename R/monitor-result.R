@@ -38,9 +38,9 @@ labelled_path <- function(state) {
 path_columns <- function(path, state) {
   target <- state$subject$target
   columns <- list(
-    hypothesis = path$hypothesis, step = as_count(path$step), e_value = pmin(exp(path$log_e), 1e300),
-    alarm = path$alarm, log_e_value = path$log_e, time = path$time, n = as_count(path$n),
-    exact = path$exact
+    hypothesis = path$hypothesis, step = as_count(path$step),
+    e_value = pmin(exp(path$log_e), 1e300), alarm = path$alarm, log_e_value = path$log_e,
+    time = path$time, n = as_count(path$n), exact = path$exact
   )
   if (names_components(target)) columns$component <- factor(path$component, component_names(target))
   columns
@@ -93,8 +93,7 @@ summary.calibscore_monitor <- function(object, ...) {
   taken <- names(columns) %in% names(state$groups)
   names(columns)[taken] <- paste0(names(columns)[taken], "_")
   models <- state$subject$models
-  tibble::new_tibble(nrow = nrow(latest), c(
-    vctrs::vec_slice(state$groups, latest$group), list(model = factor(models[latest$model], models)),
-    columns
-  ))
+  model <- factor(models[latest$model], models)
+  keys <- c(vctrs::vec_slice(state$groups, latest$group), list(model = model))
+  tibble::new_tibble(c(keys, columns), nrow = nrow(latest))
 }

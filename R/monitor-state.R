@@ -125,5 +125,5 @@ with_groups_of <- function(state, bt) {
 #' @param groups,table Data frames.
 #' @noRd
 place_groups <- function(groups, table) {
-  if (ncol(table) == 0L) match(1L, seq_len(nrow(table))) else match_keys(groups[names(table)], table)
+  if (ncol(table) > 0L) match_keys(groups[names(table)], table) else seq_len(nrow(table))[1L]
 }

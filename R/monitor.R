@@ -64,15 +64,15 @@
 #'   the first batch. It is thinned to at most 256 evenly spaced steps, the first alarm and the
 #'   latest step, which comes last. Batches give what one run gives.
 #' * `hypothesis`, `step`: as above.
-#' * `e_value`: the evidence. It stops at 1e300, while `log_e_value`, its natural logarithm, goes on.
+#' * `e_value`: the evidence. It stops at 1e300, while its logarithm `log_e_value` goes on.
 #' * `alarm`: has the e-value reached `1 / alpha`, at this step or before?
 #' * `time`, `n`: the step's time, if it has one, and the group's rows so far.
 #' * `exact`: see above.
 #'
 #' The result holds no rows of the data, and later releases will continue it. `summary()` gives the
 #' latest step of each hypothesis, with the `alarm_step` and `alarm_time` of its first alarm.
-#' @references Henzi, A. and Ziegel, J. F. (2022). Valid sequential inference on probability forecast
-#'   performance. *Biometrika* 109, 647–663.
+#' @references Henzi, A. and Ziegel, J. F. (2022). Valid sequential inference on probability
+#'   forecast performance. *Biometrika* 109, 647–663.
 #'
 #' Waudby-Smith, I. and Ramdas, A. (2024). Estimating means of bounded random variables by betting.
 #'   *Journal of the Royal Statistical Society B* 86, 1–27.
@@ -162,7 +162,8 @@ place_bets <- function(bt, claims, clock, state) {
   )
   memories <- unlist(state$memories[groups], recursive = FALSE)
   run <- in_core(core_watch(bt, specs, schedule, memories), table = FALSE)
-  state$memories[groups] <- unname(split(run$memories, rep(seq_along(groups), each = length(specs))))
+  owner <- rep(seq_along(groups), each = length(specs))
+  state$memories[groups] <- unname(split(run$memories, owner))
   path <- vctrs::data_frame(
     group = groups[run$path$group], claim = as.integer(run$path$claim), step = run$path$step,
     n = run$path$n, time = if (is.null(clock)) NA_real_ else take_rows(clock$values, run$path$row),

@@ -9,7 +9,8 @@ autoplot.calibscore_monitor <- function(object, ...) {
   sheet$about$by <- setdiff(about$by, sheet$components)
   kind <- sub("^worse than .*", "worse than another model", path$hypothesis)
   sheet <- add_panels(sheet, capitalise(kind))
-  sheet$title <- paste("Evidence that a model is", if (all(kind == kind[[1L]])) kind[[1L]] else "wrong")
+  fault <- if (all(kind == kind[[1L]])) kind[[1L]] else "wrong"
+  sheet$title <- paste("Evidence that a model is", fault)
   data <- sheet$data
   data$.line <- vctrs::vec_group_id(
     vctrs::data_frame(data[c(".panel", "model", sheet$components)], hypothesis = path$hypothesis)
@@ -27,9 +28,7 @@ autoplot.calibscore_monitor <- function(object, ...) {
   sheet <- add_notes(
     sheet, describe_threshold(about$alpha), if (length(first) > 0L) "Circles: the first alarms.",
     if (any(data$.y == top)) paste0("Lines are cut off at ", format_figure(10^top), "."),
-    if (!all(path$exact)) {
-      paste0("The guarantee is asymptotic for: ", toString(unique(path$hypothesis[!path$exact])), ".")
-    }
+    if (!all(path$exact)) paste0("Asymptotic: ", toString(unique(kind[!path$exact])), ".")
   )
   lone <- !vctrs::vec_duplicate_detect(data$.line)
   layers <- list(
@@ -58,8 +57,8 @@ alarm_layers <- function(alarms, hypothesis) {
     return(NULL)
   }
   when <- if (is.object(alarms$.x)) format(alarms$.x) else format_figure(alarms$.x, 8L)
-  which <- ifelse(startsWith(hypothesis, "worse"), shorten(hypothesis), NA)
-  if (!is.null(alarms[["component"]])) which[is.na(which)] <- shorten(alarms$component)[is.na(which)]
+  part <- as.character(alarms[["component"]] %||% NA)
+  which <- shorten(ifelse(startsWith(hypothesis, "worse"), hypothesis, part))
   alarms$.text <- paste0(" First alarm: ", when, ifelse(is.na(which), "", paste0("\n ", which)))
   earliest <- alarms[order(alarms$.x), ]
   earliest <- earliest[!duplicated(earliest$.panel), ]
@@ -78,8 +77,8 @@ alarm_layers <- function(alarms, hypothesis) {
 #' @noRd
 describe_threshold <- function(alpha) {
   paste0(
-    "Dashed: the threshold of ", format_figure(1 / alpha), ". A perfect model ever reaches it with ",
-    "a chance of at most ", format_number(100 * alpha, 6L), "%."
+    "Dashed: the threshold of ", format_figure(1 / alpha), ". A perfect model ever reaches it ",
+    "with a chance of at most ", format_number(100 * alpha, 6L), "%."
   )
 }
 

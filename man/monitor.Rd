@@ -48,7 +48,7 @@ the first batch. It is thinned to at most 256 evenly spaced steps, the first ala
 latest step, which comes last. Batches give what one run gives.
 \itemize{
 \item \code{hypothesis}, \code{step}: as above.
-\item \code{e_value}: the evidence. It stops at 1e300, while \code{log_e_value}, its natural logarithm, goes on.
+\item \code{e_value}: the evidence. It stops at 1e300, while its logarithm \code{log_e_value} goes on.
 \item \code{alarm}: has the e-value reached \code{1 / alpha}, at this step or before?
 \item \code{time}, \code{n}: the step's time, if it has one, and the group's rows so far.
 \item \code{exact}: see above.
@@ -126,8 +126,8 @@ summary(both_years)
 autoplot(both_years)
 }
 \references{
-Henzi, A. and Ziegel, J. F. (2022). Valid sequential inference on probability forecast
-performance. \emph{Biometrika} 109, 647–663.
+Henzi, A. and Ziegel, J. F. (2022). Valid sequential inference on probability
+forecast performance. \emph{Biometrika} 109, 647–663.
 
 Waudby-Smith, I. and Ramdas, A. (2024). Estimating means of bounded random variables by betting.
 \emph{Journal of the Royal Statistical Society B} 86, 1–27.

@@ -48,11 +48,12 @@ wide_trials <- function() {
     below <- pnorm(outer(-centre, c(9, 12), `+`) / spread)
     cbind(a = below[, 1], b = below[, 2] - below[, 1], c = 1 - below[, 2])
   }
+  class_of <- function(y) cut(y, c(-Inf, 9, 12, Inf), letters[1:3])
   shortfall <- c(qnorm(0.975), dnorm(qnorm(0.975)) / 0.025)
   rbind(
     wide_trial("80% interval", target_interval(0.8), at(qnorm(c(0.1, 0.9)))),
     wide_trial("Three quantiles", target_quantiles(1:3 / 4), at(qnorm(1:3 / 4))),
-    wide_trial("Three classes", target_classes(), classes, \(y) cut(y, c(-Inf, 9, 12, Inf), letters[1:3])),
+    wide_trial("Three classes", target_classes(), classes, class_of),
     wide_trial("Mean and standard deviation", target_mean_sd(), normal),
     wide_trial("Quantile and shortfall", target_quantile_es(0.975, "upper"), at(shortfall)),
     wide_trial("Normal distribution", target_distribution("norm"), normal)
@@ -63,7 +64,8 @@ wide_trials <- function() {
 dependent_trial <- function(runs = 100) {
   set.seed(1)
   shocks <- stats::filter(rnorm(steps * runs), rep(1, 3), circular = TRUE)
-  rows <- data.frame(run = rep(seq_len(runs), each = 5 * steps), time = rep(seq_len(steps), each = 5))
+  rows <- data.frame(run = rep(seq_len(runs), each = 5 * steps))
+  rows$time <- rep(seq_len(steps), each = 5)
   rows$y <- rep(as.vector(shocks), each = 5) + rnorm(nrow(rows)) > 0
   rows$right <- 0.5
   bt <- backtest(rows, "y", "right", by = "run")

@@ -35,10 +35,8 @@ level_trial <- function(design, n = 5000, runs = 1000) {
   }
   # Only scores that are free of scale make the pair equal in every row.
   scaled <- design$link == "log" && design$target$name == "mean"
-  data.frame(
-    design = design$label, n, runs, bias = search("right"),
-    comparison = if (scaled) search(c("low", "high"), reference = "low", score = design$score) else NA
-  )
+  pair <- if (scaled) search(c("low", "high"), reference = "low", score = design$score) else NA
+  data.frame(design = design$label, n, runs, bias = search("right"), comparison = pair)
 }
 
 # Twenty features, and claims at a rate of 0.2 that is 50% higher in 5% of the rows.
@@ -95,7 +93,7 @@ parts <- list(
     rows <- planted_rows(1e6, quote(x1 < 0.2 & f1 %in% c("A", "C")))
     residuals <- data.frame(rows[1:20], v = rows$z - rows$y)
     # Without cross-validation, competitors and surrogates, which the search does not need.
-    control <- rpart::rpart.control(maxdepth = 3, cp = 0, xval = 0, maxcompete = 0, maxsurrogate = 0)
+    control <- list(maxdepth = 3, cp = 0, xval = 0, maxcompete = 0, maxsurrogate = 0)
     ours <- tools$timed(function() search_planted(rows), 2)$seconds
     theirs <- tools$timed(function() rpart::rpart(v ~ ., residuals, control = control))$seconds
     data.frame(rows = 1e6, features = 20, depth = 3, ours, rpart = theirs, ratio = ours / theirs)
