@@ -38,6 +38,7 @@ autoplot.calibscore_monitor <- function(object, ...) {
     if (any(lone)) ggplot2::geom_point(data = data[lone, ]),
     alarm_layers(data[first, ], path$hypothesis[first]),
     monitor_axis(data$.x, panels_across(sheet)),
+    ggplot2::theme(panel.spacing.x = ggplot2::unit(26, "pt")),
     number_axis(
       "y",
       breaks = seq(-12, top, by = 1 + top %/% 9), labels = function(x) format_compact(10^x),
@@ -93,7 +94,7 @@ monitor_axis <- function(x, across) {
   }
   scale <- if (inherits(x, "Date")) ggplot2::scale_x_date else ggplot2::scale_x_datetime
   scale(
-    breaks = scales::breaks_pretty(max(2L, 8L %/% across)), labels = scales::label_date_short(),
+    breaks = scales::breaks_pretty(max(3L, 8L %/% across)), labels = scales::label_date_short(),
     guide = ggplot2::guide_axis(check.overlap = TRUE)
   )
 }

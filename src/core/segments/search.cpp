@@ -10,7 +10,11 @@ constexpr std::uint32_t kFewestRows = 10;
 // An interaction may show little in either feature alone, so the first beam is the widest.
 constexpr std::size_t kFirstBeam = 24;
 constexpr std::size_t kLaterBeam = 8;
+constexpr std::size_t kRefined = 3;  // Of each beam.
 constexpr std::size_t kMostRefinements = 4;
+// Up to this many rows times pairs of features, the outer quarters of each feature join the first
+// beam unseen. With more rows, a segment of the same share shows in its features alone.
+constexpr double kMostPairWork = 5e7;
 // Twice the logarithm of odds of 20 to 1.
 constexpr double kFirmMerit = 6;
 
@@ -72,8 +76,17 @@ class Chooser {
   double gain() const { return gain_; }
   double cost() const { return cost_; }
   const std::bitset<kMostBins>& bins() const { return bins_; }
+  // The bins at each end that first hold a quarter of the rows; none if that takes nearly all.
+  const std::array<Condition, 2>& quarters() const { return quarters_; }
 
  private:
+  void note_quarter(bool lower, const Tally& tally, const std::bitset<kMostBins>& bins,
+                    double cost) {
+    Condition& quarter = quarters_[lower ? 0 : 1];
+    const double share = tally.fresh / std::max<double>(whole_.fresh, 1);
+    if (share >= 0.25 && share < 0.75 && quarter.bins.none()) quarter = {0, bins, cost};
+  }
+
   void offer(const Tally& tally, const std::bitset<kMostBins>& bins, double cost) {
     if (tally.fresh + tally.taken == whole_.fresh + whole_.taken) return;
     const double gain = gain_of(tally);
@@ -95,6 +108,7 @@ class Chooser {
         bins.set(bin);
         const double cost = count == missing_ ? 0 : feature_.costs[upwards ? bin : bin - 1];
         offer(side, bins, cost);
+        note_quarter(upwards, side, bins, cost);
         if (absent.fresh > 0) offer(Tally(side) += absent, bins | only_absent, cost + std::log(4));
       }
     }
@@ -116,13 +130,13 @@ class Chooser {
       std::sort(levels.begin(), levels.end(), [&](std::size_t a, std::size_t b) {
         return keys[a] != keys[b] ? keys[a] < keys[b] : a < b;
       });
-      try_first_of(levels);
+      try_first_of(levels, true);
       std::reverse(levels.begin(), levels.end());
-      try_first_of(levels);
+      try_first_of(levels, false);
     }
   }
 
-  void try_first_of(const std::vector<std::size_t>& levels) {
+  void try_first_of(const std::vector<std::size_t>& levels, bool lower) {
     const auto count = static_cast<double>(levels.size());
     // Sets of many levels overlap, so chance gains far less than their number suggests.
     const double most_cost = 2 * std::log(count) + count / 2;
@@ -135,7 +149,9 @@ class Chooser {
       bins.set(bin);
       choices *= (count - size) / (size + 1);
       ++size;
-      offer(set, bins, std::min(2 * std::log(choices), most_cost));
+      const double cost = std::min(2 * std::log(choices), most_cost);
+      offer(set, bins, cost);
+      note_quarter(lower, set, bins, cost);
     }
   }
 
@@ -146,6 +162,7 @@ class Chooser {
   double gain_ = -kInf;
   double cost_ = 0;
   std::bitset<kMostBins> bins_;
+  std::array<Condition, 2> quarters_{};
 };
 
 class Search {
@@ -173,7 +190,10 @@ class Search {
       keep_best(beam, length == 1 ? kFirstBeam : kLaterBeam);
       parents.clear();
       for (const Candidate& each : beam) parents.push_back(each.rule);
-      if (!beam.empty()) seen.push_back(refine(beam.front()));
+      if (length == 1 && depth > 1) add_quarters(parents);
+      for (std::size_t i = 0; i < std::min(kRefined, beam.size()); ++i) {
+        seen.push_back(refine(beam[i]));
+      }
     }
     keep_best(seen, 1);
     return seen.empty() ? Candidate() : seen.front();
@@ -186,6 +206,18 @@ class Search {
   }
 
  private:
+  void add_quarters(std::vector<Rule>& parents) const {
+    const auto width = static_cast<double>(features_.size());
+    if (static_cast<double>(tallies_.size()) * width * width > kMostPairWork) return;
+    const std::vector<Tally> sums = histograms(executor_, {});
+    for (std::size_t f = 0; f < features_.size(); ++f) {
+      const Chooser chooser(features_[f], &sums[starts_[f]]);
+      for (const Condition& quarter : chooser.quarters()) {
+        if (quarter.bins.any()) parents.push_back({{f, quarter.bins, quarter.cost + base_cost()}});
+      }
+    }
+  }
+
   // An early condition was chosen without the later ones, so each is dropped or chosen anew.
   Candidate refine(Candidate best) const {
     for (std::size_t round = 0; round < kMostRefinements && best.rule.size() > 1; ++round) {
