@@ -91,8 +91,9 @@ std::optional<Solution> fit_line(const Executor& executor, const LinkedRows& row
 // Natural cubic splines, each 1 at its own knot and 0 at the others.
 class CardinalSplines {
  public:
-  explicit CardinalSplines(Coefficients knots)
-      : knots_(std::move(knots)), bends_(Square::Zero(knots_.size(), knots_.size())) {
+  // A plain copy would also read the unused entries, at which MinGW warns.
+  explicit CardinalSplines(const Coefficients& knots)
+      : knots_(knots.head(knots.size())), bends_(Square::Zero(knots_.size(), knots_.size())) {
     const Index inner = knots_.size() - 2;
     if (inner <= 0) return;
     Square bands = Square::Zero(inner, inner);
