@@ -31,9 +31,10 @@ run_source <- function(name) {
   on.exit(setwd(previous))
   knitr::opts_knit$set(root.dir = scratch)
   knitr::opts_chunk$set(
-    collapse = TRUE, comment = "#>", error = FALSE, dev = "ragg_png", dpi = if (short) 30 else 120,
-    fig.width = 7, fig.height = 4, out.width = "100%", fig.cap = "",
-    fig.path = paste0("figures/", name, "-"), cache.path = paste0(cache, "/", name, "-")
+    collapse = TRUE, comment = "#>", error = FALSE, dev = "ragg_png",
+    dpi = if (short_run) 30 else 120, fig.width = 7, fig.height = 4, out.width = "100%",
+    fig.cap = "", fig.path = paste0("figures/", name, "-"),
+    cache.path = paste0(cache, "/", name, "-")
   )
   file <- paste0(name, ".Rmd")
   knitr::knit(file.path(sources, file), "knitted.md", quiet = TRUE, envir = new.env())
@@ -79,7 +80,7 @@ sources <- file.path(root, "tools", "studies")
 source(file.path(sources, "inline.R"))
 printed <- read_printed(root)
 
-short <- "--short" %in% arguments
+short_run <- "--short" %in% arguments
 is_cache <- startsWith(arguments, "--cache=")
 cache <- sub("--cache=", "", arguments[is_cache], fixed = TRUE)
 known <- sub("[.]Rmd$", "", dir(sources, "[.]Rmd$"))
@@ -88,7 +89,7 @@ if (length(chosen) == 0L) chosen <- known
 if (!all(chosen %in% known)) {
   stop("Unknown: ", toString(setdiff(chosen, known)), ". Choose from ", toString(known), ".")
 }
-prepare_studies(without = if (short) "magick")
+prepare_studies(without = if (short_run) "magick")
 
 if (length(cache) > 0L) {
   dir.create(cache, showWarnings = FALSE, recursive = TRUE)
@@ -100,5 +101,5 @@ registerS3method("knit_print", "tbl_df", knit_tibble, envir = asNamespace("knitr
 for (name in chosen) {
   message("Running ", name, ".")
   run <- run_source(name)
-  if (short) check_vignette(name, run) else store_vignette(name, run)
+  if (short_run) check_vignette(name, run) else store_vignette(name, run)
 }
