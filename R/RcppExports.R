@@ -85,6 +85,10 @@ core_interpolate <- function(x, y, offsets, group, at) {
     .Call(`_calibscore_core_interpolate`, x, y, offsets, group, at)
 }
 
+core_wide_gaps <- function(knots, least) {
+    .Call(`_calibscore_core_wide_gaps`, knots, least)
+}
+
 core_spread_cells <- function(view, terms, z, target, unit, by_prediction) {
     .Call(`_calibscore_core_spread_cells`, view, terms, z, target, unit, by_prediction)
 }
@@ -165,6 +169,18 @@ core_order_by_ids <- function(ids) {
     .Call(`_calibscore_core_order_by_ids`, ids)
 }
 
+core_run_starts <- function(ids, order) {
+    .Call(`_calibscore_core_run_starts`, ids, order)
+}
+
+core_id_rows <- function(ids) {
+    .Call(`_calibscore_core_id_rows`, ids)
+}
+
+core_look_up <- function(codes, table) {
+    .Call(`_calibscore_core_look_up`, codes, table)
+}
+
 core_distinct_values <- function(view, x, limit) {
     .Call(`_calibscore_core_distinct_values`, view, x, limit)
 }
@@ -181,8 +197,8 @@ core_score_columns <- function(view, formula, models) {
     .Call(`_calibscore_core_score_columns`, view, formula, models)
 }
 
-core_summarise <- function(view, measures, measure, minus) {
-    .Call(`_calibscore_core_summarise`, view, measures, measure, minus)
+core_summarise <- function(view, measures, measure, minus, squared = FALSE) {
+    .Call(`_calibscore_core_summarise`, view, measures, measure, minus, squared)
 }
 
 core_quick_means <- function(view, measures) {

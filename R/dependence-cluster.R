@@ -21,8 +21,10 @@ describe_errors.calibscore_dependence_cluster <- function(dependence) {
 
 #' @export
 prepare_rows.calibscore_dependence_cluster <- function(dependence, bt, columns, sorted) {
-  check_clusters(bt, tabulate(vctrs::vec_unrep(sorted)$key$group))
-  bt$dependence$ids <- scatter_rows(sorted$id, bt$index, bt$n)
+  ids <- columns$id$ids
+  ends <- function(positions) ids[sorted$order[positions]]
+  check_clusters(bt, 1 + (ends(utils::head(bt$offsets, -1L) + 1) != ends(bt$offsets[-1L])))
+  bt$dependence$ids <- scatter_rows(ids, sorted$kept, bt$n)
   bt
 }
 
@@ -35,7 +37,7 @@ prepare_sql.calibscore_dependence_cluster <- function(dependence, bt, columns) {
 
 #' Stop unless each group has two clusters or more
 #' @param bt A backtest.
-#' @param counts Numeric vector: the clusters in each group.
+#' @param counts Numeric vector: the clusters in each group, counted at least up to two.
 #' @noRd
 check_clusters <- function(bt, counts) {
   if (any(counts < 2)) {

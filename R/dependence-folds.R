@@ -25,8 +25,12 @@ describe_errors.calibscore_dependence_folds <- function(dependence) {
 
 #' @export
 prepare_rows.calibscore_dependence_folds <- function(dependence, bt, columns, sorted) {
-  runs <- vctrs::vec_unrep(sorted)
-  record_folds(bt, runs$key, runs$times)
+  runs <- key_runs(bt, sorted)
+  folds <- list(
+    group = findInterval(runs$start - 1, bt$offsets),
+    repetition = columns$repetition$ids[sorted$order[runs$start]]
+  )
+  record_folds(bt, folds, runs$size)
 }
 
 #' @export
@@ -42,7 +46,7 @@ prepare_sql.calibscore_dependence_folds <- function(dependence, bt, columns) {
 
 #' Record `k`, `r`, each fold's `parent` group, and the folds' `offsets`
 #' @param bt A backtest in the making.
-#' @param folds Data frame with a row for each fold, sorted: `group` and any `repetition`.
+#' @param folds List or data frame with a row for each fold, sorted: `group` and any `repetition`.
 #' @param sizes Numeric vector: their rows.
 #' @noRd
 record_folds <- function(bt, folds, sizes) {

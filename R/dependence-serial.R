@@ -31,9 +31,9 @@ prepare_rows.calibscore_dependence_serial <- function(dependence, bt, columns, s
   if (!is.null(time)) {
     check_time(time$template, time$label)
     bt$dependence[c("time", "time_label")] <- time[c("values", "label")]
-    step <- vctrs::vec_identify_runs(sorted)
-    if (attr(step, "n") < length(step)) {
-      bt$dependence$ids <- scatter_rows(as.vector(step), bt$index, bt$n)
+    runs <- key_runs(bt, sorted)
+    if (length(runs$start) < count_kept(bt)) {
+      bt$dependence$ids <- scatter_rows(rep.int(seq_along(runs$size), runs$size), bt$index, bt$n)
     }
   }
   check_lag(bt, dependence)

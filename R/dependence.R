@@ -116,7 +116,8 @@ describe_errors <- function(dependence) {
 #' @param dependence A dependence.
 #' @param bt A backtest in the making: in memory with its rows in order, or in a database.
 #' @param columns Named list of the dependence's columns, each with its `label`.
-#' @param sorted Data frame of `group` and the columns' ids, in the order of the rows.
+#' @param sorted List of the rows `kept` (or `NULL` for all), the `ids` of their groups and columns,
+#'   and the `order` of those.
 #' @return The backtest.
 #' @name prepare-dependence
 #' @noRd

@@ -8,11 +8,12 @@ tests_by_spread <- function(bt, cells, terms, model, tail) {
   fit <- fit_spread(bt, terms, model)
   at <- match_columns(fit, cells)
   doubtful <- cells$group %in% fit$group[fit$doubtful]
-  fit <- vctrs::vec_slice(fit, at)
+  # Lists are much quicker to change than data frames.
+  fit <- as.list(vctrs::vec_slice(fit, at))
   per_mean <- c("floor_se", "ceiling", "group_se", "unseen")
-  fit[per_mean] <- fit[per_mean] / cells$share
+  fit[per_mean] <- lapply(fit[per_mean], `/`, cells$share)
   fit$floor_se <- fit$floor_se * sqrt(cells$effect)
-  cells <- with_least_errors(cells, fit)
+  cells <- with_least_errors(as.list(cells), fit)
   side <- function(direction) {
     sides <- Map(
       pmax, own_side(cells, direction, tail, fit$share), lever_side(cells, fit, direction, tail),
@@ -36,16 +37,17 @@ fit_spread <- function(bt, terms, model) {
   counted <- bt$ranges$y$min >= 0 && range$min >= 0 && range$max > 0
   unit <- residual_size(bt)
   sums <- reduce_rows(bt, "spread_cells", terms, model, unit, counted)
-  fit <- in_core(core_fit_spread(sums, counted))
+  fit <- in_core(core_fit_spread(sums, counted), table = FALSE)
   sizes <- c("floor_se", "ceiling", "typical", "predicted", "group_se")
-  fit[sizes] <- fit[sizes] * unit
+  fit[sizes] <- lapply(fit[sizes], `*`, unit)
   fit$ceiling <- fit$ceiling * 2 * (1 - bt$target$level)
   rows <- diff(bt$offsets)[fit$group]
   fit$doubtful <- rests_on_few(pmin(fit$effective_units, fit$nonzero), rows)
-  fit$counted <- counted
+  fit$counted <- rep(counted, length(rows))
   fit$sign <- (fit$phi_min >= 0) - (fit$phi_max <= 0)
   fit$phi_size <- pmax(fit$phi_max, -fit$phi_min)
-  fit$unseen <- 0
+  fit$unseen <- double(length(rows))
+  fit <- vctrs::new_data_frame(fit)
   empty <- counted & fit$nonzero == 0 & fit$predicted > 0
   if (any(empty)) fit$unseen[empty] <- unseen_jumps(bt, fit, model)[empty]
   fit
@@ -71,13 +73,14 @@ unseen_jumps <- function(bt, fit, model) {
 #' Cells whose errors are at least that of one typical row
 #'
 #' Several rows in one cluster or fold have no error of their own, and count as one term.
-#' @param cells Data frame, as for `tests_by_chances()`.
-#' @param fit Data frame from `fit_spread()`, with a row for each cell and in the cells' units.
+#' @param cells List of the columns that `tests_by_chances()` takes.
+#' @param fit List of those from `fit_spread()`, with a row for each cell and in the cells' units.
 #' @noRd
 with_least_errors <- function(cells, fit) {
   lone <- which(is.na(cells$test_se) & is.finite(cells$mean) & cells$n > 1)
   cells$test_se[lone] <- pmax(abs(cells$mean), fit$floor_se)[lone]
-  cells[lone, c("test_df", "skewness")] <- list(Inf, 0)
+  cells$test_df[lone] <- Inf
+  cells$skewness[lone] <- 0
   cells$test_se <- pmax(cells$test_se, fit$floor_se / sqrt(cells$n))
   cells
 }

@@ -39,7 +39,7 @@ code_event <- function(y, event, label, kept) {
   event <- as_class_of(event, if (is.factor(y)) levels(y) else values)
   if (is_text(y) || is_text(event)) event <- as.character(event)
   check_event(event, values, levels(y), label)
-  if (is.factor(y)) (levels(y) == event)[y] else y == event
+  if (is_text(y)) code_values(y, function(values) as.integer(values == event)) else y == event
 }
 
 #' Stop unless an outcome has the event and at most one other class
@@ -119,9 +119,7 @@ code_classes <- function(columns, event, kept) {
     labels <- unique(c(c(setdiff(class_labels(seen), event), NA)[[1L]], event, labels))
   }
   code <- function(x) {
-    distinct <- vctrs::vec_unique(x)
-    codes <- match(labels_among(distinct, seen), labels, incomparables = NA) - 1L
-    codes[vctrs::vec_match(x, distinct)]
+    code_values(x, function(values) match(labels_among(values, seen), labels, incomparables = NA) - 1L)
   }
   z[!margin] <- lapply(z[!margin], code)
   classes$coded <- !margin

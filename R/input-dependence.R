@@ -14,10 +14,10 @@ read_dependence <- function(bt, dependence, kept) {
     columns, function(column) {
       check_rows(column$value, bt$n, column$label)
       shared_series(stats::setNames(list(column$value), column$label), bt$series)
-      values <- as_key(column$value, column$label)
+      values <- as_key(column$value, column$label, recode = FALSE)
       x <- take_rows(values, kept)
-      missing <- which(is.na(x))
-      if (length(missing) > 0L) {
+      if (anyNA(if (is.factor(x)) unclass(x) else x)) {
+        missing <- which(is.na(x))
         first <- if (is.null(kept)) missing[[1L]] else kept[[missing[[1L]]]]
         abort_missing_ids(column$label, with_unit(list(count = length(missing), first = first), bt))
       }

@@ -6,10 +6,8 @@
 sorted_ids <- function(keys) {
   if (is.data.frame(keys) && ncol(keys) == 1L) keys <- keys[[1L]]
   if (is.character(keys)) keys <- as_levels(keys)$x
-  countable <- typeof(keys) %in% c("logical", "integer", "double") && !inherits(keys, "integer64")
-  ids <- if (countable) in_core(core_number_values(keys))
-  if (!is.null(ids)) {
-    return(ids)
+  if (typeof(keys) %in% c("logical", "integer", "double") && !inherits(keys, "integer64")) {
+    return(in_core(core_number_values(keys)))
   }
   ids <- vctrs::vec_group_id(keys)
   last <- replace(integer(attr(ids, "n")), ids, seq_along(ids))
@@ -19,8 +17,9 @@ sorted_ids <- function(keys) {
 #' A column as a key of groups or of dependence
 #' @param x Any column.
 #' @param label String: its name.
+#' @param recode Flag, as for `as_feature()`.
 #' @noRd
-as_key <- function(x, label) {
+as_key <- function(x, label, recode = TRUE) {
   # Ids can be too long for a double.
   if (inherits(x, "integer64")) {
     need_package("bit64", "to read 64-bit integers")
@@ -28,7 +27,7 @@ as_key <- function(x, label) {
       return(x)
     }
   }
-  x <- as_feature(x, label)
+  x <- as_feature(x, label, recode)
   if (is.double(x) && anyNA(x)) x[is.nan(x)] <- NA
   x
 }
@@ -44,19 +43,46 @@ arrange_rows <- function(bt, by, dependence) {
     return(bt)
   }
   kept <- bt$index
-  keys <- if (length(by) > 0L) take_rows(vctrs::new_data_frame(Map(as_key, by, names(by))), kept)
-  group <- if (is.null(keys)) rep.int(1L, count_kept(bt)) else sorted_ids(keys)
+  keys <- lapply(Map(as_key, by, names(by), recode = FALSE), take_rows, kept)
+  groups <- unname(lapply(keys, sorted_ids))
   columns <- read_dependence(bt, dependence, kept)
-  ids <- c(list(group = group), lapply(columns, `[[`, "ids"))
-  order <- in_core(core_order_by_ids(ids))
-  bt$offsets <- c(0, cumsum(as.double(tabulate(group))))
-  if (length(by) > 0L) bt$groups <- vctrs::vec_slice(keys, order[bt$offsets[-1L]])
-  if (is.unsorted(order)) bt$index <- if (is.null(kept)) order else kept[order]
+  ids <- c(groups, unname(lapply(columns, `[[`, "ids")))
+  sorted <- list(ids = ids, kept = kept, order = if (length(ids) > 0L) in_core(core_order_by_ids(ids)))
+  if (length(by) > 0L) {
+    starts <- group_starts(groups, sorted$order)
+    bt$offsets <- c(starts - 1, count_kept(bt))
+    firsts <- lapply(keys, take_rows, sorted$order[starts])
+    bt$groups <- vctrs::new_data_frame(lapply(firsts, function(x) if (is.character(x)) as_utf8_text(x) else x))
+  }
+  if (is.unsorted(sorted$order)) {
+    bt$index <- if (is.null(kept)) sorted$order else look_up(sorted$order, kept)
+  }
   if (independent) {
     return(bt)
   }
-  sorted <- vctrs::new_data_frame(lapply(ids, `[`, order))
   prepare_rows(dependence, with_dependence(bt, dependence, columns), columns, sorted)
+}
+
+#' The positions at which a new group starts
+#' @param ids List of integer vectors from `sorted_ids()`.
+#' @param order Integer vector: the rows in their order.
+#' @noRd
+group_starts <- function(ids, order) {
+  if (length(ids) > 1L) {
+    return(in_core(core_run_starts(ids, order)))
+  }
+  sizes <- tabulate(ids[[1L]], ids[[1L]][[order[[length(order)]]]])
+  cumsum(sizes) - sizes + 1L
+}
+
+#' The runs of rows that agree in their group and in the columns of their dependence
+#' @param bt A backtest with its rows in order.
+#' @param sorted List, as for `prepare_rows()`.
+#' @return A list of each run's first position, `start`, and its `size`.
+#' @noRd
+key_runs <- function(bt, sorted) {
+  start <- in_core(core_run_starts(sorted$ids, sorted$order))
+  list(start = start, size = c(start[-1L], count_kept(bt) + 1L) - start)
 }
 
 #' A row of some keys in words, such as "place = north, week = 3"

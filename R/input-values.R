@@ -79,8 +79,9 @@ check_numeric <- function(x, label, wide) {
 #' A column as a feature or a key: numbers, logicals, dates, times, a factor or UTF-8 text
 #' @param x Any column.
 #' @param label String: its name.
+#' @param recode Flag: convert text to UTF-8? `as_levels()` does so anyway, in the same pass.
 #' @noRd
-as_feature <- function(x, label) {
+as_feature <- function(x, label, recode = TRUE) {
   x <- unwrap_column(if (inherits(x, "POSIXlt")) as.POSIXct(x) else x)
   check_stored_value(x, label)
   if (!typeof(x) %in% c("logical", "integer", "double", "character") || !is.null(dim(x))) {
@@ -98,13 +99,43 @@ as_feature <- function(x, label) {
     same <- identical(levels(x), distinct) && identical(Encoding(levels(x)), Encoding(distinct))
     if (!same) attr(x, "levels") <- distinct
   } else if (is.character(x)) {
-    # Each distinct string is converted once, and the column is copied only if one changes.
-    x <- as.vector(x)
-    coded <- code_text(x)
-    clean <- as_utf8_text(coded$distinct)
-    if (!identical(Encoding(clean), Encoding(coded$distinct))) x <- clean[coded$ids]
+    x <- if (recode) recode_text(as.vector(x)) else as.vector(x)
   }
   if (is.null(names(x))) x else unname(x)
+}
+
+#' A column of text in UTF-8
+#'
+#' Each distinct string is converted once, and the column is copied only if one changes.
+#' @param x Character vector.
+#' @noRd
+recode_text <- function(x) {
+  coded <- code_text(x)
+  clean <- as_utf8_text(coded$distinct)
+  if (identical(Encoding(clean), Encoding(coded$distinct))) x else clean[coded$ids]
+}
+
+#' `table[codes]`, worked out by the core
+#' @param codes,table Integer vectors.
+#' @noRd
+look_up <- function(codes, table) {
+  in_core(core_look_up(codes, table))
+}
+
+#' A whole number for each element, from a function of the distinct values alone
+#' @param x Vector from `as_feature()`.
+#' @param number Function of a vector like `x`, which returns as many integers.
+#' @noRd
+code_values <- function(x, number) {
+  if (is.character(x)) {
+    coded <- code_text(x)
+    return(look_up(coded$ids, number(coded$distinct)))
+  }
+  if (is.factor(x)) {
+    return(look_up(x, number(levels(x))))
+  }
+  ids <- sorted_ids(x)
+  look_up(ids, number(vctrs::vec_slice(x, in_core(core_id_rows(ids)))))
 }
 
 #' The `distinct` strings, in order of appearance, and the `ids` that place each element among them
@@ -136,6 +167,7 @@ as_levels <- function(x) {
     return(list(x = x, levels = levels(x)))
   }
   coded <- code_text(x)
-  levels <- sort(unique(coded$distinct), method = "radix")
-  list(x = match(coded$distinct, levels)[coded$ids], levels = levels)
+  distinct <- as_utf8_text(coded$distinct)
+  levels <- sort(unique(distinct), method = "radix")
+  list(x = look_up(coded$ids, match(distinct, levels)), levels = levels)
 }

@@ -53,25 +53,15 @@ murphy_on_grid <- function(bt, grid, reference, conf_level) {
     "Take fewer thresholds or groups."
   )
 
-  points <- stack_models(models, function(m) {
-    if (is.null(grid$theta)) {
-      reduce_rows(bt, "murphy_knots", m, base)
-    } else {
-      murphy_points(bt, m, base, grid$theta)
-    }
-  })
+  knots <- if (is.null(grid$theta)) murphy_knots(bt, models, base)
+  points <- knots$points %||% stack_models(models, \(m) murphy_points(bt, m, base, grid$theta))
   interval <- list(lower = NA_real_, upper = NA_real_)
   if (!is.null(points$se)) interval <- murphy_limits(bt, points, base, conf_level)
-  # Sums that cancel can leave a curve just below 0.
-  score <- if (is.null(base)) pmax(points$mean, 0) else points$mean
-  columns <- c(list(theta = points$theta, score = score), interval[c("lower", "upper")])
+  columns <- c(list(theta = points$theta, score = points$mean), interval[c("lower", "upper")])
   result <- new_result(
     bt, "murphy", "Murphy curve", points, columns,
     reference = names(bt$z)[base], conf_level = conf_level, log_theta = isTRUE(grid$log),
-    knots = is.null(grid$theta),
-    left_limits = if (is.null(grid$theta) && !is_quantile_target(bt$target)) {
-      murphy_left_limits(bt, points, base)
-    }
+    knots = !is.null(knots), left_limits = knots$left_limits
   )
   if (is.null(points$se)) result else with_method(result, bt, points)
 }
@@ -86,6 +76,8 @@ murphy_points <- function(bt, model, base, theta) {
   reduce <- function(bt) reduce_rows(bt, "murphy_grid", model, base, theta, !is.null(base))
   points <- if (is.null(base)) reduce(bt) else with_errors(bt, reduce)
   points$theta <- rep_len(theta, nrow(points))
+  # Sums that cancel can leave a curve just below 0.
+  if (is.null(base)) points$mean <- pmax(points$mean, 0)
   points
 }
 

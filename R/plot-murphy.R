@@ -76,34 +76,3 @@ bend_pieces <- function(path, transform) {
   path <- vctrs::vec_rbind(path, added)
   vctrs::vec_slice(path, order(path$theta, method = "radix"))
 }
-
-#' An expectile's curves just left of the knots that follow the widest gaps
-#'
-#' The knots' own values do not tell where a straight piece ends. After a gap too narrow to see, a
-#' line to the next value looks like the jump itself.
-#' @param bt A backtest.
-#' @param points Data frame of knots: `group`, `model` and `theta`.
-#' @param base Integer: the reference model, or `NULL`.
-#' @return A data frame of the groups' columns, `model`, `theta` and `score`.
-#' @noRd
-murphy_left_limits <- function(bt, points, base) {
-  groups <- group_count(bt)
-  limits <- stack_models(unique(points$model), function(m) {
-    knots <- vctrs::vec_slice(points[c("group", "theta")], points$model == m)
-    theta <- knots$theta
-    # A gap may be wide on a linear axis, or on a logarithmic one.
-    gap <- c(0, diff(theta)) / pmin(max(theta) - min(theta), 20 * abs(theta))
-    wide <- which(gap > 0.5 / curve_columns)
-    wide <- utils::head(wide[order(-gap[wide])], 2e6 %/% groups)
-    at <- sort(unique(c(theta[[1L]], theta[wide])))
-    just_left <- at - (abs(at) * (2^-53 + 2^-105) + 2^-1074)
-    values <- reduce_rows(bt, "murphy_grid", m, base, just_left, FALSE)$mean
-    knots <- vctrs::vec_slice(knots, wide)
-    knots$score <- values[(knots$group - 1L) * length(at) + match(knots$theta, at)]
-    knots
-  })
-  vctrs::new_data_frame(c(
-    vctrs::vec_slice(bt$groups, limits$group),
-    list(model = model_factor(bt, limits$model)), limits[c("theta", "score")]
-  ))
-}

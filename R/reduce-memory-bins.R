@@ -12,7 +12,7 @@ memory_features <- function(bt) {
 #' @param position Integer: its place among `memory_features()`.
 #' @noRd
 memory_feature <- function(bt, position) {
-  x <- as_feature(bt$data[[position]], names(bt$data)[[position]])
+  x <- as_feature(bt$data[[position]], names(bt$data)[[position]], recode = FALSE)
   if (is_text(x)) as_levels(x) else list(x = x, template = x[0L])
 }
 

@@ -61,9 +61,8 @@ memory_summarise <- function(bt, measures, first, minus) {
 #' @param models Two integers.
 #' @noRd
 memory_squared_gap <- function(bt, score, models) {
-  values <- lapply(models, function(m) row_scores(bt, score, bt$z[[m]], names(bt$z)[[m]]))
-  bt$y <- values[[1L]]
-  memory_means(bt, list(list(score = score_squared_error(), z = values[[2L]])))
+  measures <- lapply(models, function(m) core_measure(bt, measure(score, m)))
+  with_groups(in_core(core_summarise(without_dependence(bt), measures, 1L, 2L, squared = TRUE)), bt)
 }
 
 #' For each group and score: `dsc`, by how much the isotonic fit beats the best constant

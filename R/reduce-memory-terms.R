@@ -46,7 +46,7 @@ term_variable <- function(bt, value, label, kept) {
     numbers <- lapply(seq_len(ncol(value)), function(j) as.vector(unclass(value)[, j]))
     suffixes <- colnames(value) %||% seq_len(ncol(value))
   } else {
-    value <- as_feature(value, label)
+    value <- as_feature(value, label, recode = FALSE)
     if (is.logical(value)) value <- as.character(value)
     if (is_text(value)) {
       return(term_factor(bt, as_levels(value), label, kept))

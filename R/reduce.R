@@ -68,7 +68,7 @@ cross <- function(...) {
 #' @noRd
 stack_models <- function(models, step) {
   tables <- lapply(models, step)
-  table <- vctrs::vec_rbind(!!!unname(tables))
+  table <- if (length(tables) == 1L) tables[[1L]] else vctrs::vec_rbind(!!!unname(tables))
   table$model <- rep(models, vapply(tables, nrow, 0L))
   if (length(models) == 1L || !is.unsorted(table$group)) {
     return(table)

@@ -22,6 +22,9 @@
 #' * For other confidence bands the weights are multiplied by random factors: one for each row,
 #'   cluster, or block of times. Folds are refused.
 #'
+#' From 50,000 rows on, the band of a mean or a probability draws the sums of short stretches of
+#' rows instead of each row. That gives the same band but for chance, in a fraction of the time.
+#'
 #' An isotonic fit is too low at the lowest predictions and too high at the highest, and so are its
 #' resamples. A confidence band is therefore widened at its ends.
 #'

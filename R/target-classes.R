@@ -77,8 +77,7 @@ read_values.calibscore_target_classes <- function(target, columns, event, kept, 
   matched <- match_class_columns(target, y, classes_of(y, kept), lapply(z, colnames), locate)
   z <- Map(take_columns, z, matched$columns)
   classes <- matched$target$classes
-  distinct <- vctrs::vec_unique(y)
-  codes <- match(class_labels(distinct), classes)[vctrs::vec_match(y, distinct)]
+  codes <- code_values(y, function(values) match(class_labels(values), classes))
   list(
     y = codes, z = z, target = matched$target,
     classes = list(y = structure(codes, levels = classes, class = "factor"), z = z)

@@ -285,6 +285,17 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// core_wide_gaps
+Rcpp::List core_wide_gaps(SEXP knots, double least);
+RcppExport SEXP _calibscore_core_wide_gaps(SEXP knotsSEXP, SEXP leastSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type knots(knotsSEXP);
+    Rcpp::traits::input_parameter< double >::type least(leastSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_wide_gaps(knots, least));
+    return rcpp_result_gen;
+END_RCPP
+}
 // core_spread_cells
 Rcpp::List core_spread_cells(SEXP view, SEXP terms, SEXP z, SEXP target, double unit, bool by_prediction);
 RcppExport SEXP _calibscore_core_spread_cells(SEXP viewSEXP, SEXP termsSEXP, SEXP zSEXP, SEXP targetSEXP, SEXP unitSEXP, SEXP by_predictionSEXP) {
@@ -520,6 +531,38 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// core_run_starts
+SEXP core_run_starts(SEXP ids, SEXP order);
+RcppExport SEXP _calibscore_core_run_starts(SEXP idsSEXP, SEXP orderSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type ids(idsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type order(orderSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_run_starts(ids, order));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_id_rows
+SEXP core_id_rows(SEXP ids);
+RcppExport SEXP _calibscore_core_id_rows(SEXP idsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type ids(idsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_id_rows(ids));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_look_up
+SEXP core_look_up(SEXP codes, SEXP table);
+RcppExport SEXP _calibscore_core_look_up(SEXP codesSEXP, SEXP tableSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type codes(codesSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type table(tableSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_look_up(codes, table));
+    return rcpp_result_gen;
+END_RCPP
+}
 // core_distinct_values
 SEXP core_distinct_values(SEXP view, SEXP x, int limit);
 RcppExport SEXP _calibscore_core_distinct_values(SEXP viewSEXP, SEXP xSEXP, SEXP limitSEXP) {
@@ -569,15 +612,16 @@ BEGIN_RCPP
 END_RCPP
 }
 // core_summarise
-Rcpp::List core_summarise(SEXP view, SEXP measures, SEXP measure, SEXP minus);
-RcppExport SEXP _calibscore_core_summarise(SEXP viewSEXP, SEXP measuresSEXP, SEXP measureSEXP, SEXP minusSEXP) {
+Rcpp::List core_summarise(SEXP view, SEXP measures, SEXP measure, SEXP minus, bool squared);
+RcppExport SEXP _calibscore_core_summarise(SEXP viewSEXP, SEXP measuresSEXP, SEXP measureSEXP, SEXP minusSEXP, SEXP squaredSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< SEXP >::type view(viewSEXP);
     Rcpp::traits::input_parameter< SEXP >::type measures(measuresSEXP);
     Rcpp::traits::input_parameter< SEXP >::type measure(measureSEXP);
     Rcpp::traits::input_parameter< SEXP >::type minus(minusSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_summarise(view, measures, measure, minus));
+    Rcpp::traits::input_parameter< bool >::type squared(squaredSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_summarise(view, measures, measure, minus, squared));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -720,6 +764,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_calibscore_core_reliability_band", (DL_FUNC) &_calibscore_core_reliability_band, 8},
     {"_calibscore_core_chance_mcb", (DL_FUNC) &_calibscore_core_chance_mcb, 7},
     {"_calibscore_core_interpolate", (DL_FUNC) &_calibscore_core_interpolate, 5},
+    {"_calibscore_core_wide_gaps", (DL_FUNC) &_calibscore_core_wide_gaps, 2},
     {"_calibscore_core_spread_cells", (DL_FUNC) &_calibscore_core_spread_cells, 6},
     {"_calibscore_core_chance_cells", (DL_FUNC) &_calibscore_core_chance_cells, 4},
     {"_calibscore_core_cell_edges", (DL_FUNC) &_calibscore_core_cell_edges, 0},
@@ -740,11 +785,14 @@ static const R_CallMethodDef CallEntries[] = {
     {"_calibscore_core_number_values", (DL_FUNC) &_calibscore_core_number_values, 1},
     {"_calibscore_core_number_strings", (DL_FUNC) &_calibscore_core_number_strings, 1},
     {"_calibscore_core_order_by_ids", (DL_FUNC) &_calibscore_core_order_by_ids, 1},
+    {"_calibscore_core_run_starts", (DL_FUNC) &_calibscore_core_run_starts, 2},
+    {"_calibscore_core_id_rows", (DL_FUNC) &_calibscore_core_id_rows, 1},
+    {"_calibscore_core_look_up", (DL_FUNC) &_calibscore_core_look_up, 2},
     {"_calibscore_core_distinct_values", (DL_FUNC) &_calibscore_core_distinct_values, 3},
     {"_calibscore_core_quantile_brackets", (DL_FUNC) &_calibscore_core_quantile_brackets, 3},
     {"_calibscore_core_score_rows", (DL_FUNC) &_calibscore_core_score_rows, 3},
     {"_calibscore_core_score_columns", (DL_FUNC) &_calibscore_core_score_columns, 3},
-    {"_calibscore_core_summarise", (DL_FUNC) &_calibscore_core_summarise, 4},
+    {"_calibscore_core_summarise", (DL_FUNC) &_calibscore_core_summarise, 5},
     {"_calibscore_core_quick_means", (DL_FUNC) &_calibscore_core_quick_means, 2},
     {"_calibscore_core_mean_score", (DL_FUNC) &_calibscore_core_mean_score, 5},
     {"_calibscore_core_find_segments", (DL_FUNC) &_calibscore_core_find_segments, 6},

@@ -65,13 +65,13 @@ Rcpp::List core_kept_rows(SEXP view, SEXP required) {
                             Rcpp::Named("offsets") = bind::vector(offsets));
 }
 
-// NULL unless the values are whole numbers in a narrow range.
 // [[Rcpp::export(rng = false)]]
 SEXP core_number_values(SEXP x) {
   const auto size = static_cast<std::size_t>(Rf_xlength(x));
   Rcpp::RObject ids = bind::allocate(INTSXP, size);
-  if (!calib::number_values(bind::executor(), bind::column(x), size, INTEGER(ids)))
-    return R_NilValue;
+  if (!calib::number_values(bind::executor(), bind::column(x), size, INTEGER(ids))) {
+    calib::rank_values(bind::executor(), bind::column(x), size, INTEGER(ids));
+  }
   return ids;
 }
 
@@ -91,6 +91,41 @@ SEXP core_order_by_ids(SEXP ids) {
   Rcpp::RObject order = bind::allocate(INTSXP, size);
   calib::order_by_ids(bind::executor(), bind::columns(ids), size, INTEGER(order));
   return order;
+}
+
+// [[Rcpp::export(rng = false)]]
+SEXP core_run_starts(SEXP ids, SEXP order) {
+  const std::vector<int> starts = calib::run_starts(
+      bind::executor(), bind::columns(ids),
+      {bind::column(order).integer, 0, static_cast<std::size_t>(Rf_xlength(order))});
+  Rcpp::RObject result = bind::allocate(INTSXP, starts.size());
+  std::copy(starts.begin(), starts.end(), INTEGER(result));
+  return result;
+}
+
+// For each id from 1 on, a row that has it.
+// [[Rcpp::export(rng = false)]]
+SEXP core_id_rows(SEXP ids) {
+  const int* id = bind::column(ids).integer;
+  std::vector<double> rows;
+  const calib::Slice all{nullptr, 0, static_cast<std::size_t>(Rf_xlength(ids))};
+  calib::for_each_block(bind::executor(), all, [&](const calib::Slice& block, std::size_t) {
+    for (std::size_t i = block.begin; i < block.begin + block.size; ++i) {
+      if (static_cast<std::size_t>(id[i]) > rows.size()) rows.resize(id[i]);
+      rows[id[i] - 1] = static_cast<double>(i + 1);
+    }
+  });
+  return bind::vector(rows);
+}
+
+// Both are integers.
+// [[Rcpp::export(rng = false)]]
+SEXP core_look_up(SEXP codes, SEXP table) {
+  const auto size = static_cast<std::size_t>(Rf_xlength(codes));
+  Rcpp::RObject values = bind::allocate(INTSXP, size);
+  calib::look_up(bind::executor(), bind::column(codes).integer, size, bind::column(table).integer,
+                 static_cast<std::size_t>(Rf_xlength(table)), INTEGER(values));
+  return values;
 }
 
 // [[Rcpp::export(rng = false)]]

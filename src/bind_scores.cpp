@@ -51,12 +51,13 @@ SEXP core_score_columns(SEXP view, SEXP formula, SEXP models) {
 
 // `measure` and `minus` count from 1; a `minus` of 0 takes nothing off.
 // [[Rcpp::export(rng = false)]]
-Rcpp::List core_summarise(SEXP view, SEXP measures, SEXP measure, SEXP minus) {
+Rcpp::List core_summarise(SEXP view, SEXP measures, SEXP measure, SEXP minus,
+                          bool squared = false) {
   const calib::Column first = bind::column(measure);
   const calib::Column second = bind::column(minus);
   std::vector<calib::Series> series(Rf_xlength(measure));
   for (std::size_t s = 0; s < series.size(); ++s) {
-    series[s] = {static_cast<int>(first[s]) - 1, static_cast<int>(second[s]) - 1};
+    series[s] = {static_cast<int>(first[s]) - 1, static_cast<int>(second[s]) - 1, squared};
   }
   return bind::table(
       calib::summarise(bind::executor(), bind::rows(view), as_measures(measures), series));

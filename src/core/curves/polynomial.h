@@ -62,6 +62,19 @@ class RunningPolynomial {
     return std::abs(value.value()) > 1e-29 * mass ? value.value() : 0;
   }
 
+  // Within 1e-13 of at(), and quicker where the powers cancel little.
+  double nearly_at(double theta) const {
+    double value = sum_.coefficient(0).high();
+    double mass = mass_[0];
+    double size = std::abs(value);
+    for (std::size_t k = 1; k <= kDegree; ++k) {
+      value = value * theta + sum_.coefficient(k).high();
+      mass = mass * std::abs(theta) + mass_[k];
+      size = size * std::abs(theta) + std::abs(sum_.coefficient(k).high());
+    }
+    return std::abs(value) > 4e-3 * size + 1e-28 * mass ? value : at(theta);
+  }
+
  private:
   Polynomial<kDegree> sum_;
   std::array<double, kDegree + 1> mass_ = {};

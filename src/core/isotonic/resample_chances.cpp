@@ -45,8 +45,8 @@ class Tilt {
 
  private:
   // The series then stop at 1e-11 of their first terms.
-  static constexpr double kSmall = 0.125;
-  std::array<Pair, 6> powers_ = {};
+  static constexpr double kSmall = 0.25;
+  std::array<Pair, 9> powers_ = {};
   std::vector<std::pair<double, double>> large_;
 };
 

@@ -112,11 +112,12 @@ void ResidualLaw::build_robust(const Executor& executor, const PooledTail& tail,
 }
 
 // Replaces the window's peaks by an atom for each factor of the pool, which the peaks take in turn.
-// Returns the number of rows for which each atom stands.
+// Far from the largest, one factor stands for a run of nearly equal ones. Returns the number of
+// rows for which each atom stands.
 std::vector<double> ResidualLaw::pool_peaks(const PooledTail& tail, double centre) {
   const std::vector<PooledTail::Peak> peaks = tail.peaks_within(window_.begin, window_.end);
   std::vector<Point> atoms;
-  atoms.reserve(atoms_.size() + tail.factors().size());
+  atoms.reserve(atoms_.size() + std::min<std::size_t>(tail.factors().size(), 4096));
   for (std::size_t k = 0, p = 0; k < atoms_.size(); ++k) {
     const bool peak = p < peaks.size() && peaks[p].position == window_.begin + k;
     p += static_cast<std::size_t>(peak);
@@ -124,13 +125,15 @@ std::vector<double> ResidualLaw::pool_peaks(const PooledTail& tail, double centr
   }
   std::vector<double> counts(atoms.size(), 1);
   const std::vector<double>& factors = tail.factors();
-  for (std::size_t f = 0; f < factors.size() && !peaks.empty(); ++f) {
-    const PooledTail::Peak& peak = peaks[f % peaks.size()];
+  for (std::size_t f = 0, turn = 0, run = 0; f < factors.size() && !peaks.empty(); f += run) {
+    run = std::max<std::size_t>((factors.size() - f) / 512, 1);
+    const PooledTail::Peak& peak = peaks[turn++ % peaks.size()];
+    const double factor = factors[f + run / 2];
     const double value =
-        levelled(peak.position, residual(peak.position, tail.outcome(peak, factors[f])), centre);
+        levelled(peak.position, residual(peak.position, tail.outcome(peak, factor)), centre);
     atoms.push_back(
         {ratio_ ? std::min(value, kLargestRatio) : value, window_.records[peak.position].w});
-    counts.push_back(static_cast<double>(peaks.size()) / static_cast<double>(factors.size()));
+    counts.push_back(static_cast<double>(run * peaks.size()) / static_cast<double>(factors.size()));
   }
   atoms_ = std::move(atoms);
   return counts;

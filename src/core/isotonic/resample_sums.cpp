@@ -158,6 +158,9 @@ ResidualCell residual_cell(const std::vector<ResidualLaw>& laws, const Slice& ro
     cell.gain += share * law->gain(i);
   });
   cell.prediction += first;
+  // Outcomes of 0 must stay 0, whatever the rounding.
+  if (law->right() == 1 && std::abs(cell.gain - cell.prediction) < 1e-9 * cell.gain)
+    cell.gain = cell.prediction;
   return cell;
 }
 
@@ -166,16 +169,19 @@ void draw_residuals(const ResidualLaw& law, const SplitLaw& split, const Residua
   const Bulk& bulk = split.bulk;
   auto count = static_cast<double>(rows.size);
   sum.total = sum.weight = 0;
-  const auto add = [&](std::size_t i, const Point& atom) {
-    add_row(sum, law.outcome(i, atom.y), atom.w);
-    count -= 1;
-  };
   if (!is_long(count, bulk.covariance, bulk.weight)) {
-    for_each_position(rows, [&](std::size_t i) { add(i, law.draw_atom(random)); });
+    for_each_position(rows, [&](std::size_t i) {
+      const Point atom = law.draw_atom(random);
+      add_row(sum, law.outcome(i, atom.y), atom.w);
+    });
     return;
   }
-  for_some(rows, split.share, random,
-           [&](std::size_t i) { add(i, split.large[split.lottery.draw(random)]); });
+  // To fetch each large residual's own row would miss the cache.
+  for_some(rows, split.share, random, [&](std::size_t) {
+    const Point& atom = split.large[split.lottery.draw(random)];
+    add_row(sum, cell.prediction + cell.gain * (atom.y - law.right()), atom.w);
+    count -= 1;
+  });
   if (count == 0) return;
   const double noise = std::sqrt(count) * skewed_normal(random, bulk.skewness / std::sqrt(count));
   const double usual = count * bulk.weight;

@@ -50,6 +50,12 @@ struct Read {
   Block phi;
 };
 
+template <class Sums>
+__attribute__((noinline)) std::uint32_t add_cell(Cells<Sums>& cells, std::size_t key) {
+  cells.emplace_back(key, Sums());
+  return static_cast<std::uint32_t>(cells.size());
+}
+
 // `add(read, cell_of)` adds a block; cell_of(i, slot) gives the sums of a slot in row i's column.
 template <class Sums, class Add>
 Cells<Sums> sum_cells(const Executor& executor, const Rows& group, const Term& term,
@@ -59,21 +65,21 @@ Cells<Sums> sum_cells(const Executor& executor, const Rows& group, const Term& t
     std::array<Block, 2> buffers;
     Codes columns;
     Read read;
-    const auto cell_of = [&](std::size_t i, std::size_t slot) -> Sums& {
+    read.w.fill(1);
+    const auto cell_of = [&, place_of = places.data()](std::size_t i, std::size_t slot) -> Sums& {
       const std::size_t key = columns[i] * slots + slot;
-      if (places[key] == 0) {
-        cells.emplace_back(key, Sums());
-        places[key] = static_cast<std::uint32_t>(cells.size());
-      }
-      return cells[places[key] - 1].second;
+      if (place_of[key] == 0) place_of[key] = add_cell(cells, key);
+      return cells[place_of[key] - 1].second;
     };
     for_each_block(inner, piece.slice, [&](const Slice& block, std::size_t) {
       read.block = block;
       term.read(block, columns.data(), read.phi.data());
       const double* w = group.w.read(block, buffers[0].data());
-      for (std::size_t i = 0; i < block.size; ++i) {
-        read.w[i] = w == nullptr ? 1 : w[i] * scales.per_weight;
-        read.phi[i] *= scales.per_phi;
+      if (w != nullptr) {
+        for (std::size_t i = 0; i < block.size; ++i) read.w[i] = w[i] * scales.per_weight;
+      }
+      if (scales.per_phi != 1) {
+        for (std::size_t i = 0; i < block.size; ++i) read.phi[i] *= scales.per_phi;
       }
       read.y = group.y.read(block, buffers[0].data());
       read.z = z.read(block, buffers[1].data());
@@ -83,8 +89,9 @@ Cells<Sums> sum_cells(const Executor& executor, const Rows& group, const Term& t
   const auto join = [](Cells<Sums>& into, const Cells<Sums>& from) {
     into.insert(into.end(), from.begin(), from.end());
   };
-  Cells<Sums> parts = std::move(
-      fold_groups<Cells<Sums>>(executor, group, 256 * term.columns(), 4, fill, join).front());
+  const std::size_t least = std::max(256 * term.columns(), 256 * kBlock);
+  Cells<Sums> parts =
+      std::move(fold_groups<Cells<Sums>>(executor, group, least, 4, fill, join).front());
   std::stable_sort(parts.begin(), parts.end(),
                    [](const auto& a, const auto& b) { return a.first < b.first; });
   Cells<Sums> cells;
@@ -118,33 +125,67 @@ Table tabulate_terms(const Executor& executor, const Rows& rows, const std::vect
 template <class Sums>
 double weight_of(const Cells<Sums>& cells) {
   Sum weight;
-  for (const auto& cell : cells) weight.add(cell.second.weight);
+  for (const auto& cell : cells) weight.add(cell.second.total_weight());
   return weight.value();
 }
 
+// In pairs, which are added at once.
 struct SpreadSums {
-  double n = 0, weight = 0, predicted = 0, nonzero = 0, squares = 0, cubes = 0, fourths = 0;
-  double phi_squares = 0, phi_cubes = 0, phi_predicted = 0, phi_min = kInf, phi_max = -kInf;
+  Pair n_weight = {}, predicted_nonzero = {}, squares_cubes = {}, fourths_phi_predicted = {};
+  Pair phi_squares_cubes = {};
+  double phi_min = kInf, phi_max = -kInf;
 
+  double total_weight() const { return n_weight[1]; }
   void merge(const SpreadSums& other) {
-    add_row(other);
-    add_phi(other);
+    n_weight += other.n_weight;
+    predicted_nonzero += other.predicted_nonzero;
+    squares_cubes += other.squares_cubes;
+    fourths_phi_predicted += other.fourths_phi_predicted;
+    add_phi(other.phi_squares_cubes, other.phi_min, other.phi_max);
   }
-  void add_row(const SpreadSums& other) {
-    n += other.n;
-    weight += other.weight;
-    predicted += other.predicted;
-    nonzero += other.nonzero;
-    squares += other.squares;
-    cubes += other.cubes;
-    fourths += other.fourths;
+  void add_phi(Pair powers, double min, double max) {
+    phi_squares_cubes += powers;
+    phi_min = std::min(phi_min, min);
+    phi_max = std::max(phi_max, max);
   }
-  void add_phi(const SpreadSums& other) {
-    phi_squares += other.phi_squares;
-    phi_cubes += other.phi_cubes;
-    phi_predicted += other.phi_predicted;
-    phi_min = std::min(phi_min, other.phi_min);
-    phi_max = std::max(phi_max, other.phi_max);
+};
+
+// Adds a block to the sums of its cells. A plain term's phi is 1.
+struct SpreadRows {
+  std::array<double, 2> sides;
+  double per_unit;
+  double per_z;
+  int heights;
+  bool weighted;
+  bool plain;
+
+  template <bool kSimple, class CellOf>
+  void add(const Read& read, const CellOf& cell_of) const {
+    const SpreadRows own = *this;
+    const double* y = read.y;
+    const double* z = read.z;
+    for (std::size_t i = 0, size = read.block.size; i < size; ++i) {
+      const double w = kSimple ? 1 : read.w[i];
+      const double phi = kSimple ? 1 : read.phi[i];
+      const double predicted = own.per_unit * z[i];
+      const double gap = predicted - own.per_unit * y[i];
+      const double residual = kSimple ? gap : w * sides[static_cast<std::size_t>(gap >= 0)] * gap;
+      const double square = residual * residual;
+      int slot = kPredictionLadder.rung(own.per_z * z[i]);
+      if (!kSimple && own.weighted) slot += kWeightLadder.rung(w) * own.heights;
+      SpreadSums& sums = cell_of(i, slot);
+      sums.n_weight += Pair{1, w};
+      sums.predicted_nonzero += Pair{w * predicted, static_cast<double>(y[i] != 0)};
+      sums.squares_cubes += Pair{square, square * residual};
+      sums.fourths_phi_predicted += Pair{square * square, phi * w * predicted};
+      if (!kSimple && !own.plain) sums.add_phi(Pair{phi * phi, phi * phi * phi}, phi, phi);
+    }
+  }
+
+  template <class CellOf>
+  void operator()(const Read& read, const CellOf& cell_of) const {
+    const bool simple = plain && !weighted && sides[0] == 1;
+    simple ? add<true>(read, cell_of) : add<false>(read, cell_of);
   }
 };
 
@@ -152,6 +193,7 @@ struct ChanceSums {
   double n = 0, weight = 0, stake = 0, stake_squares = 0, expected = 0, variance = 0, observed = 0,
          tied = 0;
 
+  double total_weight() const { return weight; }
   void merge(const ChanceSums& other) {
     n += other.n;
     weight += other.weight;
@@ -196,40 +238,17 @@ Table spread_cells(const Executor& executor, const Rows& rows, const std::vector
                         std::size_t first, const Executor& inner, Table& table) {
     const double per_z = by_prediction ? 1 / largest(inner, group, z) : 0;
     const bool plain = term.numbers.empty();
-    const bool weighted = group.w.present();
-    const auto add = [&, per_unit = 1 / unit](const Read& read, const auto& cell_of) {
-      for (std::size_t i = 0; i < read.block.size; ++i) {
-        const double w = read.w[i];
-        const double predicted = per_unit * read.z[i];
-        const double gap = predicted - per_unit * read.y[i];
-        const double residual = w * sides[static_cast<std::size_t>(gap >= 0)] * gap;
-        const double square = residual * residual;
-        const double phi = read.phi[i];
-        const SpreadSums row = {1,
-                                w,
-                                w * predicted,
-                                static_cast<double>(read.y[i] != 0),
-                                square,
-                                square * residual,
-                                square * square,
-                                phi * phi,
-                                phi * phi * phi,
-                                phi * w * predicted,
-                                phi,
-                                phi};
-        SpreadSums& sums = cell_of(i, (weighted ? kWeightLadder.rung(w) * heights : 0) +
-                                          kPredictionLadder.rung(per_z * read.z[i]));
-        sums.add_row(row);
-        if (!plain) sums.add_phi(row);
-      }
-    };
+    const SpreadRows add{sides, 1 / unit, per_z, heights, group.w.present(), plain};
     Cells<SpreadSums> cells = sum_cells<SpreadSums>(inner, group, term, z, scales, slots, add);
     const double weight = weight_of(cells);
     for (auto& [key, s] : cells) {
-      if (plain) s.add_phi({0, 0, 0, 0, 0, 0, 0, s.n, s.n, s.predicted, 1, 1});
-      table.add(g + 1, first + key / slots + 1, s.n, s.weight, s.predicted, s.nonzero, s.squares,
-                s.cubes, s.fourths, s.phi_squares, s.phi_cubes, s.phi_predicted, s.phi_min,
-                s.phi_max, scales.size, weight, group.size());
+      const double n = s.n_weight[0];
+      if (plain) s.add_phi(Pair{n, n}, 1, 1);
+      table.add(g + 1, first + key / slots + 1, n, s.n_weight[1], s.predicted_nonzero[0],
+                s.predicted_nonzero[1], s.squares_cubes[0], s.squares_cubes[1],
+                s.fourths_phi_predicted[0], s.phi_squares_cubes[0], s.phi_squares_cubes[1],
+                s.fourths_phi_predicted[1], s.phi_min, s.phi_max, scales.size, weight,
+                group.size());
     }
   };
   return tabulate_terms(executor, rows, terms,

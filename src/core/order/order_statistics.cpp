@@ -21,6 +21,11 @@ struct Window {
     high = std::max(high, key);
     ++count;
   }
+  void merge(const Window& other) {
+    low = std::min(low, other.low);
+    high = std::max(high, other.high);
+    count += other.count;
+  }
 };
 
 class Selector {
@@ -30,7 +35,8 @@ class Selector {
 
   Window whole() const {
     Window window;
-    for_each_key({0, ~Key{0}, 0}, [&](Key key) { window.add(key); });
+    const auto add = [](Window& own, Key key) { own.add(key); };
+    for (const Window& share : scan({0, ~Key{0}, 0}, Window(), add)) window.merge(share);
     return window;
   }
 
@@ -38,13 +44,14 @@ class Selector {
   void select(const Window& window, std::size_t first, std::map<std::size_t, double>& found) const {
     if (window.low == window.high || window.count <= kGatherLimit) {
       std::vector<Key> keys;
-      if (window.low < window.high) for_each_key(window, [&](Key key) { keys.push_back(key); });
+      if (window.low < window.high) {
+        for_each_key(executor_, slice_, window, [&](Key key) { keys.push_back(key); });
+      }
       settle(window, keys, first, found);
       return;
     }
     const int shift = shift_for(window.high - window.low, kCellBits);
-    std::vector<Window> cells(std::size_t{1} << kCellBits);
-    for_each_key(window, [&](Key key) { cells[(key - window.low) >> shift].add(key); });
+    const std::vector<Window> cells = histogram(window, shift);
 
     std::vector<std::size_t> starts(cells.size());
     std::vector<int> list_of(cells.size(), -1);
@@ -60,10 +67,15 @@ class Selector {
         lists.emplace_back();
       }
     }
-    for_each_key(window, [&](Key key) {
-      const int list = list_of[(key - window.low) >> shift];
-      if (list >= 0) lists[list].push_back(key);
-    });
+    const auto gather = [&, low = window.low](auto& own, Key key) {
+      const int list = list_of[(key - low) >> shift];
+      if (list >= 0) own[list].push_back(key);
+    };
+    for (const auto& share : scan(window, lists, gather)) {
+      for (std::size_t l = 0; l < lists.size(); ++l) {
+        lists[l].insert(lists[l].end(), share[l].begin(), share[l].end());
+      }
+    }
     for (std::size_t c = 0; c < cells.size(); ++c) {
       if (list_of[c] >= 0) settle(cells[c], lists[list_of[c]], starts[c], found);
     }
@@ -71,15 +83,43 @@ class Selector {
 
  private:
   template <class Visit>
-  void for_each_key(const Window window, Visit&& visit) const {
+  void for_each_key(const Executor& executor, const Slice& slice, const Window window,
+                    Visit&& visit) const {
     std::array<double, kBlock> buffer;
-    for_each_block(executor_, slice_, [&](const Slice& block, std::size_t) {
+    for_each_block(executor, slice, [&](const Slice& block, std::size_t) {
       const double* values = x_.read(block, buffer.data());
       for (std::size_t i = 0; i < block.size; ++i) {
         const Key key = to_key(values[i]);
         if (!std::isnan(values[i]) && key - window.low <= window.high - window.low) visit(key);
       }
     });
+  }
+
+  // Calls visit(state, key) for the window's keys, with a state for each thread. No result here
+  // depends on how the keys are shared out.
+  template <class State, class Visit>
+  std::vector<State> scan(const Window& window, const State& empty, Visit&& visit) const {
+    const std::size_t shares = std::min(executor_.threads(), slice_.size / kGatherLimit + 1);
+    const std::size_t length = slice_.size / shares + 1;
+    std::vector<State> states(shares);
+    executor_.run(shares, slice_.size, [&](std::size_t s, const Executor& inner) {
+      State state = empty;
+      for_each_key(inner, slice_.part(s * length, length), window,
+                   [&](Key key) { visit(state, key); });
+      states[s] = std::move(state);
+    });
+    return states;
+  }
+
+  std::vector<Window> histogram(const Window& window, int shift) const {
+    const auto add = [low = window.low, shift](std::vector<Window>& cells, Key key) {
+      cells[(key - low) >> shift].add(key);
+    };
+    std::vector<Window> cells(std::size_t{1} << kCellBits);
+    for (const std::vector<Window>& share : scan(window, cells, add)) {
+      for (std::size_t c = 0; c < cells.size(); ++c) cells[c].merge(share[c]);
+    }
+    return cells;
   }
 
   // `keys` are those of the window, or none if they are all equal.

@@ -2,6 +2,7 @@
 
 #include <array>
 
+#include "core/order/groups.h"
 #include "core/sums/units.h"
 
 namespace calib {
@@ -57,7 +58,10 @@ class SeriesReader {
 
   const double* read(const Series& series, double scale) {
     const double* x = &values_[series.measure * stride_];
-    if (series.minus >= 0) {
+    if (series.squared) {
+      const double* plain = read({series.measure, series.minus}, 1);
+      for (std::size_t i = 0; i < size_; ++i) buffer_[i] = scale * plain[i] * plain[i];
+    } else if (series.minus >= 0) {
       const double* minus = &values_[series.minus * stride_];
       for (std::size_t i = 0; i < size_; ++i) buffer_[i] = scale * x[i] - scale * minus[i];
     } else if (scale != 1) {
@@ -79,6 +83,7 @@ class SeriesReader {
 
 struct Job {
   const Rows& rows;
+  const Rows& unordered;  // The same, for sums in which their order plays no part.
   const std::vector<Measure>& measures;
   const std::vector<Series>& series;
   std::vector<double> scales;  // By group and series.
@@ -89,7 +94,7 @@ using GroupMoments = std::vector<Moments>;
 std::vector<GroupMoments> take_moments(const Executor& executor, const Job& job) {
   const std::size_t count = job.series.size();
   return fold_groups<GroupMoments>(
-      executor, job.rows, 0, count,
+      executor, job.unordered, 0, count,
       [&](GroupMoments& moments, const Piece& piece, const Executor& inner) {
         moments.resize(count);
         SeriesReader reader(job.rows, job.measures, piece.slice);
@@ -108,12 +113,10 @@ std::vector<GroupMoments> take_moments(const Executor& executor, const Job& job)
       });
 }
 
-// The terms must be centred before they are summed into units, so dependence costs a second pass.
-std::vector<Spread> dependent_spreads(const Executor& executor, const Job& job, std::size_t group,
-                                      const GroupMoments& moments) {
+void stream_units(const Executor& executor, const Job& job, std::size_t group,
+                  const GroupMoments& moments, SpreadSink& sink) {
   const std::size_t count = job.series.size();
   const Slice slice = job.rows.group(group);
-  SpreadSink sink{std::vector<double>(count)};
   UnitStream<SpreadSink> stream(job.rows.dependence.of(group), count, sink);
   SeriesReader reader(job.rows, job.measures, slice);
   std::vector<Entries> terms(std::min(kBlock, slice.size), Entries(count));
@@ -129,6 +132,69 @@ std::vector<Spread> dependent_spreads(const Executor& executor, const Job& job, 
     for (std::size_t i = 0; i < block.size; ++i) stream.add(block.row(i), 0, terms[i]);
   });
   stream.finish(executor);
+}
+
+// The same for the clusters of a single group. To fetch a cluster's rows would miss the cache for
+// each column; to read the rows as they lie and add them to their cluster misses it once.
+void gather_clusters(const Executor& executor, const Job& job, const GroupMoments& moments,
+                     std::size_t last_id, SpreadSink& sink) {
+  const std::size_t count = job.series.size();
+  std::vector<Sum> sums;
+  reserve_large(sums, (last_id + 1) * count);
+  sums.resize((last_id + 1) * count);
+  std::vector<bool> seen(last_id + 1);
+  SeriesReader reader(job.rows, job.measures, job.unordered.all());
+  std::array<std::size_t, kBlock> ids;
+  Block buffer;
+  for_each_block(executor, job.unordered.all(), [&](const Slice& block, std::size_t) {
+    for (std::size_t i = 0; i < block.size; ++i) {
+      ids[i] = static_cast<std::size_t>(job.rows.dependence.step[block.row(i)]);
+      seen[ids[i]] = true;
+      __builtin_prefetch(&sums[ids[i] * count], 1, 2);
+    }
+    reader.load(executor, 0, block);
+    const double* w = job.rows.w.read(block, buffer.data());
+    for (std::size_t s = 0; s < count; ++s) {
+      const double* x = reader.read(job.series[s], job.scales[s]);
+      const double mean = moments[s].mean();
+      for (std::size_t i = 0; i < block.size; ++i) {
+        sums[ids[i] * count + s].add((w == nullptr ? 1 : w[i]) * (x[i] - mean));
+      }
+    }
+  });
+  Entries entries(count);
+  for (std::size_t id = 0; id <= last_id; ++id) {
+    if (id % kBlock == 0) executor.poll();
+    if (!seen[id]) continue;
+    for (std::size_t s = 0; s < count; ++s) entries[s] = {s, sums[id * count + s].value()};
+    sink.count(entries);
+    sink.add(0, entries);
+  }
+}
+
+// The largest id, if the rows are scattered clusters whose sums take at most 32 bytes a row; else
+// 0.
+std::size_t last_gathered_id(const Job& job) {
+  const Rows& rows = job.rows;
+  const bool clusters = rows.dependence.pools_rows() && rows.dependence.lag == 0;
+  if (!clusters || rows.index == job.unordered.index) return 0;
+  int last = 0;
+  const Slice all = job.unordered.all();
+  for (std::size_t i = 0; i < all.size; ++i)
+    last = std::max(last, rows.dependence.step[all.row(i)]);
+  return last * job.series.size() <= 2 * rows.size() ? last : 0;
+}
+
+// The terms must be centred before they are summed into units, so dependence costs a second pass.
+std::vector<Spread> dependent_spreads(const Executor& executor, const Job& job, std::size_t group,
+                                      const GroupMoments& moments) {
+  const std::size_t count = job.series.size();
+  SpreadSink sink{std::vector<double>(count)};
+  if (const std::size_t last_id = last_gathered_id(job); last_id > 0) {
+    gather_clusters(executor, job, moments, last_id, sink);
+  } else {
+    stream_units(executor, job, group, moments, sink);
+  }
   std::vector<Spread> spreads(count);
   for (std::size_t s = 0; s < count; ++s) {
     spreads[s] = sink.over_group(s, job.rows.dependence.of(group));
@@ -173,7 +239,9 @@ void add_quick_sums(const Executor& executor, const Rows& rows,
 Table summarise(const Executor& executor, const Rows& rows, const std::vector<Measure>& measures,
                 const std::vector<Series>& series) {
   const std::size_t count = series.size();
-  Job job{rows, measures, series, std::vector<double>(rows.groups() * count, 1)};
+  std::vector<int> index;
+  const Rows unordered = in_storage_order(executor, rows, index);
+  Job job{rows, unordered, measures, series, std::vector<double>(rows.groups() * count, 1)};
   std::vector<GroupMoments> moments = take_moments(executor, job);
   // Values whose powers would overflow or vanish are read once more, scaled.
   bool rescaled = false;
@@ -203,8 +271,9 @@ Table summarise(const Executor& executor, const Rows& rows, const std::vector<Me
 
 std::vector<double> quick_means(const Executor& executor, const Rows& rows,
                                 const std::vector<Measure>& measures) {
+  std::vector<int> index;
   const std::vector<QuickSums> groups = fold_groups<QuickSums>(
-      executor, rows, 0, measures.size(),
+      executor, in_storage_order(executor, rows, index), 0, measures.size(),
       [&](QuickSums& sums, const Piece& piece, const Executor& inner) {
         add_quick_sums(inner, rows, measures, piece, sums);
       },

@@ -20,6 +20,7 @@ struct Measure {
 struct Series {
   int measure;
   int minus;
+  bool squared = false;
 };
 
 // One row for each group and series: mean, sandwich_se (without a small-sample factor), units,
