@@ -118,9 +118,8 @@ code_classes <- function(columns, event, kept) {
     event <- labels_among(as_feature(event, "event"), seen)
     labels <- unique(c(c(setdiff(class_labels(seen), event), NA)[[1L]], event, labels))
   }
-  code <- function(x) {
-    code_values(x, function(values) match(labels_among(values, seen), labels, incomparables = NA) - 1L)
-  }
+  number <- function(values) match(labels_among(values, seen), labels, incomparables = NA) - 1L
+  code <- function(x) code_values(x, number)
   z[!margin] <- lapply(z[!margin], code)
   classes$coded <- !margin
   classes$ordered <- !is.null(event) || !is_text(y)

@@ -47,19 +47,18 @@ arrange_rows <- function(bt, by, dependence) {
   groups <- unname(lapply(keys, sorted_ids))
   columns <- read_dependence(bt, dependence, kept)
   ids <- c(groups, unname(lapply(columns, `[[`, "ids")))
-  sorted <- list(ids = ids, kept = kept, order = if (length(ids) > 0L) in_core(core_order_by_ids(ids)))
+  order <- if (length(ids) > 0L) in_core(core_order_by_ids(ids))
   if (length(by) > 0L) {
-    starts <- group_starts(groups, sorted$order)
+    starts <- group_starts(groups, order)
     bt$offsets <- c(starts - 1, count_kept(bt))
-    firsts <- lapply(keys, take_rows, sorted$order[starts])
-    bt$groups <- vctrs::new_data_frame(lapply(firsts, function(x) if (is.character(x)) as_utf8_text(x) else x))
+    firsts <- lapply(keys, take_rows, order[starts])
+    bt$groups <- vctrs::new_data_frame(lapply(firsts, recode_text))
   }
-  if (is.unsorted(sorted$order)) {
-    bt$index <- if (is.null(kept)) sorted$order else look_up(sorted$order, kept)
-  }
+  if (is.unsorted(order)) bt$index <- if (is.null(kept)) order else look_up(order, kept)
   if (independent) {
     return(bt)
   }
+  sorted <- list(ids = ids, kept = kept, order = order)
   prepare_rows(dependence, with_dependence(bt, dependence, columns), columns, sorted)
 }
 

@@ -107,9 +107,12 @@ as_feature <- function(x, label, recode = TRUE) {
 #' A column of text in UTF-8
 #'
 #' Each distinct string is converted once, and the column is copied only if one changes.
-#' @param x Character vector.
+#' @param x Vector; only a character vector can change.
 #' @noRd
 recode_text <- function(x) {
+  if (!is.character(x)) {
+    return(x)
+  }
   coded <- code_text(x)
   clean <- as_utf8_text(coded$distinct)
   if (identical(Encoding(clean), Encoding(coded$distinct))) x else clean[coded$ids]

@@ -3,7 +3,7 @@
 band_rows <- 6e4
 
 band_of <- function(data, band, ...) {
-  reliability_curve(backtest(data, y, z, ...), band, n_boot = 400, conf_level = 0.9)
+  reliability_curve(backtest(data, "y", "z", ...), band, n_boot = 400, conf_level = 0.9)
 }
 
 test_that("with few distinct predictions, limits are those of each one's own mean", {
@@ -51,6 +51,7 @@ test_that("a band from cells follows the seed alone", {
   data <- data.frame(y = z * rlnorm(band_rows), z = z)
   seeded <- function(data, threads) {
     rlang::local_options(calibscore.threads = threads)
+    force(data)
     set.seed(4)
     as.data.frame(reliability_curve(backtest(data, y, z), "consistency", n_boot = 40))
   }

@@ -1,6 +1,7 @@
 // Bands, and the miscalibration that chance gives.
 #include "check.h"
 #include "core/isotonic/band_ends.h"
+#include "core/isotonic/resample_cells.h"
 #include "core/isotonic/resample_mcb.h"
 
 namespace harness {
@@ -44,8 +45,33 @@ Table run_band(const Case& c, const Executor& executor) {
   return band_of(c, executor, {draws_for(c), 0.9});
 }
 
+// The largest doubles leave no room to widen a band.
+bool has_room(const Case& c) { return !c.lopsided && c.plan.values != Values::kHuge; }
+
+void verify_robust_band(const Case& c, const Table& table) {
+  if (!has_room(c)) return;
+  for (std::size_t p = 0; p < table.rows(); ++p) {
+    const Real lower = table.column(2)[p];
+    const Real upper = table.column(3)[p];
+    const Real slack = 1e-9L * (std::abs(lower) + std::abs(upper)) + 1e-320L;
+    require(std::isfinite(upper - lower) && lower <= upper + slack, "the limits are not in order");
+    if (p == 0 || table.column(0)[p] != table.column(0)[p - 1]) continue;
+    require(table.column(2)[p - 1] <= lower + slack && table.column(3)[p - 1] <= upper + slack,
+            "a limit falls");
+  }
+}
+
+// Bands from cells draw other random numbers than the rows do; check_band_cells.cpp has their law.
+bool takes_cells(const Case& c) {
+  for (std::size_t g = 0; g < c.rows.groups(); ++g) {
+    if (CellSampler::suits(c.rows.group(g).size, band_target(c))) return true;
+  }
+  return false;
+}
+
 void verify_band(const Case& c, const Table& table) {
   if (c.lopsided) return;
+  if (takes_cells(c)) return verify_robust_band(c, table);
   const Draws draws = draws_for(c);
   const Executor executor;
   read_groups(c, table, [&](std::size_t g, const Members& members, Reader& row) {
@@ -90,22 +116,6 @@ Table run_robust_band(const Case& c, const Executor& executor) {
     request.simultaneous = c.pick(32, 2) == 0;
   }
   return band_of(c, executor, request);
-}
-
-// The largest doubles leave no room to widen a band.
-bool has_room(const Case& c) { return !c.lopsided && c.plan.values != Values::kHuge; }
-
-void verify_robust_band(const Case& c, const Table& table) {
-  if (!has_room(c)) return;
-  for (std::size_t p = 0; p < table.rows(); ++p) {
-    const Real lower = table.column(2)[p];
-    const Real upper = table.column(3)[p];
-    const Real slack = 1e-9L * (std::abs(lower) + std::abs(upper)) + 1e-320L;
-    require(std::isfinite(upper - lower) && lower <= upper + slack, "the limits are not in order");
-    if (p == 0 || table.column(0)[p] != table.column(0)[p - 1]) continue;
-    require(table.column(2)[p - 1] <= lower + slack && table.column(3)[p - 1] <= upper + slack,
-            "a limit falls");
-  }
 }
 
 Draws calibrated_draws(const Case& c) {

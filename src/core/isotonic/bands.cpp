@@ -65,7 +65,7 @@ std::vector<double> resample_fits(const Executor& executor, const Resampler& sam
     }
   };
   const auto for_peaks = [&](std::size_t r) { return Random(~draws.seed, group * count + r); };
-  if (CellSampler::suits(sample, target)) {
+  if (CellSampler::suits(sample.size(), target)) {
     const CellSampler cells(executor, sample, group, points);
     executor.run(count, 20 * cells.size() * count, [&](std::size_t r, const Executor& worker) {
       record(r, cells.fit(worker, Random(draws.seed, group * count + r)), fits);

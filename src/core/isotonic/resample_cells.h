@@ -17,8 +17,8 @@ class CellSampler {
   CellSampler(const Executor& executor, const Resampler& sample, std::size_t group,
               const std::vector<std::size_t>& points);
 
-  static bool suits(const Resampler& sample, const Target& target) {
-    return target.is_mean() && sample.size() >= 50000;
+  static bool suits(std::size_t rows, const Target& target) {
+    return target.is_mean() && rows >= 50000;
   }
 
   std::size_t size() const { return cells_.size(); }
