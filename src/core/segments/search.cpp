@@ -6,15 +6,15 @@
 namespace calib {
 namespace {
 
-constexpr std::uint32_t kFewestRows = 10;
-// An interaction may show little in either feature alone, so the first beam is the widest.
-constexpr std::size_t kFirstBeam = 24;
-constexpr std::size_t kLaterBeam = 8;
-constexpr std::size_t kRefined = 3;  // Of each beam.
+constexpr double kFewestRows = 10;
+constexpr std::size_t kBeam = 8;
 constexpr std::size_t kMostRefinements = 4;
-// Up to this many rows times pairs of features, the outer quarters of each feature join the first
-// beam unseen. With more rows, a segment of the same share shows in its features alone.
+// An interaction may show little in either feature alone. So up to this many rows times pairs of
+// features, the first beam is wide, the outer quarters of each feature join it unseen, and several
+// rules of each length are refined. With more rows, a segment of the same share is easier to see.
 constexpr double kMostPairWork = 5e7;
+constexpr std::size_t kWideBeam = 24;
+constexpr std::size_t kRefined = 3;
 // Twice the logarithm of odds of 20 to 1.
 constexpr double kFirmMerit = 6;
 
@@ -55,8 +55,8 @@ void keep_best(std::vector<Candidate>& candidates, std::size_t count) {
 double squared_z(double gap, double variance) { return variance > 0 ? gap * gap / variance : 0; }
 
 double gain_of(const Tally& tally) {
-  if (tally.fresh < kFewestRows || tally.fresh <= tally.taken) return -kInf;
-  return squared_z(std::min(std::abs(tally.total), std::abs(tally.excess)), tally.variance);
+  if (tally.count() < kFewestRows) return -kInf;
+  return squared_z(std::min(std::abs(tally.total()), std::abs(tally.excess())), tally.variance());
 }
 
 // Finds the best condition on one feature, from its histogram.
@@ -83,12 +83,13 @@ class Chooser {
   void note_quarter(bool lower, const Tally& tally, const std::bitset<kMostBins>& bins,
                     double cost) {
     Condition& quarter = quarters_[lower ? 0 : 1];
-    const double share = tally.fresh / std::max<double>(whole_.fresh, 1);
+    const double share = tally.count() / std::max(whole_.count(), 1.0);
     if (share >= 0.25 && share < 0.75 && quarter.bins.none()) quarter = {0, bins, cost};
   }
 
   void offer(const Tally& tally, const std::bitset<kMostBins>& bins, double cost) {
-    if (tally.fresh + tally.taken == whole_.fresh + whole_.taken) return;
+    // A condition must leave something out.
+    if (tally.variance() >= whole_.variance() * (1 - 1e-12)) return;
     const double gain = gain_of(tally);
     if (!beats(gain - cost, gain_ - cost_)) return;
     gain_ = gain;
@@ -109,7 +110,8 @@ class Chooser {
         const double cost = count == missing_ ? 0 : feature_.costs[upwards ? bin : bin - 1];
         offer(side, bins, cost);
         note_quarter(upwards, side, bins, cost);
-        if (absent.fresh > 0) offer(Tally(side) += absent, bins | only_absent, cost + std::log(4));
+        if (absent.variance() > 0)
+          offer(Tally(side) += absent, bins | only_absent, cost + std::log(4));
       }
     }
     offer(absent, only_absent, 0);
@@ -119,13 +121,13 @@ class Chooser {
   void try_sets() {
     std::vector<std::size_t> levels;
     for (std::size_t bin = 0; bin <= missing_; ++bin) {
-      if (histogram_[bin].variance > 0 && bin + 1 != missing_) levels.push_back(bin);
+      if (histogram_[bin].variance() > 0 && bin + 1 != missing_) levels.push_back(bin);
     }
     for (const double power : {1.0, 0.5}) {
       std::array<float, kMostBins> keys{};  // Short, so that rounding breaks no ties.
       for (const std::size_t bin : levels) {
         const Tally& tally = histogram_[bin];
-        keys[bin] = tally.excess / std::pow(tally.variance, power);
+        keys[bin] = tally.excess() / std::pow(tally.variance(), power);
       }
       std::sort(levels.begin(), levels.end(), [&](std::size_t a, std::size_t b) {
         return keys[a] != keys[b] ? keys[a] < keys[b] : a < b;
@@ -185,13 +187,15 @@ class Search {
   Candidate best(std::size_t depth) const {
     std::vector<Candidate> seen;
     std::vector<Rule> parents(1);
+    const auto width = static_cast<double>(features_.size());
+    const bool thorough = static_cast<double>(tallies_.size()) * width * width <= kMostPairWork;
     for (std::size_t length = 1; length <= depth && !parents.empty(); ++length) {
       std::vector<Candidate> beam = extend(parents, false);
-      keep_best(beam, length == 1 ? kFirstBeam : kLaterBeam);
+      keep_best(beam, length == 1 && thorough ? kWideBeam : kBeam);
       parents.clear();
       for (const Candidate& each : beam) parents.push_back(each.rule);
-      if (length == 1 && depth > 1) add_quarters(parents);
-      for (std::size_t i = 0; i < std::min(kRefined, beam.size()); ++i) {
+      if (length == 1 && thorough && depth > 1) add_quarters(parents);
+      for (std::size_t i = 0; i < std::min(thorough ? kRefined : 1, beam.size()); ++i) {
         seen.push_back(refine(beam[i]));
       }
     }
@@ -201,14 +205,12 @@ class Search {
 
   void set_aside(const Rule& rule) {
     for_each_position(executor_, tallies_.size(), [&](std::size_t i) {
-      if (meets(codes_[i], rule)) tallies_[i] = {0, 0, 0, 0, 1};
+      if (meets(codes_[i], rule)) tallies_[i] = Tally::of(0, 0, 0, -1);
     });
   }
 
  private:
   void add_quarters(std::vector<Rule>& parents) const {
-    const auto width = static_cast<double>(features_.size());
-    if (static_cast<double>(tallies_.size()) * width * width > kMostPairWork) return;
     const std::vector<Tally> sums = histograms(executor_, {});
     for (std::size_t f = 0; f < features_.size(); ++f) {
       const Chooser chooser(features_[f], &sums[starts_[f]]);
@@ -251,31 +253,43 @@ class Search {
     return children;
   }
 
-  // The tallies of the rows that meet a rule, by feature and bin.
+  // The tallies of the rows that meet a rule, by feature and bin. Rows come in chunks that fit the
+  // second-level cache, and features a few at a time, so that their bins fit the first.
   std::vector<Tally> histograms(const Executor& executor, const Rule& rule) const {
+    constexpr std::size_t kChunk = 4096;
     std::vector<Tally> sums(starts_.back());
-    const std::size_t width = features_.size();
-    const std::size_t* starts = starts_.data();
-    const Slice all{nullptr, 0, tallies_.size()};
-    executor.poll();
-    for_each_block(executor, all, [&](const Slice& block, std::size_t begin) {
-      std::array<std::size_t, kBlock> chosen;
-      std::iota(chosen.begin(), chosen.begin() + block.size, begin);
-      std::size_t count = block.size;
-      for (const Condition& each : rule) {
-        const std::size_t before = std::exchange(count, 0);
-        for (std::size_t i = 0; i < before; ++i) {
-          chosen[count] = chosen[i];
-          count += static_cast<std::size_t>(each.bins[codes_[chosen[i]][each.feature]]);
-        }
-      }
-      for (std::size_t i = 0; i < count; ++i) {
-        const Tally tally = tallies_[chosen[i]];
-        const Code* row = codes_[chosen[i]];
-        for (std::size_t f = 0; f < width; ++f) sums[starts[f] + row[f]] += tally;
-      }
-    });
+    std::vector<std::uint32_t> chosen;
+    for (std::size_t begin = 0; begin < tallies_.size(); begin += kChunk) {
+      executor.poll();
+      chosen.resize(std::min(kChunk, tallies_.size() - begin));
+      std::iota(chosen.begin(), chosen.end(), begin);
+      for (const Condition& each : rule) keep_meeting(each, chosen);
+      std::size_t f = 0;
+      for (; f + 4 <= features_.size(); f += 4) add_rows<4>(chosen, f, sums.data());
+      for (; f < features_.size(); ++f) add_rows<1>(chosen, f, sums.data());
+    }
     return sums;
+  }
+
+  void keep_meeting(const Condition& condition, std::vector<std::uint32_t>& rows) const {
+    std::size_t count = 0;
+    for (const std::uint32_t row : rows) {
+      rows[count] = row;
+      count += static_cast<std::size_t>(condition.bins[codes_[row][condition.feature]]);
+    }
+    rows.resize(count);
+  }
+
+  template <std::size_t kFeatures>
+  void add_rows(const std::vector<std::uint32_t>& rows, std::size_t first, Tally* sums) const {
+    std::array<Tally*, kFeatures> bins;
+    for (std::size_t f = 0; f < kFeatures; ++f) bins[f] = sums + starts_[first + f];
+    for (const std::uint32_t row : rows) {
+      const Tally tally = tallies_[row];
+      const Code* codes = codes_[row] + first;
+#pragma GCC unroll 4
+      for (std::size_t f = 0; f < kFeatures; ++f) bins[f][codes[f]] += tally;
+    }
   }
 
   const Executor& executor_;
@@ -304,7 +318,7 @@ std::vector<Rule> search_rules(const Executor& executor, const std::vector<Featu
   // A bias that no rule accounts for belongs to all rows. Any rule would then pass its test, so
   // those that chance may have picked are dropped.
   const Tally rest = search.rest();
-  if (squared_z(rest.total, rest.variance) > search.base_cost() + kFirmMerit) {
+  if (squared_z(rest.total(), rest.variance()) > search.base_cost() + kFirmMerit) {
     rules.resize(firm);
     if (firm < most_rules) rules.emplace_back();
   }

@@ -2,19 +2,38 @@
 
 #include <array>
 
+#include "core/kernels/locator.h"
+
 namespace calib {
 namespace {
+
+// As Binning::read(), but quicker for many edges.
+void read_bins(const Binning& binning, const Locator& locator, const Slice& block, int* bins) {
+  if (binning.edges.empty()) {
+    binning.read(block, bins);
+    return;
+  }
+  std::array<double, kBlock> buffer;
+  const double* values = binning.x.read(block, buffer.data());
+  locator.locate(values, block.size, bins);
+  for (std::size_t i = 0; i < block.size; ++i) {
+    if (std::isnan(values[i])) bins[i] = static_cast<int>(binning.bins) - 1;
+  }
+}
 
 CodedRows code_rows(const Executor& executor, const Slice& slice,
                     const std::vector<Feature>& features) {
   CodedRows codes(slice.size, features.size());
+  std::vector<Locator> locators;
+  locators.reserve(features.size());
+  for (const Feature& each : features) locators.emplace_back(each.binning.edges, slice.size);
   for_each_block_in_threads(executor, slice, [&](const Slice& block) {
     std::array<int, kBlock> bins;
     const std::size_t width = features.size();
     const std::size_t count = block.size;
     Code* first = codes[block.begin - slice.begin];
     for (std::size_t f = 0; f < width; ++f) {
-      features[f].binning.read(block, bins.data());
+      read_bins(features[f].binning, locators[f], block, bins.data());
       for (std::size_t i = 0; i < count; ++i) first[i * width + f] = static_cast<Code>(bins[i]);
     }
   });

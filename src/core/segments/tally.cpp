@@ -87,12 +87,14 @@ Buffer<Tally> tally_rows(const Executor& executor, const Rows& rows, const Evide
   const auto part_of = [&](const Read& row) {
     return (row.weight / largest.weight) * (relative ? row.size / largest.size : 1);
   };
+  const auto total_of = [&](const Read& row) {
+    return (row.value / largest.value) * (row.weight / largest.weight);
+  };
   double totals = 0;
   double parts = 0;
   in_turn(executor, size, [&](std::size_t i) {
     const Read& row = read[i];
-    const double total = (row.value / largest.value) * (row.weight / largest.weight);
-    tallies[i] = {total, total, total * total, 1, 0};
+    const double total = total_of(row);
     cells[i] = class_of(row.size, largest.size) * kClasses + class_of(row.weight, largest.weight);
     squares[cells[i]] += total * total;
     ++counts[cells[i]];
@@ -102,8 +104,9 @@ Buffer<Tally> tally_rows(const Executor& executor, const Rows& rows, const Evide
   const ByCell fitted = fit_squares(squares, counts);
   const double level = parts > 0 ? totals / parts : 0;
   for_each_position(executor, size, [&](std::size_t i) {
-    tallies[i].excess -= level * part_of(read[i]);
-    tallies[i].variance = (tallies[i].variance + 2 * fitted[cells[i]]) / 3;
+    const double total = total_of(read[i]);
+    const double variance = (total * total + 2 * fitted[cells[i]]) / 3;
+    tallies[i] = Tally::of(total, total - level * part_of(read[i]), variance, 1);
   });
   return tallies;
 }

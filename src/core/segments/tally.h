@@ -17,19 +17,25 @@ struct Evidence {
   bool chances = false;  // Is z a probability?
 };
 
+// Sums over the rows that no earlier rule has taken, in two pairs, which add up faster.
 struct Tally {
-  double total;         // Of weighted values.
-  double excess;        // The total, less these rows' part of the total of all rows.
-  double variance;      // Of the total.
-  std::uint32_t fresh;  // Rows that no earlier rule has taken; only these enter the sums.
-  std::uint32_t taken;
+  Pair sums;
+  Pair sizes;
+
+  static Tally of(double total, double excess, double variance, double count) {
+    return {Pair{total, excess}, Pair{variance, count}};
+  }
+  // Of weighted values.
+  double total() const { return sums[0]; }
+  // The total, less these rows' part of the total of all rows.
+  double excess() const { return sums[1]; }
+  double variance() const { return sizes[0]; }
+  // Less the number of rows that were taken.
+  double count() const { return sizes[1]; }
 
   Tally& operator+=(const Tally& other) {
-    total += other.total;
-    excess += other.excess;
-    variance += other.variance;
-    fresh += other.fresh;
-    taken += other.taken;
+    sums += other.sums;
+    sizes += other.sizes;
     return *this;
   }
 };
