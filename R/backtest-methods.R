@@ -9,7 +9,8 @@
 #' @return
 #' * `summary()`: a [result][calibscore-package] with a row for each group and model: `n`, `weight`,
 #'   `observed`, `predicted` and `bias` as in [bias_table()], and `scoring` and `score` for the
-#'   target's default score. With several [components] only [bias_table()] gives the middle three.
+#'   target's default score. For a target with several [components], `observed`, `predicted` and
+#'   `bias` are `NA`: use [bias_table()].
 #' * `residuals()`: a matrix with a row for each row of the data, `NA` for those left out, and a
 #'   column for each model.
 #' @example man/examples/costs.R

@@ -1,19 +1,17 @@
-#' Calibration against test functions
+#' Test calibration against several features at once
 #'
-#' A model is calibrated given its features if the weighted mean of \eqn{\varphi V}{phi V} is 0 for
-#' every test function \eqn{\varphi}{phi} of them, where \eqn{V} is the
-#' [identification function][targets]. `calibration_moments()` tests each function of a formula on
-#' its own, and `calibration_test()` tests them all at once.
+#' Asks whether a model's errors are related to any term of a formula, such as `~ region + age`.
+#' `calibration_test()` gives one p-value for all terms, and `calibration_moments()` tests each term
+#' on its own.
 #'
-#' The joint statistic is Wald's, \eqn{m' C^{-} m}, for the vector \eqn{m} of these means and its
-#' [sandwich][dependence] covariance \eqn{C}, of rank \eqn{k}. Where the variance of \eqn{V} is
-#' known, it is the smaller of that and the one which this variance gives. Collinear terms and their
-#' units do not matter. The test takes at most 1,000 terms, and no folds.
+#' Each term is a *test function* \eqn{\varphi}{phi}. For a calibrated model, the weighted mean of
+#' \eqn{\varphi V}{phi V} is 0, where \eqn{V} is the [identification function][targets]. These means
+#' are the *moments*.
 #'
-#' With \eqn{G} rows or clusters, the classical test compares the statistic times
-#' \eqn{(G - k) / (k (G - 1))} with \eqn{F(k, G - k)}. The statistic is the squared t of the most
-#' biased combination of the terms. The [robust][inference] test takes that combination's robust
-#' p-value, and puts the t that corresponds to it in the statistic's place.
+#' The joint test is Wald's. It looks for the combination of terms along which the model is most
+#' biased, and allows for that search. Collinear terms and their units do not matter. It takes at
+#' most 1,000 terms, and no cross-validation folds. `vignette("formulas")` defines its classical
+#' and [robust][inference] forms.
 #'
 #' For a target with [components], each has its own moments, and the joint test covers them all. For
 #' a [distribution][target_distribution()], it tests that the PIT is uniform.
@@ -28,9 +26,9 @@
 #' * `calibration_moments()`: a row for each group, model and term, with `term`, `estimate`, `se`,
 #'   `p_value`, `lower` and `upper`. The mean is over the whole group, so a level's estimate is the
 #'   `contribution` of [bias_table()].
-#' * `calibration_test()`: a row for each group and model, with `statistic`, `df` (\eqn{k}),
-#'   `df_residual` (\eqn{G - k}) and `p_value`. With components, `clearest` names the one whose
-#'   figures these are.
+#' * `calibration_test()`: a row for each group and model, with `statistic`, `df` (the number
+#'   of independent terms), `df_residual` (the rows or clusters, less `df`) and `p_value`. With
+#'   components, these figures belong to the one that `clearest` names.
 #' @family calibration checks
 #' @example man/examples/events.R
 #' @examples

@@ -4,10 +4,13 @@
 #'
 #' * Which model is best? [rank_models()], [dm_test()], [model_set()], [decompose_score()],
 #'   [murphy_curve()], [murphy_dominance()], [tweedie_curve()], [suggest_scores()], [wis_table()].
-#' * Is it calibrated? [bias_table()], [calibration_moments()], [calibration_test()],
-#'   [autocalibration_test()], [reliability_curve()], [residual_curve()], [pit_table()].
-#' * How well does it sort the rows? [auc_table()], [roc_points()], [decision_table()],
-#'   [gini_table()], [lorenz_curve()].
+#' * Is it calibrated? [bias_table()], [calibration_summary()], [calibration_moments()],
+#'   [calibration_test()], [autocalibration_test()], [reliability_curve()], [residual_curve()],
+#'   [pit_table()], [exceedance_test()].
+#' * Where does it fail, and when? [find_segments()], [monitor()].
+#' * How well does it sort the rows? [auc_table()], [roc_points()], [gini_table()],
+#'   [lorenz_curve()], [lift_table()].
+#' * Does it lead to good decisions? [decision_table()], [net_benefit()].
 #' * What next? [recalibrate()], [backtest_report()], [yardstick_metric()], [mlr3_measure()].
 #'
 #' @section Results:
@@ -16,6 +19,9 @@
 #' level, text as in the C locale, `NA` last. `autoplot()` turns a result into a ggplot, also after
 #' rows are filtered, and `plot()` draws it. Backtests, results and fits are plain data that
 #' [saveRDS()] can store.
+#'
+#' On a narrow console, a result prints its names and main figures, and lists the other columns below
+#' the table. `print(x, width = Inf)` shows them all.
 #'
 #' @section Threads:
 #' `options(calibscore.threads = )` sets the number of threads, by default 2. Results are identical

@@ -1,10 +1,13 @@
 #' Test whether one model scores better than another
 #'
-#' The Diebold-Mariano test: a t test of the weighted mean of the rows' score differences
-#' \eqn{d = S(y, z_{model}) - S(y, z_{reference})}. A negative difference favours the model. With
-#' equal weights and independent rows the classical test is the paired [t.test()]; for other rows
-#' see [dependence]. The [robust][inference] test also allows for the skewness of the differences.
-#' If they do not vary, the p-value is 1 where they are 0, and else 0.
+#' Tells whether the gap between two models' mean scores is more than chance. A negative
+#' `difference` favours `model`, and a positive one `reference`.
+#'
+#' This is the Diebold-Mariano test. Both models face the same rows, so it tests the weighted mean
+#' of the rows' score differences \eqn{d = S(y, z_{model}) - S(y, z_{reference})}. With equal
+#' weights and independent rows, the classical test is the paired [t.test()]. The
+#' [robust][inference] test also allows for skewed differences, and both allow for [dependence]. If
+#' all differences are the same, the p-value is 1 when they are 0, and otherwise 0.
 #'
 #' @section Forecasts several steps ahead:
 #' For a horizon \eqn{h}, use `dep_serial(h - 1)` or leave the lag to the data. At \eqn{h = 1} the

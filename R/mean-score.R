@@ -1,8 +1,8 @@
 #' The mean score as one number
 #'
-#' Gives \eqn{\sum w S(y, z) / \sum w} for plain vectors, with next to no overhead: the metric for a
-#' tuning loop or a bootstrap. Make the score once, outside the loop. The input rules are those of
-#' [backtest()], and the domain is the score's.
+#' Gives the weighted mean score of plain vectors. It is quick enough to be the metric of a tuning
+#' loop or a bootstrap: make the score once, outside the loop. It checks its input as [backtest()]
+#' does.
 #'
 #' @param observed Numeric or logical vector; for the mode, also a factor or character vector.
 #' @param predicted Vector of the same length, or a matrix with as many rows for a target with

@@ -29,14 +29,14 @@ shown_components <- function(study) {
 #' The figures of a result with panels for each component
 #' @inheritParams show_figures
 #' @noRd
-show_component_figures <- function(study, result, panels = 1L) {
+show_component_figures <- function(study, result, panels = 1L, ...) {
   if (!names_components(study$bt$target)) {
-    return(show_figures(study, result, panels))
+    return(show_figures(study, result, panels, ...))
   }
   shown <- shown_components(study)
   sets <- split(shown, (seq_along(shown) - 1L) %/% max(6L %/% panels, 1L))
   figures <- lapply(sets, function(set) {
-    show_figures(study, result[result$component %in% set, ], panels * length(set))
+    show_figures(study, result[result$component %in% set, ], panels * length(set), ...)
   })
   cut <- length(shown) < length(component_names(study$bt$target))
   c(
@@ -45,26 +45,9 @@ show_component_figures <- function(study, result, panels = 1L) {
   )
 }
 
-#' Parts of sections, which are empty for a target without them
+#' The part of a section on the PIT, which is empty for a target without one
 #' @param study A study.
-#' @name report-additions
 #' @noRd
-NULL
-
-wis_subsection <- function(study) {
-  parts <- study$wis$result
-  c(
-    if (!is.null(study$wis)) html_text("h3", "Too wide, too high or too low?"),
-    show_check(study$wis, c(
-      html_paragraph(
-        "The weighted interval score also splits into a penalty for wide intervals, and penalties",
-        "for intervals that lie above or below the outcome."
-      ),
-      show_figures(study, parts, 3L), result_table(study, parts, c("model", "score", wis_parts))
-    ))
-  )
-}
-
 pit_subsection <- function(study) {
   c(
     if (!is.null(study$pit)) html_text("h3", "Where do the outcomes fall?"),

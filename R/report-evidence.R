@@ -2,14 +2,15 @@
 
 # How the families of tests share the report's error rate. Most goes to the few tests that matter
 # most, so that many bins cannot drown them.
-family_shares <- c(overall = 0.6, bins = 0.2, differences = 0.2)
+family_shares <- c(overall = 6, bins = 2, differences = 2, segments = 1)
 
 #' Give each test its `p_adjusted` over the whole report, and count the `tests` of each family
 #' @param study A study.
 #' @noRd
 adjust_study <- function(study) {
   families <- list(
-    overall = study[c("overall", "auto")], bins = study$bins, differences = study["differences"]
+    overall = study[c("overall", "auto", "slope")], bins = study$bins,
+    differences = study["differences"], segments = study["segments"]
   )
   p_values <- lapply(families, lapply, function(check) check$result$p_value)
   pooled <- lapply(p_values, unlist, use.names = FALSE)
@@ -19,7 +20,8 @@ adjust_study <- function(study) {
     for (i in unique(owner)) checks[[i]]$result$p_adjusted <- all[owner == i]
     checks
   }, families, p_values, adjust_families(pooled))
-  study[c("differences", "overall", "auto")] <- c(adjusted$differences, adjusted$overall)
+  single <- c(adjusted$overall, adjusted$differences, adjusted$segments)
+  study[names(single)] <- single
   study$bins <- adjusted$bins
   study
 }

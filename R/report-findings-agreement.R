@@ -64,12 +64,9 @@ describe_dominance <- function(pairs, leader) {
       lead == 0 & shortfall > 0,
       "On these rows, %s is no better than %s under any consistent score."
     ),
-    sentence(crossing, "The Murphy curve of %s crosses that of %s, so"),
-    if (any(crossing)) c(
-      "some consistent scores would reverse the order on these rows.",
-      "Its greatest shortfall, as a share of its greatest lead, is",
-      paste0(list_of(format_percent((shortfall / lead)[crossing], 2L)), "."),
-      "Noise alone makes curves cross, and this is not tested."
-    )
+    sentence(crossing, paste(
+      "For some decisions, %s did worse than %s on these rows: their Murphy curves cross.",
+      "Chance alone can do that, and it is not tested."
+    ))
   )
 }

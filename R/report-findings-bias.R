@@ -8,8 +8,7 @@ calibration_findings <- function(study, group) {
   if (is.null(study$overall$result)) {
     return(list(c("Calibration was not checked.", study$overall$reason)))
   }
-  tables <- list(overall = study$overall$result, auto = study$auto$result, bins = all_bins(study))
-  tables <- lapply(tables, rows_in, study = study, groups = group)
+  tables <- lapply(calibration_results(study), rows_in, study = study, groups = group)
   lapply(names(study$bt$z), function(model) {
     own <- lapply(tables, function(table) if (!is.null(table)) table[table$model == model, ])
     describe_calibration(study, own, quoted(model))
@@ -18,7 +17,7 @@ calibration_findings <- function(study, group) {
 
 #' Sentences on one model's calibration
 #' @param study A study.
-#' @param own List of its rows of the tests `overall`, and of `auto` and `bins` or `NULL`.
+#' @param own List: its rows of `calibration_results()`.
 #' @param name String: the model's name, quoted.
 #' @noRd
 describe_calibration <- function(study, own, name) {
@@ -29,10 +28,12 @@ describe_calibration <- function(study, own, name) {
   found <- c(
     if (any(is_supported(study, own$overall))) describe_overall(study, own$overall),
     if (any(is_supported(study, own$auto))) describe_auto(study, own$auto),
-    if (any(is_supported(study, own$bins))) describe_bins(study, own$bins)
+    if (any(is_supported(study, own$slope))) describe_slope(study, own$slope),
+    if (any(is_supported(study, own$bins))) describe_bins(study, own$bins),
+    if (any(is_supported(study, own$segments))) describe_segments(study, own$segments)
   )
   verdict <- if (length(found) > 0L) {
-    c(headline = paste(name, "is miscalibrated."), found)
+    c(headline = paste(name, "is miscalibrated."), describe_even_level(study, own$overall), found)
   } else {
     c(
       headline = paste("No bias of", name, "was detected"),
@@ -70,9 +71,43 @@ describe_auto <- function(study, tests) {
     paste0(" in ", nrow(found), " of ", count_of(nrow(tests), "component"), " tested")
   }
   paste0(
-    "It is not auto-calibrated", where, ": its predictions can't be taken at face value (",
+    "It is not auto-calibrated", where, ": some of its predictions are too high or too low (",
     if (nrow(found) > 1L) "smallest ", adjusted_p(min(found$p_adjusted)), ")."
   )
+}
+
+describe_slope <- function(study, tests) {
+  sprintf(
+    "Its predictions are too %s: the calibration slope is %s instead of 1 (%s).",
+    if (tests$estimate < 1) "extreme" else "timid", format_figure(tests$estimate),
+    adjusted_p(tests$p_adjusted)
+  )
+}
+
+describe_segments <- function(study, tests) {
+  segment <- tests[which.min(tests$p_value), ]
+  sprintf(
+    "Its clearest weak segment is where %s: there %s.", rule_in_words(segment$rule),
+    describe_finding(study$bt$target, segment_as_cell(segment))
+  )
+}
+
+#' The overall level of a miscalibrated model where that is not the fault, or `NULL`
+#' @param study A study.
+#' @param overall Data frame: the model's overall bias.
+#' @noRd
+describe_even_level <- function(study, overall) {
+  if (nrow(overall) == 1L && !is_supported(study, overall) && is.finite(overall[["ratio"]])) {
+    paste0("Overall, ", describe_size(study$bt$target, overall), ", which could be chance.")
+  }
+}
+
+#' A segment with the columns of a bin
+#' @param segment Data frame: one row from `find_segments()`.
+#' @noRd
+segment_as_cell <- function(segment) {
+  cell <- as.list(segment)
+  c(cell, bias = cell$estimate, ratio = if (cell$predicted > 0) cell$observed / cell$predicted)
 }
 
 #' Where the bins show a bias
@@ -80,19 +115,29 @@ describe_auto <- function(study, tests) {
 #' @param bins Data frame: one model's bins, of which some show one.
 #' @noRd
 describe_bins <- function(study, bins) {
-  found <- bins[is_supported(study, bins), ]
-  found <- clearest_first(found)
-  feature <- ifelse(found$feature == ".prediction", "its prediction", quoted(found$feature))
-  clearest <- found[1L, ]
-  is_range <- isTRUE(is.finite(clearest$bin_to - clearest$bin_from)) &&
-    clearest$bin_from < clearest$bin_to
-  bin <- if (is_range) paste("in", clearest$bin) else quoted(clearest$bin)
-  if (is.na(clearest$bin)) bin <- "missing"
+  found <- clearest_first(bins[is_supported(study, bins), ])
   sprintf(
-    "It is biased in %s of %s tested, by %s. The clearest is where %s is %s: there %s.",
+    "It is biased in %s of %s tested, by %s. The clearest is where %s: there %s.",
     format_count(nrow(found)), count_of(sum(!is.na(bins$p_adjusted)), "bin"),
-    list_of(unique(feature)), feature[[1L]], bin, describe_finding(study$bt$target, clearest)
+    list_of(unique(feature_in_words(found$feature))), describe_place(found[1L, ]),
+    describe_finding(study$bt$target, found[1L, ])
   )
+}
+
+#' Features' names in a sentence about one model
+#' @param feature Character vector.
+#' @noRd
+feature_in_words <- function(feature) {
+  ifelse(feature == ".prediction", "its prediction", quoted(feature))
+}
+
+#' A bin as a clause, such as "age is 28 to 32"
+#' @param bin Data frame: one row of a bias table.
+#' @noRd
+describe_place <- function(bin) {
+  is_number <- !is.na(bin$bin_from)
+  label <- if (is.na(bin$bin)) "missing" else if (is_number) bin$bin_label else quoted(bin$bin)
+  paste(feature_in_words(bin$feature), "is", label)
 }
 
 #' A bias as a clause, with its p-value

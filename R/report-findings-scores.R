@@ -78,12 +78,12 @@ describe_leader <- function(ranking) {
   }
   names <- list_of(quoted(ranking$model[best]))
   skill <- ranking$skill[[1L]]
-  gap <- paste(format_percent(abs(skill)), ifelse(skill > 0, "below", "above"))
+  gap <- paste(format_percent(abs(skill)), ifelse(skill > 0, "better than", "worse than"))
   c(
     headline = sprintf(template, names, ranking$scoring[[1L]], figures[[1L]]),
     if (!is.na(skill)) sprintf(
-      "On these rows that is %s the score of the best constant prediction.",
-      if (abs(skill) < 1e-9) "just" else gap
+      "On these rows that is %s the best constant prediction.",
+      if (abs(skill) < 1e-9) "no better than" else gap
     ),
     if (!is.na(following)) {
       sprintf("Next is %s, with %s.", quoted(ranking$model[[following]]), figures[[2L]])
@@ -104,7 +104,7 @@ describe_pairwise_leader <- function(ranking) {
       ranking$scoring[[1L]]
     ),
     if (!is.na(relative)) {
-      sprintf("That score is %s times the models' geometric mean.", format_figure(relative))
+      sprintf("Its score there is %s times the models' average.", format_figure(relative))
     }
   )
 }

@@ -14,8 +14,7 @@ shown_groups <- function(study) {
 #' @param study A study.
 #' @noRd
 miscalibrated <- function(study) {
-  results <- list(study$overall$result, study$auto$result, all_bins(study))
-  found <- lapply(Filter(Negate(is.null), results), function(result) {
+  found <- lapply(Filter(Negate(is.null), unname(calibration_results(study))), function(result) {
     group <- group_of(study$bt, result)
     tests <- data.frame(group = group, model = result$model, p = result$p_value)
     tests[is_supported(study, result), ]
@@ -39,10 +38,7 @@ report_findings <- function(study) {
     c(calibration[fails], comparison_findings(study, group), calibration[!fails])
   })
   names(blocks) <- if (ncol(groups) > 0L) group_labels(groups)[shown] else ""
-  c(
-    if (group_count(study$bt) > 2L) list("All groups" = findings_across(study)), blocks,
-    list("How far to rely on this" = cautions(study))
-  )
+  c(blocks, list("How far to rely on this" = cautions(study)))
 }
 
 #' What holds across the groups
@@ -59,16 +55,15 @@ findings_across <- function(study) {
   biased <- miscalibrated(study)
   c(
     if (length(models) > 1L && nrow(leaders) > 0L) sprintf(
-      "Of %s, the %s %s, alone or shared, is that of %s. These counts are no test.",
-      count_of(count, "group"), if (has_gaps(study$bt)) "first rank by" else "lowest mean",
-      study$scores[[1L]], tally(leaders$model)
+      "Of %s, the first place by %s goes to %s. A first place may be shared, or due to chance.",
+      count_of(count, "group"), study$scores[[1L]], tally(leaders$model)
     ),
     if (nrow(biased) > 0L) sprintf("Miscalibration was detected for %s.", tally(biased$model)),
     if (nrow(biased) == 0L && any(study$tests[c("overall", "bins")] > 0L)) {
       "No group shows a miscalibration."
     },
     if (count > most_groups_shown) sprintf(
-      "All %s were tested. The findings below and the figures show %d of them, %s.",
+      "All %s were tested. This report shows %d of them, %s.",
       count_of(count, "group"), most_groups_shown,
       if (nrow(biased) > 0L) "chosen for the clearest miscalibration" else "the first"
     )
@@ -82,7 +77,7 @@ cautions <- function(study) {
   doubted <- function(checks) {
     any(vapply(checks, function(check) NROW(about_result(check$result)$doubtful) > 0L, TRUE))
   }
-  calibration <- c(study[c("overall", "auto")], study$bins)
+  calibration <- c(study[c("overall", "auto", "segments")], study$bins)
   dependence <- study$bt$dependence$label
   unchecked <- names(Filter(function(check) is.null(check$result), study$bins))
   c(
@@ -105,52 +100,11 @@ cautions <- function(study) {
       sprintf("Bias by %s was not checked.", list_of(quoted(feature_title(unchecked))))
     },
     if (!is.null(study$dominance$reason)) "Whether every consistent score agrees was not checked.",
-    paste0(
-      "The tests ",
-      if (is.null(dependence)) "take the rows as independent" else paste("allow for", dependence),
-      ", and assume that the models were not fitted or chosen on these rows."
-    )
+    if (is.null(dependence)) {
+      "The tests take the rows as independent."
+    } else {
+      paste0("The tests allow for ", dependence, ".")
+    },
+    "The findings hold only if the models were not fitted or chosen on these rows."
   )
-}
-
-#' Names in quotation marks
-#' @param x Vector.
-#' @noRd
-quoted <- function(x) {
-  sprintf("\u201c%s\u201d", as_valid_text(x))
-}
-
-#' A list in a sentence, such as "a, b and c"
-#' @param x Character vector.
-#' @param last String: what stands before the last.
-#' @noRd
-list_of <- function(x, last = " and ") {
-  if (length(x) < 2L) x else paste0(toString(x[-length(x)]), last, x[[length(x)]])
-}
-
-#' An adjusted p-value in a sentence
-#' @param p Numeric vector.
-#' @noRd
-adjusted_p <- function(p) {
-  paste("adjusted", format_p(p))
-}
-
-#' A share as a percentage
-#' @param x Numeric vector.
-#' @param digits Integer: significant digits.
-#' @noRd
-format_percent <- function(x, digits = 3L) {
-  paste0(format_figure(100 * x, digits), "%")
-}
-
-#' Numbers with enough digits to tell different ones apart
-#' @param x Numeric vector.
-#' @param most Integer: the most significant digits.
-#' @noRd
-format_apart <- function(x, most = 12L) {
-  for (digits in 4:most) {
-    text <- format_figure(x, digits)
-    if (length(unique(text)) == length(unique(signif(x, most)))) break
-  }
-  text
 }

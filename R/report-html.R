@@ -27,14 +27,19 @@ html_paragraph <- function(...) {
   html_text("p", paste(c(...), collapse = " "))
 }
 
+#' Sentences as running text
+#' @param sentences Character vector; the elements named `headline` are stressed.
+#' @noRd
+html_sentences <- function(sentences) {
+  stressed <- rlang::names2(sentences) == "headline"
+  paste(ifelse(stressed, html_text("strong", sentences), escape_html(sentences)), collapse = " ")
+}
+
 #' A list, or nothing if it has no items
-#' @param items List of character vectors; a first element named `headline` is stressed.
+#' @param items List of character vectors, each as for `html_sentences()`.
 #' @noRd
 html_list <- function(items) {
-  items <- vapply(Filter(length, items), function(item) {
-    stressed <- rlang::names2(item) == "headline"
-    paste(ifelse(stressed, html_text("strong", item), escape_html(item)), collapse = " ")
-  }, "")
+  items <- vapply(Filter(length, items), html_sentences, "")
   if (length(items) > 0L) c("<ul>", paste0("<li>", items, "</li>"), "</ul>")
 }
 
@@ -47,6 +52,10 @@ html_list <- function(items) {
 html_table <- function(table, ids, most = 120L, strong = logical(nrow(table))) {
   shown <- seq_len(min(nrow(table), most))
   cells <- table_cells(table[shown, , drop = FALSE], "\u2013", ids)
+  for (at in which(ids %in% percent_columns)) {
+    known <- which(is.finite(table[[at]][shown]))
+    cells[[at]][known] <- format_share(table[[at]][known])
+  }
   class <- lapply(table, function(x) if (is.numeric(x)) "number")
   headings <- unlist(Map(html_text, "th", names(table), class))
   rows <- do.call(paste0, unname(Map(html_text, "td", cells, class)))
@@ -89,16 +98,42 @@ figure_height <- function(drawing) {
   min(1.45 + down * panel, 10)
 }
 
+#' Content that a reader can unfold
+#' @param title String.
+#' @param content HTML.
+#' @param open Flag: start unfolded?
+#' @noRd
+folded <- function(title, content, open = FALSE) {
+  c(if (open) "<details open>" else "<details>", html_text("summary", title), content, "</details>")
+}
+
+#' A section of the page, or `NULL` if it has no content
+#' @param heading String.
+#' @param content HTML.
+#' @param teaser String, for a section that starts folded: what a reader would find in it.
+#' @param id String: its anchor.
+#' @noRd
+html_section <- function(heading, content, teaser = NULL, id = chartr(" ", "-", tolower(heading))) {
+  if (length(content) == 0L) {
+    return(NULL)
+  }
+  content <- if (is.null(teaser)) c(html_text("h2", heading), content) else c(
+    "<details><summary>", html_text("h2", heading), html_text("span", teaser), "</summary>", content,
+    "</details>"
+  )
+  list(
+    link = sprintf("<a href=\"#%s\">%s</a>", id, escape_html(heading)),
+    html = c(sprintf("<section id=\"%s\">", id), content, "</section>")
+  )
+}
+
 #' The whole page
 #' @param title,subtitle Strings.
-#' @param sections List of character vectors of HTML, named by their headings.
+#' @param summary HTML: the first screen.
+#' @param sections List of values of `html_section()`.
 #' @noRd
-html_page <- function(title, subtitle, sections) {
+html_page <- function(title, subtitle, summary, sections) {
   style <- readLines(system.file("report", "report.css", package = "calibscore", mustWork = TRUE))
-  id <- gsub(" ", "-", tolower(names(sections)), fixed = TRUE)
-  body <- Map(function(id, heading, content) {
-    c(sprintf("<section id=\"%s\">", id), html_text("h2", heading), content, "</section>")
-  }, id, names(sections), sections)
   c(
     "<!DOCTYPE html>", "<html lang=\"en-GB\">", "<head>", "<meta charset=\"utf-8\">",
     "<meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">",
@@ -108,7 +143,8 @@ html_page <- function(title, subtitle, sections) {
     ),
     html_text("title", title), "<style>", style, "</style>", "</head>", "<body>", "<header>",
     html_text("h1", title), html_text("p", paste0(subtitle, " \u00b7 ", Sys.Date()), "subtitle"),
-    "<nav>", sprintf("<a href=\"#%s\">%s</a>", id, escape_html(names(sections))), "</nav>",
-    "</header>", "<main>", unlist(body, use.names = FALSE), "</main>", "</body>", "</html>"
+    "</header>", "<main>", "<section id=\"summary\">", summary, "</section>",
+    "<nav>", unlist(lapply(sections, `[[`, "link")), "</nav>",
+    unlist(lapply(sections, `[[`, "html")), "</main>", "</body>", "</html>"
   )
 }

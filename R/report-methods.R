@@ -34,12 +34,19 @@ methods_section <- function(study) {
       "The test of auto-calibration takes the largest cumulative sum of that function, in order of",
       paste0("prediction", if (is_robust(bt)) ", and the bias in the lowest and highest ones", ".")
     ),
+    if (ran("segments")) "Segments are searched for in one part of the rows, and tested in the rest.",
+    if (ran("risks")) "The calibration intercept and slope come from logistic regressions.",
+    if (ran("exceedances")) "Exceedances get the exact binomial test, and Christoffersen's (1998).",
     if (ran("reliability")) paste(
       "Reliability curves and the decomposition rest on isotonic regression (CORP; Dimitriadis,",
       "Gneiting and Jordan 2021, Gneiting and Resin 2023)."
     ),
     if (ran("murphy")) "Murphy curves follow Ehm, Gneiting, Jordan and Kr\u00fcger (2016).",
-    describe_adjustment(study)
+    describe_adjustment(study),
+    paste(
+      "A model is among the best unless an adjusted test shows that another scores better. It is",
+      "called miscalibrated if an adjusted test of its calibration rejects."
+    )
   )
   c(html_list(used), html_paragraph(
     "The approach is that of Fissler, Lorentzen and Mayer (2022), Model Comparison and Calibration",
@@ -56,7 +63,7 @@ methods_section <- function(study) {
 #' @noRd
 describe_adjustment <- function(study) {
   made <- study$tests > 0L
-  subjects <- c("of overall calibration", "of bias in bins", "of score differences")
+  subjects <- c("of overall calibration", "of bias in bins", "of score differences", "of segments")
   families <- paste(vapply(study$tests, count_of, "", "test"), subjects)[made]
   if (any(made)) {
     paste0(

@@ -1,20 +1,29 @@
 # The sections of a report, each as a character vector of HTML.
 
-#' All sections, named by their headings
-#' @param study A study.
+#' The sections after the first screen, as values of `html_section()`
+#' @param study A study, with the groups `shown`.
 #' @noRd
 report_sections <- function(study) {
-  study$shown <- shown_groups(study)
+  reliability <- c(
+    reliability_section(study), autocalibration_subsection(study), pit_subsection(study)
+  )
+  bias_heading <- if (predicts_means(study$bt)) "Actual over expected" else "Bias"
   list(
-    Findings = findings_section(study), Data = data_section(study),
-    Ranking = ranking_section(study),
-    Decomposition = c(decomposition_section(study), wis_subsection(study)),
-    Reliability = c(
-      reliability_section(study), autocalibration_subsection(study), pit_subsection(study)
-    ),
-    Bias = bias_section(study),
-    "Murphy curves" = murphy_section(study), Ordering = ordering_section(study),
-    Methods = methods_section(study)
+    html_section("Findings", findings_section(study)),
+    html_section("Ranking", ranking_section(study)),
+    html_section("Risks", risks_section(study)),
+    html_section("Net benefit", benefit_section(study)),
+    html_section("Exceedances", exceedance_section(study)),
+    html_section("Interval score", wis_section(study)),
+    html_section(bias_heading, bias_section(study), id = "bias"),
+    html_section("Lift", lift_section(study)),
+    html_section("Segments", segments_section(study)),
+    html_section("Reliability", reliability, "Can the predictions be taken at face value?"),
+    html_section("Decomposition", decomposition_section(study), "Why does a model lose?"),
+    html_section("Murphy curves", murphy_section(study), "Would another score agree?"),
+    html_section("Ordering", ordering_section(study), "How well are the rows sorted?"),
+    html_section("Data", data_section(study), "What was checked?"),
+    html_section("Methods", methods_section(study), "How was it checked?")
   )
 }
 
@@ -97,43 +106,35 @@ ranking_section <- function(study) {
         }
       ),
       show_figures(study, deciding(ranking)),
-      result_table(study, by_score(ranking, ranking$rank), ranked)
+      folded("The ranking under every score", result_table(
+        study, by_score(ranking, ranking$rank), ranked
+      ))
     )),
-    if (!is.null(study$differences)) html_text("h3", "Are the gaps more than noise?"),
-    show_check(study$differences, c(
-      html_paragraph(
-        "Each pair is tested on its rows' score differences. The figure's p-values are adjusted",
-        "for all tests in this report, and its intervals are not. Bold rows support a finding."
-      ),
-      if (length(study$bt$z) > 4L) {
-        show_figures(study, deciding(tests), 6L, type = "tiles")
-      } else {
-        show_figures(study, deciding(tests), 3L)
-      },
-      folded(
-        "The tests under every score",
-        result_table(study, by_score(tests, tests$model), compared), nrow(tests) <= 15L
+    if (!is.null(study$differences)) folded("Are the gaps more than noise?", show_check(
+      study$differences, c(
+        html_paragraph(
+          "Each pair is tested on its rows' score differences. The figure's p-values are adjusted",
+          "for all tests in this report, and its intervals are not. Bold rows support a finding."
+        ),
+        if (length(study$bt$z) > 4L) {
+          show_figures(study, deciding(tests), 6L, type = "tiles")
+        } else {
+          show_figures(study, deciding(tests), 3L)
+        },
+        result_table(study, by_score(tests, tests$model), compared)
       )
     ))
   )
-}
-
-#' Content that a reader can unfold
-#' @param title String.
-#' @param content HTML.
-#' @param open Flag: start unfolded?
-#' @noRd
-folded <- function(title, content, open = FALSE) {
-  c(if (open) "<details open>" else "<details>", html_text("summary", title), content, "</details>")
 }
 
 decomposition_section <- function(study) {
   parts <- study$parts$result
   show_check(study$parts, c(
     html_paragraph(
-      "The mean score is miscalibration, less discrimination, plus uncertainty. Recalibrating a",
-      "model can remove the first; only more information can raise the second. Both are above 0 by",
-      "chance, the more so with few rows.",
+      "A mean score is the uncertainty of the outcomes, less what the model saves by sorting the",
+      "rows (discrimination), plus what it loses by predicting the wrong amounts (miscalibration).",
+      "Recalibrating can remove the loss, but only more information can raise the saving. Chance",
+      "alone makes both a little larger than 0.",
       sprintf("This is the %s.", setdiff(parts$scoring, study$scores[[1L]]))
     ),
     show_figures(study, parts), result_table(study, parts, c("model", "score", "mcb", "dsc", "unc"))
@@ -143,9 +144,9 @@ decomposition_section <- function(study) {
 murphy_section <- function(study) {
   show_check(study$murphy, c(
     html_paragraph(
-      "Would another score agree? Every consistent score is a weighted mean of the elementary",
-      "scores along these curves. A threshold stands for a decision that turns on whether the",
-      "prediction exceeds it."
+      "Each threshold stands for a decision that turns on whether the prediction exceeds it, and",
+      "the curve gives what wrong decisions cost. A model whose curve is lowest everywhere wins",
+      "under every consistent score."
     ),
     show_component_figures(study, study$murphy$result),
     show_check(
@@ -159,7 +160,7 @@ murphy_section <- function(study) {
 
 ordering_section <- function(study) {
   index <- study$index$result
-  columns <- intersect(c("model", "auc", "lower", "upper", "gini", "gini_normalized"), names(index))
+  columns <- intersect(c("model", "auc", "gini", "lower", "upper", "gini_normalized"), names(index))
   same_reason <- identical(study$index$reason, study$ordering$reason) && is.null(index)
   c(
     show_check(study$ordering, c(

@@ -9,15 +9,13 @@
 #' @noRd
 run_study <- function(bt, scores, features, conf_level) {
   study <- run_tests(bt, scores, features, conf_level)
-  leaders <- unique(leaders_of(study)$model)
-  leader <- if (length(leaders) == 1L && length(bt$z) > 1L) leaders
+  leader <- sole_leader(study)
   target <- bt$target
   key <- with_key_components(bt)
   # Of the scores of classes, only the default for this verb has a decomposition.
   decomposed <- if (can(target, "scalar") || has_levels(target)) scores[1L]
   checks <- list(
     summary = attempt(summary(bt)), parts = attempt(decompose_score(bt, decomposed)),
-    wis = if (has_levels(target)) attempt(wis_table(bt)),
     pit = if (can(target, "pit")) attempt(pit_table(bt, conf_level = conf_level)),
     murphy = attempt(murphy_curve(key)),
     gaps = if (!is.null(leader) && can(target, "scalar")) {
@@ -25,7 +23,15 @@ run_study <- function(bt, scores, features, conf_level) {
     },
     dominance = if (length(bt$z) > 1L) attempt(murphy_dominance(key, reference = leader))
   )
-  c(study, checks, run_reliability(key, conf_level), run_ordering(bt, conf_level))
+  c(study, checks, run_trade(study), run_reliability(key, conf_level), run_ordering(bt, conf_level))
+}
+
+#' The one model that leads in every group, or `NULL`
+#' @param study A study.
+#' @noRd
+sole_leader <- function(study) {
+  leaders <- unique(leaders_of(study)$model)
+  if (length(leaders) == 1L && length(study$bt$z) > 1L) leaders
 }
 
 #' Run the checks that test something, and adjust their p-values together
@@ -37,6 +43,7 @@ run_tests <- function(bt, scores, features, conf_level) {
   key <- with_key_components(bt)
   study <- list(
     bt = bt, scores = names(scores), conf_level = conf_level, ranking = ranking, overall = overall,
+    signed = isTRUE(scores[[1L]]$signed),
     differences = if (length(bt$z) > 1L) {
       attempt(dm_test(bt, scores, adjust = "none", conf_level = conf_level))
     },
@@ -44,9 +51,42 @@ run_tests <- function(bt, scores, features, conf_level) {
     auto = attempt(autocalibration_test(key)),
     bins = if (!is.null(overall$result)) {
       Map(attempt_bins, names(features), features, MoreArgs = list(key, conf_level))
-    }
+    },
+    segments = attempt_segments(bt, features, conf_level),
+    risks = if (predicts_risks(bt)) attempt(calibration_summary(bt, conf_level = conf_level))
   )
+  fits <- study$risks$result
+  slopes <- if (!is.null(fits)) fits[keyed(study, fits)$measure == "slope", ]
+  study$slope <- list(result = slopes)
   adjust_study(study)
+}
+
+#' The search for segments, or `NULL` if there is nothing to search by
+#' @param bt,features,conf_level As for `run_study()`.
+#' @noRd
+attempt_segments <- function(bt, features, conf_level) {
+  features <- features[names(features) != ".prediction"]
+  features <- Filter(function(feature) !reveals_outcome(bt, feature), features)
+  if (length(features) > 0L && can(bt$target, "scalar")) {
+    selection <- rlang::call2("c", !!!features)
+    attempt(find_segments(bt, !!selection, conf_level = conf_level))
+  }
+}
+
+#' Whether a feature uses a column of the outcome
+#' @param bt A backtest.
+#' @param feature One of `select_features()`.
+#' @noRd
+reveals_outcome <- function(bt, feature) {
+  any(feature_inputs(bt, feature) %in% bt$outcome_columns)
+}
+
+#' The results of the tests of calibration, by kind; each may be `NULL`
+#' @param study A study.
+#' @noRd
+calibration_results <- function(study) {
+  kinds <- rlang::set_names(c("overall", "auto", "slope", "segments"))
+  c(lapply(kinds, function(kind) study[[kind]]$result), list(bins = all_bins(study)))
 }
 
 #' Evaluate a check, and keep its warnings and its refusal as text
@@ -89,7 +129,7 @@ condition_text <- function(cause) {
 #' @param conf_level Number.
 #' @noRd
 attempt_bins <- function(name, feature, bt, conf_level) {
-  if (any(feature_inputs(bt, feature) %in% bt$outcome_columns)) {
+  if (reveals_outcome(bt, feature)) {
     return(list(reason = "It is part of the outcome, so even a perfect model would look biased."))
   }
   attempt(bias_table(bt, !!feature_code(feature, name), conf_level = conf_level))
@@ -140,9 +180,10 @@ run_reliability <- function(bt, conf_level) {
 #' @param conf_level Number.
 #' @noRd
 run_ordering <- function(bt, conf_level) {
-  if (is_mean_target(bt$target) && is_binary(bt)) {
+  if (predicts_risks(bt)) {
     index <- attempt(auc_table(bt, conf_level = conf_level))
     return(list(ordering = attempt(roc_points(bt)), index = index))
   }
-  list(ordering = attempt(lorenz_curve(bt)), index = attempt(gini_table(bt)))
+  index <- attempt(gini_table(bt, conf_level = conf_level))
+  list(ordering = attempt(lorenz_curve(bt)), index = index)
 }

@@ -1,5 +1,17 @@
 # Results as tables of text, for the report and for knitr.
 
+# Columns in the same unit, which are rounded alike.
+alike_columns <- list(
+  c("observed", "predicted", "reference_predicted"), c("mcb", "dsc", "unc"),
+  c("ratio", "ratio_lower", "ratio_upper"), c("max_gain", "max_loss"),
+  c("bias", "difference", "estimate", "net_benefit", "treat_all", "lower", "upper")
+)
+
+# Columns that place a row on a scale, and may span many powers of ten.
+position_columns <- c(
+  "theta", "threshold", "power", "prediction", "feature_value", "bin_from", "bin_to", "e_value"
+)
+
 #' A table's columns as text
 #' @param table Data frame.
 #' @param absent String: what stands for `NA`.
@@ -7,19 +19,38 @@
 #' @return A list of character vectors.
 #' @noRd
 table_cells <- function(table, absent, ids = names(table)) {
-  Map(function(x, name) {
-    text <- if (is.object(x) || !is.numeric(x)) {
+  columns <- as.list(table)
+  plain <- vapply(columns, function(x) is.numeric(x) && !is.object(x) && is.null(dim(x)), TRUE)
+  # Different scores, measures and terms have different units.
+  units <- columns[ids %in% c("scoring", "measure", "term", "component")]
+  unit <- vctrs::vec_group_id(vctrs::new_data_frame(units, n = nrow(table)))
+  Map(function(x, id, is_plain) {
+    text <- if (!is_plain) {
       if (is.list(x) || !is.null(dim(x))) rep("...", NROW(x)) else as_valid_text(x)
-    } else if (name %in% attr(table, "calibscore")$by) {
+    } else if (id %in% attr(table, "calibscore")$by) {
       format_number(x, 15L)
-    } else if (name %in% c("p_value", "p_adjusted")) {
-      sub("^p (= )?", "", format_p(x))
-    } else {
-      # Close scores, and close thresholds, must not look equal.
+    } else if (grepl("^(mcb_)?p_", id)) {
+      format_p_cell(x)
+    } else if (id %in% position_columns) {
       ifelse(is.infinite(x), as.character(x), format_apart(x, most = 6L))
+    } else {
+      alike <- c(id, unlist(Filter(function(set) id %in% set, alike_columns)))
+      format_by_unit(x, do.call(cbind, columns[plain & ids %in% alike]), unit, id == "score")
     }
     if (is.null(dim(x))) replace(text, is.na(x), absent) else text
-  }, table, ids)
+  }, columns, ids, plain)
+}
+
+#' A column's numbers, rounded alike within each unit
+#' @param x Numeric vector.
+#' @param peers Numeric matrix with a row for each of `x`: the numbers that decide the rounding.
+#' @param unit Integer vector: the same for rows in the same unit.
+#' @param apart Flag, as for `format_even()`.
+#' @noRd
+format_by_unit <- function(x, peers, unit, apart) {
+  text <- character(length(x))
+  for (at in split(seq_along(x), unit)) text[at] <- format_even(x[at], peers[at, ], apart)
+  text
 }
 
 #' The sentence under a table that was cut, or `NULL`
@@ -33,13 +64,20 @@ column_titles <- c(
   model = "Model", scoring = "Score", score = "Mean score", se = "Std. error", skill = "Skill",
   rank = "Rank", reference = "Against", difference = "Difference", lower = "Lower",
   upper = "Upper", p_value = "P-value", p_adjusted = "Adjusted p", mcb = "Miscalibration",
-  dsc = "Discrimination", unc = "Uncertainty", feature = "Feature", bin = "Bin", n = "Rows",
+  dsc = "Discrimination", unc = "Uncertainty", feature = "Feature", n = "Rows",
   weight = "Weight", observed = "Observed", predicted = "Predicted", bias = "Bias",
   statistic = "Statistic", verdict = "Verdict", max_gain = "Greatest lead",
   max_loss = "Greatest shortfall", auc = "AUC", gini = "Gini index", gini_normalized = "Normalised",
   component = "Component", relative = "Relative score", dispersion = "Dispersion",
-  overprediction = "Overprediction", underprediction = "Underprediction"
+  overprediction = "Overprediction", underprediction = "Underprediction", bin_label = "Bin",
+  ratio = "Actual / expected", ratio_lower = "Lower", ratio_upper = "Upper", coverage = "Coverage",
+  nominal = "Aim", measure = "Measure", estimate = "Estimate", rule = "Segment",
+  exceedances = "Exceedances", expected = "Expected", zone = "Traffic light",
+  p_coverage = "P-value of number", p_independence = "P-value of runs"
 )
+
+# The columns that a report gives in percent.
+percent_columns <- c("skill", "ratio", "ratio_lower", "ratio_upper", "coverage", "nominal")
 
 #' Some columns of a result as HTML, with its findings stressed
 #' @param study A study.
@@ -51,16 +89,17 @@ result_table <- function(study, result, columns, ...) {
   if (is.null(result) || nrow(result) == 0L) {
     return(NULL)
   }
-  table <- as.list(result)
-  if ("bin" %in% columns) table$bin[is.na(table$bin)] <- "(missing)"
+  table <- as.list(keyed(study, result))
+  if ("bin_label" %in% columns) table$bin_label[is.na(table$bin)] <- "(missing)"
+  if ("rule" %in% columns) table$rule <- vapply(table$rule, rule_in_words, "", USE.NAMES = FALSE)
   if ("feature" %in% columns) table$feature <- feature_title(table$feature)
   # What rounding leaves of an exact 0 would show as a long number.
   if ("bias" %in% columns) table$bias[which(abs(table$bias) < 1e-6 * table[["se"]])] <- 0
   if ("statistic" %in% columns) table$statistic <- round(table$statistic, 3L)
   if (names_components(study$bt$target)) columns <- append(columns, "component", 1L)
   columns <- Filter(function(name) !all(is.na(table[[name]])), columns)
-  groups <- lapply(table[names(study$bt$groups)], function(x) paste(as.character(x)))
+  groups <- lapply(as.list(result)[names(study$bt$groups)], function(x) paste(as.character(x)))
   table <- c(groups, stats::setNames(table[columns], column_titles[columns]))
   strong <- if ("p_adjusted" %in% columns) is_supported(study, result) else logical(nrow(result))
-  html_table(vctrs::new_data_frame(table), c(names(groups), columns), strong = strong, ...)
+  html_table(vctrs::new_data_frame(table), c(rep("", length(groups)), columns), strong = strong, ...)
 }

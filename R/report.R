@@ -1,19 +1,31 @@
 #' Write a validation report
 #'
-#' Runs the package's checks on a backtest, and writes them to one HTML file that needs no other
-#' file and no network. It opens with the findings in sentences. Then follow the data, the ranking
-#' and its tests, the decomposition, reliability, bias, Murphy curves, the ROC or Lorenz curve, and
-#' the methods. A check that does not apply, or can't be computed, says why. Warnings of the checks
-#' are written into the report, and not to the console.
+#' Runs the package's checks on a backtest, and writes them to one HTML file that you can send out.
+#' The first screen has a scorecard and a recommendation: which model to use, whether to
+#' recalibrate it, and where it is weakest. The findings follow, then the figures that suit the
+#' target:
+#'
+#' | Target | Figures |
+#' |---|---|
+#' | mean | [actual over expected][bias_table()], [lift and double lift][lift_table()], Gini index |
+#' | probability | [calibration curve and slope][calibration_summary()], AUC, [net_benefit()] |
+#' | quantile | [exceedances][exceedance_test()] and their traffic light |
+#' | set of quantiles | [interval score][wis_table()], coverage |
+#'
+#' With `features`, the report also looks for bias by each one, and for [segments][find_segments()].
+#' Technical sections start folded, and unfold in print. A check that can't be computed says why.
+#' Warnings go into the report, and not to the console.
 #'
 #' @section Findings:
-#' A lead or a bias is called more than noise only if its test rejects after an adjustment for all
-#' tests in the report. They form three families, which share the error rate of `1 - conf_level` by
-#' their importance. Each model's overall bias and auto-calibration get 60% of it. The bias in bins
-#' and the score differences get 20% each, and a family without tests leaves its share to the
-#' others. Holm's method applies within each family. So the chance of any false finding is at most
-#' that rate, as far as the [single tests][inference] keep their level. Models that fail are named
-#' first. Murphy curves are described, not tested.
+#' A report makes many tests, so some would reject by chance. It therefore adjusts their p-values
+#' together, and the chance of any false finding is at most `1 - conf_level`, as far as the
+#' [single tests][inference] keep their level. A model is *among the best* if no test shows that
+#' another scores better. It is *calibrated* if no test shows a bias, which is no proof that it has
+#' none. The recommended model is the one that ranks first.
+#'
+#' The tests form four families, which share the error rate in the ratio 6 : 2 : 2 : 1. They are
+#' each model's overall bias, auto-calibration and slope; the bias in bins; the score differences;
+#' and the segments. Holm's method applies within each family.
 #'
 #' @section Components and gaps:
 #' Each of a target's [components] is tested for overall bias. A set of more than three quantiles
@@ -25,10 +37,9 @@
 #' shares.
 #'
 #' @section Size:
-#' Curves are thinned and long tables cut, so the file does not grow with the rows. Reliability
-#' curves get a band while rows times models are at most 200,000; [set.seed()] reproduces it, and no
-#' finding depends on it. Of more than 12 groups all are tested and counted, and 12 are shown, those
-#' with a finding of bias first.
+#' A report takes at most 2,000 groups. All are tested and counted, and 12 are shown, those with a
+#' finding of bias first. Curves are thinned and long tables cut, so the file does not grow with the
+#' rows. [set.seed()] reproduces the reliability bands, and no finding depends on them.
 #'
 #' @section The file:
 #' The report needs no pandoc, only R's PNG device or the ragg package. Names from your data appear
@@ -47,29 +58,62 @@
 #'   reveals the outcome. Those that use a column of the outcome are left out, with a note.
 #' @param title String: the report's heading.
 #' @param conf_level Number between 0 and 1: the level of the intervals, and of the findings.
-#' @return The file's path, invisibly.
+#' @param value String: `"path"` returns the file's path, and `"data"` what the report found.
+#' @return The file's path, invisibly. With `value = "data"`, a list of the `file` and three
+#'   tibbles, each led by the `by` columns:
+#' * `scorecard`: a row for each model, the best first. It has `scoring`, `score`, `skill`, `rank`,
+#'   the flags `among_best`, `calibrated` and `recalibrate` (`NA` where untested), and the target's
+#'   figures, such as `ratio`, `slope`, `auc`, `gini`, `exceedances`, `zone` or `coverage`.
+#' * `findings`: a row for each test that rejects, with its `model` and `p_adjusted`. `check` is
+#'   `"overall"`, `"auto-calibration"`, `"slope"`, `"bin"`, `"segment"`, or `"score"` for a loss
+#'   against `reference` under `scoring`. `component`, `feature` and `where` give the place.
+#'   `estimate` is the bias, slope or score difference, and `ratio` is actual over expected.
+#' * `recommendation`: its `text`, for each group that the report shows.
 #' @example man/examples/costs.R
 #' @examples
 #' \donttest{
 #' file <- tempfile(fileext = ".html")
 #' backtest_report(bt, file, score = score_gamma(), features = c(color, length))
 #' if (interactive()) browseURL(file)
+#'
+#' # A scheduled job can act on the verdicts.
+#' report <- backtest_report(bt, file, score = score_gamma(), value = "data")
+#' subset(report$scorecard, !calibrated)
 #' }
 #' @export
 backtest_report <- function(bt, file, ..., score = NULL, features = NULL,
-                            title = "Model validation report", conf_level = 0.95) {
+                            title = "Model validation report", conf_level = 0.95, value = "path") {
   check_empty_dots(...)
   bt <- check_backtest(bt)
   path <- check_report_file(check_string(file))
   title <- check_string(title)
   conf_level <- check_level(conf_level)
+  value <- check_choice(value, c("path", "data"))
+  check_report_groups(bt)
   features <- report_features(bt, rlang::enquo(features))
   scores <- report_scores(bt, score)
   check_png_device()
 
   study <- run_study(bt, scores, features, conf_level)
-  write_whole(html_page(title, describe_setting(bt), report_sections(study)), path)
-  invisible(file)
+  study$shown <- shown_groups(study)
+  subtitle <- paste(describe_setting(bt), "\u00b7", count_of(count_kept(bt), "row"))
+  write_whole(html_page(title, subtitle, summary_section(study), report_sections(study)), path)
+  if (value == "data") c(list(file = file), report_data(study)) else invisible(file)
+}
+
+#' Stop if a backtest has more groups than a report can test in a few seconds
+#' @param bt A backtest.
+#' @noRd
+check_report_groups <- function(bt) {
+  most <- 2000L
+  if (group_count(bt) > most) {
+    abort_user(c(
+      "A report takes at most {format_count(most)} groups.",
+      x = "{.var {names(bt$groups)}} make{?s/} {format_count(group_count(bt))}.",
+      i = "Leave out {.arg by}, and give those columns as {.arg features} instead.",
+      i = "For a table of every group, use {.fn rank_models} and {.fn bias_table}."
+    ))
+  }
 }
 
 #' The features of a report, led by the prediction where each component has its own

@@ -22,9 +22,7 @@ result_columns <- c(
 #' @param ... Further named entries for the attribute.
 #' @noRd
 new_result <- function(bt, kind, title, keys, columns, ...) {
-  # A group may have had a name before a release gave it to a column, so the column gives way.
-  taken <- names(columns) %in% names(bt$groups)
-  names(columns)[taken] <- paste0(names(columns)[taken], "_")
+  columns <- beside_groups(columns, bt$groups)
   size <- length(keys$group)
   tidy <- function(x) {
     if (is.double(x) && anyNA(x)) x[is.na(x)] <- NA_real_
@@ -41,6 +39,18 @@ new_result <- function(bt, kind, title, keys, columns, ...) {
   )
   about$note <- c(about$note, bt$lazy$run$notes)
   as_result(vctrs::new_data_frame(columns, n = size), about)
+}
+
+#' Columns under names that no group has
+#'
+#' A group may have had a name before a release gave it to a column, so the column gives way.
+#' @param columns Named list.
+#' @param groups Data frame.
+#' @noRd
+beside_groups <- function(columns, groups) {
+  taken <- names(columns) %in% names(groups)
+  names(columns)[taken] <- paste0(names(columns)[taken], "_")
+  columns
 }
 
 #' A table with the description of a result
@@ -85,20 +95,6 @@ describe_aim <- function(about) {
 #' @noRd
 outcome_name <- function(about) {
   about$labels$outcome %||% about$labels$observed
-}
-
-#' @importFrom tibble tbl_sum
-#' @export
-tbl_sum.calibscore_result <- function(x, ...) {
-  about <- about_shown(x)
-  if (is.null(about)) {
-    return(NextMethod())
-  }
-  notes <- result_notes(about)
-  c(
-    stats::setNames(paste0(describe_aim(about), ", ", count_of(nrow(x), "row")), about$title),
-    Inference = about$inference, Note = if (length(notes) > 0L) paste(notes, collapse = " ")
-  )
 }
 
 #' `about_result()`, without the method of tests and intervals whose columns have been dropped

@@ -47,6 +47,7 @@ backtest_from_format_1 <- function(bt) {
 #' @noRd
 result_from_format_1 <- function(about, result) {
   about$title <- titles_of_format_1[[about$kind]]
+  about$dependence <- upgrade_dependence_label(about[["dependence"]])
   dated <- !is.na(result[["bin_to"]]) & grepl("\\d-\\d\\d-", result[["bin"]])
   for (at in which(dated)) {
     is_time <- abs(result$bin_to[[at]]) > 1e6
@@ -66,7 +67,7 @@ titles_of_format_1 <- c(
 
 #' Targets, dependences and scores can be saved on their own, and have no version. In format 1 the
 #' first two had no class for their kind, and a score's formula was three numbers.
-#' @param x A target, a dependence, or a score's formula.
+#' @param x A target, a dependence or its label, or a score's formula.
 #' @name upgrade-parts
 #' @noRd
 NULL
@@ -94,7 +95,12 @@ upgrade_dependence <- function(x) {
   }
   dependence <- new_dependence(x$kind, units[[x$kind]])
   dependence[names(x)] <- unclass(x)
+  if (!is.null(x[["label"]])) dependence$label <- upgrade_dependence_label(x$label)
   dependence
+}
+
+upgrade_dependence_label <- function(x) {
+  if (!is.null(x)) sub("^serial up to", "serial correlation up to", x)
 }
 
 upgrade_formula <- function(x) {

@@ -41,3 +41,11 @@ odd_names <- c(
   "<script>alert(1)</script>", "`r stop()` **b** _i_ [a](b)", "a|b & $x$ \\(y\\) 5% #1 {z} ~^",
   "caf\u00e9 \"q\" -- @key"
 )
+
+# What a report found, with plain quotation marks in its recommendation.
+report_of <- function(bt, ...) {
+  local_images(function(drawing, ...) raw(1))
+  report <- backtest_report(bt, withr::local_tempfile(fileext = ".html"), ..., value = "data")
+  report$advice <- gsub("[\u201c\u201d]", "'", report$recommendation$text)
+  report
+}

@@ -2,18 +2,22 @@ tests_of <- function(bt, features = NULL) {
   run_tests(bt, report_scores(bt, NULL), report_features(bt, rlang::enquo(features)), 0.95)
 }
 
-test_that("p-values are Holm's within three families that share the level by importance", {
+test_that("p-values are Holm's within families that share the level by importance", {
   bt <- sample_backtest(sample_rows(target_probability(), 3000), target_probability(), by = "g")
   study <- tests_of(bt, f)
   holm <- function(share, ...) pmin(p.adjust(c(...), "holm") / share, 1)
+  segments <- find_segments(bt, f)
+  expect_gt(nrow(segments), 0)
+  expect_equal(study$segments$result$p_adjusted, holm(1 / 11, segments$p_value))
   differences <- quietly(dm_test(bt, list(score_log_loss(), score_brier())))
-  expect_equal(study$differences$result$p_adjusted, holm(0.2, differences$p_value))
+  expect_equal(study$differences$result$p_adjusted, holm(2 / 11, differences$p_value))
+  slopes <- subset(calibration_summary(bt), measure == "slope")
   expect_equal(
-    c(study$overall$result$p_adjusted, study$auto$result$p_adjusted),
-    holm(0.6, bias_table(bt)$p_value, autocalibration_test(bt)$p_value)
+    c(study$overall$result$p_adjusted, study$auto$result$p_adjusted, study$slope$result$p_adjusted),
+    holm(6 / 11, bias_table(bt)$p_value, autocalibration_test(bt)$p_value, slopes$p_value)
   )
   bins <- rbind(plain(bias_table(bt, .prediction)), plain(bias_table(bt, f)))
-  expect_equal(all_bins(study)$p_adjusted, holm(0.2, bins$p_value))
+  expect_equal(all_bins(study)$p_adjusted, holm(2 / 11, bins$p_value))
   alone <- tests_of(backtest_of(bt$y, bt$z$a, target_probability()))
   expect_equal(all_bins(alone)$p_adjusted, holm(0.25, all_bins(alone)$p_value))
 })

@@ -30,7 +30,7 @@ test_that("scores that disagree, and curves that cross or don't, are reported", 
   text <- findings_of(backtest(rows, y, c(bottoms, tops)))
   expect_match(text, "'tops' has the lowest mean Squared error")
   expect_match(text, "Under Gamma deviance, 'bottoms' scores lower than 'tops', by more than noise")
-  expect_match(text, "curve of 'tops' crosses that of 'bottoms'")
+  expect_match(text, "For some decisions, 'tops' did worse than 'bottoms'")
   text <- findings_of(backtest(transform(rows, near = 1.1 * y), y, c(twice, near)))
   expect_match(text, "'near' is at least as good as 'twice' under every consistent score")
 })
@@ -54,11 +54,12 @@ test_that("a planted bias is found where it is, in its direction, for every kind
 test_that("groups get their own findings, and of many, the biased ones are shown", {
   rows <- transform(known_rows(6000), id = rep(1:20, 300))
   rows$z <- rows$truth * ifelse(rows$id == 19, 0.6, 1)
-  findings <- report_findings(study_of(backtest(rows, y, z, by = id)))
+  study <- study_of(backtest(rows, y, z, by = id))
+  findings <- report_findings(study)
   accused <- vapply(findings, function(x) any(grepl("is miscalibrated", unlist(x))), TRUE)
   expect_identical(names(which(accused)), "id: 19")
   expect_length(grep("^id", names(findings)), 12)
-  expect_match(toString(findings[["All groups"]]), "in 1 group.*All 20 groups were tested")
+  expect_match(toString(findings_across(study)), "in 1 group.*All 20 groups were tested")
 })
 
 test_that("tests that could not be made are owned up to", {

@@ -5,13 +5,16 @@ test_that("a report is one file with its sections, figures and the verbs' number
   page <- read_report(bt, features = c(level = f), title = "Churn", figures = TRUE)
   expect_identical(dev.cur(), device)
   expect_identical(texts_at(page, "//h1"), "Churn")
-  expect_identical(texts_at(page, "//h2"), c(
-    "Findings", "Data", "Ranking", "Decomposition", "Reliability", "Bias", "Murphy curves",
-    "Ordering", "Methods"
+  expect_identical(texts_at(page, "//section/h2"), c(
+    "Findings", "Ranking", "Risks", "Net benefit", "Actual over expected", "Segments"
   ))
-  expect_length(texts_at(page, "//img[@alt != '']"), 9)
+  expect_identical(texts_at(page, "//details[not(@open)]/summary/h2"), c(
+    "Reliability", "Decomposition", "Murphy curves", "Ordering", "Data", "Methods"
+  ))
+  expect_gte(length(texts_at(page, "//img[@alt != '']")), 11)
+  expect_length(texts_at(page, "//p[@class='absent']"), 0)
   expect_match(texts_at(page, "//@src | //@href"), "^(#|data:image/png;base64,iVBORw0KGgo)")
-  expect_true("By level" %in% texts_at(page, "//h3"))
+  expect_true("By level" %in% texts_at(page, "//summary"))
   shown <- texts_at(page, "(//section[@id='ranking']//table)[1]//tr/td[4]")[1:2]
   expect_equal(as.double(shown), sort(quietly(rank_models(bt))$score), tolerance = 1e-3)
   expect_match(texts_at(page, "//section[@id='methods']"), format(packageVersion("calibscore")))
@@ -28,7 +31,7 @@ test_that("every target gets a report, which says why a section is absent", {
   )
   for (bt in further) {
     page <- read_report(bt, features = x)
-    expect_match(texts_at(page, "//section[@id='decomposition']/p"), "not available for the")
+    expect_match(texts_at(page, "//section[@id='decomposition']//p"), "not available for the")
     expect_gte(length(texts_at(page, "//section[@id='ranking']//img")), 1)
   }
   for (target in scalar_targets()[3:5]) {
@@ -68,7 +71,7 @@ test_that("warnings go into the report, and a feature that can't be binned says 
   rows$nested <- as.list(1:100)
   page <- read_report(backtest(rows, y, z, inference = "classical"), features = nested)
   expect_match(texts_at(page, "//section[@id='bias']/p[@class='warning']"), "mostly zero")
-  expect_match(texts_at(page, "//section[@id='bias']/p[@class='absent']"), "nested")
+  expect_match(texts_at(page, "//section[@id='bias']//p[@class='absent']"), "nested")
 })
 
 test_that("users' text stays text", {
@@ -78,7 +81,7 @@ test_that("users' text stays text", {
   names(rows)[match(c("y", "a", "b", "f"), names(rows))] <- odd_names
   bt <- backtest(rows, !!odd_names[[1]], !!odd_names[2:3], by = g)
   page <- read_report(bt, features = !!odd_names[[4]], title = odd_names[[1]])
-  expect_length(texts_at(page, "//script | //b | //em | //main//a"), 0)
+  expect_length(texts_at(page, "//script | //b | //em | //section//a"), 0)
   expect_identical(texts_at(page, "//h1"), odd_names[[1]])
   expect_true(all(odd_names %in% texts_at(page, "//td")))
   expect_match(texts_at(page, "//section[@id='findings']"), odd_names[[3]], fixed = TRUE)
@@ -92,5 +95,8 @@ test_that("bad arguments are refused before any work", {
   expect_refusal(backtest_report(bt, file, score = score_pinball(0.1)), "not consistent")
   expect_refusal(backtest_report(bt, file, features = nowhere), "nowhere")
   expect_refusal(backtest_report(sample_rows(), file), "must be a backtest")
+  expect_refusal(backtest_report(bt, file, value = "list"), "must be \"path\" or \"data\"")
+  many <- backtest(transform(known_rows(4002), id = 1:2001), y, truth, by = id)
+  expect_refusal(backtest_report(many, file), "at most 2,000 groups")
   expect_false(file.exists(file))
 })

@@ -146,3 +146,8 @@ test_that("a later format is refused with the remedy", {
   expect_refusal(rank_models(bt), "later release.*Update")
   expect_refusal(predict(fit, data.frame(z = 1)), "later release")
 })
+
+test_that("a stored series describes its dependence in whole words", {
+  case <- readRDS(test_path("stored", "1", "serial.rds"))
+  expect_match(findings_of(check_backtest(case$backtest)), "allow for serial correlation up to lag 2")
+})

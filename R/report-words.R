@@ -1,0 +1,89 @@
+# Names and numbers as a report writes them.
+
+#' Names in quotation marks
+#' @param x Vector.
+#' @noRd
+quoted <- function(x) {
+  sprintf("\u201c%s\u201d", as_valid_text(x))
+}
+
+#' A list in a sentence, such as "a, b and c"
+#' @param x Character vector.
+#' @param last String: what stands before the last.
+#' @noRd
+list_of <- function(x, last = " and ") {
+  if (length(x) < 2L) x else paste0(toString(x[-length(x)]), last, x[[length(x)]])
+}
+
+#' An adjusted p-value in a sentence
+#' @param p Numeric vector.
+#' @noRd
+adjusted_p <- function(p) {
+  paste("adjusted", format_p(p))
+}
+
+#' A share as a percentage
+#' @param x Numeric vector.
+#' @param digits Integer: significant digits.
+#' @noRd
+format_percent <- function(x, digits = 3L) {
+  paste0(format_figure(100 * x, digits), "%")
+}
+
+#' Numbers with enough digits to tell different ones apart
+#' @param x Numeric vector.
+#' @param most Integer: the most significant digits.
+#' @noRd
+format_apart <- function(x, most = 12L) {
+  for (digits in 4:most) {
+    text <- format_figure(x, digits)
+    if (length(unique(text)) == length(unique(signif(x, most)))) break
+  }
+  text
+}
+
+#' Numbers with the same number of decimals
+#'
+#' A typical one gets three digits, and no number more than nine.
+#' @param x Numeric vector.
+#' @param peers Numeric vector: the numbers that decide the rounding.
+#' @param apart Flag: add up to three decimals, so that different numbers look different?
+#' @noRd
+format_even <- function(x, peers = x, apart = FALSE) {
+  sizes <- abs(peers[is.finite(peers) & peers != 0])
+  places <- function(size, digits) max(digits - 1 - floor(log10(size)), 0)
+  decimals <- 0
+  if (any(sizes != round(sizes))) {
+    decimals <- min(places(stats::median(sizes), 3 + apart), places(max(sizes), 9))
+  }
+  blurs <- function(decimals) length(unique(round(x, decimals))) < length(unique(signif(x, 7L)))
+  if (apart) decimals <- Find(Negate(blurs), decimals + 0:2, nomatch = decimals + 3)
+  text <- if (decimals > 9 || any(sizes >= 1e12)) {
+    sprintf("%.*e", 2L + 3L * apart, as.double(x))
+  } else {
+    # Adding 0 takes the sign from a rounded -0.
+    rounded <- round(as.double(x), decimals) + 0
+    formatC(rounded, format = "f", digits = decimals, big.mark = ",", decimal.mark = ".")
+  }
+  ifelse(is.finite(x), text, as.character(x))
+}
+
+#' P-values in a table, with four decimals
+#' @param p Numeric vector.
+#' @noRd
+format_p_cell <- function(p) {
+  # A value just under a level must not be rounded up to it.
+  rounded <- round(p, 4L)
+  rounded <- rounded - 1e-4 * (rounded > p & rounded %in% c(0.01, 0.05, 0.1))
+  ifelse(p < 1e-4, "< 0.0001", sprintf("%.4f", rounded))
+}
+
+#' Shares as percentages with fixed decimals
+#' @param x Numeric vector.
+#' @param decimals Integer.
+#' @noRd
+format_share <- function(x, decimals = 1L) {
+  percent <- round(100 * x, decimals) + 0
+  text <- formatC(percent, format = "f", digits = decimals, big.mark = ",", decimal.mark = ".")
+  ifelse(is.finite(x), paste0(text, "%"), NA_character_)
+}

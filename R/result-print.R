@@ -1,0 +1,56 @@
+# How a result prints in the console.
+
+# The columns that answer a result's question, and those that matter least.
+answer_columns <- c(
+  "score", "rank", "difference", "bias", "estimate", "gini", "auc", "net_benefit", "exceedances",
+  "expected", "coverage", "e_value", "p_value", "p_adjusted", "p_coverage", "p_independence", "nominal"
+)
+minor_columns <- c(
+  "weight", "contribution", "se", "statistic", "df", "bin_from", "bin_to", "bin_label"
+)
+
+# The characters up to which a name is never cut.
+longest_name <- 60L
+
+#' @export
+format.calibscore_result <- function(x, width = NULL, ...) {
+  rlang::local_options(pillar.min_chars = max(getOption("pillar.min_chars", 0L), longest_name))
+  room <- width %||% getOption("pillar.width") %||% getOption("tibble.width", getOption("width"))
+  # A tibble shows its first columns, and names the rest in its footer.
+  x <- x[order(!columns_that_fit(x, room))]
+  NextMethod()
+}
+
+#' Which columns to print: names first, then answers, and minor or empty columns last
+#' @param result A result.
+#' @param room Number: the characters in a line.
+#' @return A logical vector.
+#' @noRd
+columns_that_fit <- function(result, room) {
+  shown <- as.list(vctrs::vec_slice(result, seq_len(min(nrow(result), 20L))))
+  names <- names(shown)
+  widths <- vapply(seq_along(shown), function(at) {
+    max(cli::ansi_nchar(format(pillar::pillar(shown[[at]], names[[at]]), width = NULL), "width"))
+  }, 0)
+  importance <- 2L + (names %in% answer_columns) - (names %in% minor_columns)
+  is_name <- !vapply(shown, is.numeric, TRUE) & !names %in% minor_columns
+  importance[is_name | names %in% about_result(result)$by] <- 4L
+  importance[vapply(result, function(column) all(is.na(column)), TRUE)] <- 0L
+  by_importance <- order(-importance)
+  needed <- nchar(nrow(result)) + cumsum(pmin(widths, longest_name)[by_importance] + 1L)
+  seq_along(shown) %in% by_importance[needed < room]
+}
+
+#' @importFrom tibble tbl_sum
+#' @export
+tbl_sum.calibscore_result <- function(x, ...) {
+  about <- about_shown(x)
+  if (is.null(about)) {
+    return(NextMethod())
+  }
+  notes <- result_notes(about)
+  c(
+    stats::setNames(describe_aim(about), about$title),
+    Inference = about$inference, Note = if (length(notes) > 0L) paste(notes, collapse = " ")
+  )
+}

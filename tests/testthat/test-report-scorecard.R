@@ -1,0 +1,85 @@
+test_that("the scorecard has the verdicts, and figures that agree with plain R", {
+  rows <- transform(known_rows(), low = 0.9 * truth, near = truth * (1 + (noise - 0.5) / 100))
+  report <- report_of(backtest(rows, y, c(low, truth, near), weights = noise + 1))
+  card <- report$scorecard[match(c("low", "truth", "near"), report$scorecard$model), ]
+  w <- rows$noise + 1
+  z <- unname(rows[c("low", "truth", "near")])
+  expect_equal(card$score, vapply(z, function(z) weighted.mean((rows$y - z)^2, w), 0))
+  expect_equal(card$ratio, vapply(z, function(z) sum(w * rows$y) / sum(w * z), 0))
+  expect_identical(card$among_best, c(FALSE, TRUE, TRUE))
+  expect_identical(card$calibrated, c(FALSE, TRUE, TRUE))
+  expect_identical(card$recalibrate, c(TRUE, FALSE, FALSE))
+  expect_identical(report$scorecard$rank, 1:3)
+  expect_true(all(report$findings$model == "low" & report$findings$p_adjusted < 0.05))
+  losses <- subset(report$findings, check == "score" & scoring == "Squared error")
+  expect_equal(losses$estimate[losses$reference == "truth"], card$score[[1]] - card$score[[2]])
+  expect_match(report$advice, "scores best, but not clearly.*no sign that it needs recalibrating")
+})
+
+test_that("the recommendation gives the lead, the level and the weak spot", {
+  rows <- transform(known_rows(), poor = truth * exp(noise - 0.5))
+  lead <- with(rows, 1 - mean((y - truth)^2) / mean((y - poor)^2))
+  advice <- report_of(backtest(rows, y, c(poor, truth)), features = f)$advice
+  expect_match(advice, paste0("^Use 'truth': its score is ", signif(100 * lead, 2), "% better"))
+  expect_match(advice, "No weak spot was found by 'f'")
+
+  rows$z <- rows$truth * c(u = 1.1, v = 0.8, w = 1.1)[rows$f]
+  report <- report_of(backtest(rows, y, z), features = f)
+  percent <- function(at) sprintf("%.1f%%", 100 * sum(rows$y[at]) / sum(rows$z[at]))
+  expect_identical(with(report$scorecard, c(calibrated, recalibrate)), c(FALSE, FALSE))
+  expect_match(report$advice, paste("recalibrating: overall, the outcomes are", percent(TRUE)))
+  expect_match(report$advice, paste("'f' is 'v': there the outcomes are", percent(rows$f == "v")))
+
+  advice <- report_of(backtest(rows, y, c(z = poor), weights = noise))$advice
+  expect_match(advice, "Recalibrate it before use")
+})
+
+test_that("no model is recommended that is worse than a constant, or has no finite score", {
+  rows <- transform(known_rows(500), a = rev(truth), b = 2 * rev(truth))
+  expect_match(report_of(backtest(rows, y, c(a, b)))$advice, "^No model here beats a constant")
+  report <- report_of(backtest(data.frame(y = c(TRUE, FALSE, TRUE), sure = 0), y, sure))
+  expect_match(report$advice, "none has a finite score")
+  expect_false(report$scorecard$among_best)
+})
+
+test_that("each trade gets its own figures", {
+  rows <- sample_rows(target_probability(), 600)
+  card <- report_of(backtest(rows, y, a, target_probability()))$scorecard
+  expect_equal(c(card$events, card$expected), c(sum(rows$y), sum(rows$a)))
+  expect_equal(card$slope, coef(glm(y ~ qlogis(a), binomial, rows))[[2]], tolerance = 1e-6)
+  expect_equal(card$auc, with(rows, mean(sign(outer(a[y == 1], a[y == 0], `-`)) + 1) / 2))
+
+  rows <- known_rows(500)
+  card <- report_of(backtest(rows, y, truth, target_quantile(0.9)))$scorecard
+  expect_equal(c(card$exceedances, card$expected), c(sum(rows$y > rows$truth), 50))
+  expect_identical(as.character(card$zone), "red")
+
+  rows$q <- outer(rows$truth, c(0.7, 1, 1.3))
+  card <- report_of(backtest(rows, y, q, target_quantiles(c(0.1, 0.5, 0.9))))$scorecard
+  expect_equal(card$coverage, mean(rows$y > rows$q[, 1] & rows$y <= rows$q[, 3]))
+  expect_equal(card$nominal, 0.8)
+})
+
+test_that("groups lead the tables, even under the name of a column", {
+  rows <- transform(known_rows(1000), ratio = c("x", "y"), group = "all")
+  rows$z <- rows$truth * ifelse(rows$ratio == "y", 0.7, 1)
+  report <- report_of(backtest(rows, y, z, by = c(ratio, group)))
+  expect_identical(report$scorecard$ratio, c("x", "y"))
+  expect_identical(report$scorecard$calibrated, c(TRUE, FALSE))
+  expect_equal(report$scorecard$ratio_, c(1, 1 / 0.7), tolerance = 0.05)
+  expect_identical(unique(report$findings$ratio), "y")
+  expect_identical(grepl("Recalibrate", report$advice), c(FALSE, TRUE))
+})
+
+test_that("the first screen shows what the data say, under the outcome's label", {
+  rows <- transform(known_rows(), low = 0.9 * truth)
+  bt <- backtest(rows, y, c(low, truth), label = "claim cost")
+  page <- read_report(bt)
+  report <- report_of(bt)
+  cells <- function(label) texts_at(page, sprintf("//td[@data-label='%s']", label))
+  expect_identical(cells("Model"), c("truth", "low"))
+  expect_identical(cells("Calibrated?"), c("No bias found", "No"))
+  expect_identical(cells("Actual / expected"), sprintf("%.1f%%", 100 * report$scorecard$ratio))
+  expect_identical(texts_at(page, "//p[@class='advice']"), report$recommendation$text)
+  expect_match(texts_at(page, "//p[@class='subtitle']"), "mean of claim cost .* 4,000 rows")
+})
