@@ -19,12 +19,15 @@ reference:
     contents: [has_concept("data sets")]
 
 articles:
+  - title: By trade
+    navbar: By trade
+    contents: [claim-frequency, CLINIC, RISK, forecast-hubs]
   - title: Guides
-    navbar: ~
-    contents: [choosing-a-score, uncertainty, databases, forecast-hubs, tidymodels-mlr3]
-  - title: Studies
+    navbar: Guides
+    contents: [calibscore, targets, WATCH, choosing-a-score, uncertainty, tidymodels-mlr3, databases]
+  - title: The paper's studies
     navbar: Studies
-    contents: [workers-compensation, churn, claim-frequency]
+    contents: [workers-compensation, churn]
   - title: Reference
     navbar: Reference
-    contents: [calibscore, formulas, other-packages, performance]
+    contents: [formulas, other-packages, performance]

@@ -32,7 +32,10 @@ test$tenure_only <- predict(glm(churn ~ tenure, binomial, train), test, type = "
 test$tree <- predict(rpart::rpart(churn ~ ., train, method = "anova"), test)
 test$logistic <- predict(glm(terms, binomial, train), test, type = "response")
 
-bt <- backtest(test, observed = churn, predicted = c(tenure_only, tree, logistic), event = "Yes")
+bt <- backtest(
+  test,
+  observed = churn, predicted = c(tenure_only, tree, logistic), event = "Yes", label = "churn"
+)
 print(bt)
 tables <- list(
   ranking = rank_models(bt), test = dm_test(bt), bias = bias_table(bt, contract),
@@ -51,5 +54,7 @@ for (name in names(results)) {
   ggplot2::ggsave(file, autoplot(results[[name]]), width = 8, height = 4.5, dpi = 120, bg = "white")
 }
 report <- file.path(folder, "report.html")
-backtest_report(bt, report, features = c("contract", "tenure", "internet_service"))
+features <- c("contract", "tenure", "internet_service", "payment_method")
+found <- backtest_report(bt, report, features = !!features, title = "Churn models", value = "data")
+writeLines(c("", strwrap(found$recommendation$text, 100L)))
 cat("\nThe plots and report.html are in ", normalizePath(folder), "\n", sep = "")
