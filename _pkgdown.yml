@@ -21,7 +21,7 @@ reference:
 articles:
   - title: By trade
     navbar: By trade
-    contents: [claim-frequency, CLINIC, RISK, forecast-hubs]
+    contents: [claim-frequency, clinical-risk, value-at-risk, forecast-hubs]
   - title: Guides
     navbar: Guides
     contents: [calibscore, targets, WATCH, choosing-a-score, uncertainty, tidymodels-mlr3, databases]

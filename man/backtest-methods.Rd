@@ -19,7 +19,8 @@
 \itemize{
 \item \code{summary()}: a \link[=calibscore-package]{result} with a row for each group and model: \code{n}, \code{weight},
 \code{observed}, \code{predicted} and \code{bias} as in \code{\link[=bias_table]{bias_table()}}, and \code{scoring} and \code{score} for the
-target's default score. With several \link{components} only \code{\link[=bias_table]{bias_table()}} gives the middle three.
+target's default score. For a target with several \link{components}, \code{observed}, \code{predicted} and
+\code{bias} are \code{NA}: use \code{\link[=bias_table]{bias_table()}}.
 \item \code{residuals()}: a matrix with a row for each row of the data, \code{NA} for those left out, and a
 column for each model.
 }

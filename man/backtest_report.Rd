@@ -11,7 +11,8 @@ backtest_report(
   score = NULL,
   features = NULL,
   title = "Model validation report",
-  conf_level = 0.95
+  conf_level = 0.95,
+  value = "path"
 )
 }
 \arguments{
@@ -33,26 +34,54 @@ reveals the outcome. Those that use a column of the outcome are left out, with a
 \item{title}{String: the report's heading.}
 
 \item{conf_level}{Number between 0 and 1: the level of the intervals, and of the findings.}
+
+\item{value}{String: \code{"path"} returns the file's path, and \code{"data"} what the report found.}
 }
 \value{
-The file's path, invisibly.
+The file's path, invisibly. With \code{value = "data"}, a list of the \code{file} and three
+tibbles, each led by the \code{by} columns:
+\itemize{
+\item \code{scorecard}: a row for each model, the best first. It has \code{scoring}, \code{score}, \code{skill}, \code{rank},
+the flags \code{among_best}, \code{calibrated} and \code{recalibrate} (\code{NA} where untested), and the target's
+figures, such as \code{ratio}, \code{slope}, \code{auc}, \code{gini}, \code{exceedances}, \code{zone} or \code{coverage}.
+\item \code{findings}: a row for each test that rejects, with its \code{model} and \code{p_adjusted}. \code{check} is
+\code{"overall"}, \code{"auto-calibration"}, \code{"slope"}, \code{"bin"}, \code{"segment"}, or \code{"score"} for a loss
+against \code{reference} under \code{scoring}. \code{component}, \code{feature} and \code{where} give the place.
+\code{estimate} is the bias, slope or score difference, and \code{ratio} is actual over expected.
+\item \code{recommendation}: its \code{text}, for each group that the report shows.
+}
 }
 \description{
-Runs the package's checks on a backtest, and writes them to one HTML file that needs no other
-file and no network. It opens with the findings in sentences. Then follow the data, the ranking
-and its tests, the decomposition, reliability, bias, Murphy curves, the ROC or Lorenz curve, and
-the methods. A check that does not apply, or can't be computed, says why. Warnings of the checks
-are written into the report, and not to the console.
+Runs the package's checks on a backtest, and writes them to one HTML file that you can send out.
+The first screen has a scorecard and a recommendation: which model to use, whether to
+recalibrate it, and where it is weakest. The findings follow, then the figures that suit the
+target:
+}
+\details{
+\tabular{ll}{
+   Target \tab Figures \cr
+   mean \tab \link[=bias_table]{actual over expected}, \link[=lift_table]{lift and double lift}, Gini index \cr
+   probability \tab \link[=calibration_summary]{calibration curve and slope}, AUC, \code{\link[=net_benefit]{net_benefit()}} \cr
+   quantile \tab \link[=exceedance_test]{exceedances} and their traffic light \cr
+   set of quantiles \tab \link[=wis_table]{interval score}, coverage \cr
+}
+
+
+With \code{features}, the report also looks for bias by each one, and for \link[=find_segments]{segments}.
+Technical sections start folded, and unfold in print. A check that can't be computed says why.
+Warnings go into the report, and not to the console.
 }
 \section{Findings}{
 
-A lead or a bias is called more than noise only if its test rejects after an adjustment for all
-tests in the report. They form three families, which share the error rate of \code{1 - conf_level} by
-their importance. Each model's overall bias and auto-calibration get 60\% of it. The bias in bins
-and the score differences get 20\% each, and a family without tests leaves its share to the
-others. Holm's method applies within each family. So the chance of any false finding is at most
-that rate, as far as the \link[=inference]{single tests} keep their level. Models that fail are named
-first. Murphy curves are described, not tested.
+A report makes many tests, so some would reject by chance. It therefore adjusts their p-values
+together, and the chance of any false finding is at most \code{1 - conf_level}, as far as the
+\link[=inference]{single tests} keep their level. A model is \emph{among the best} if no test shows that
+another scores better. It is \emph{calibrated} if no test shows a bias, which is no proof that it has
+none. The recommended model is the one that ranks first.
+
+The tests form four families, which share the error rate in the ratio 6 : 2 : 2 : 1. They are
+each model's overall bias, auto-calibration and slope; the bias in bins; the score differences;
+and the segments. Holm's method applies within each family.
 }
 
 \section{Components and gaps}{
@@ -68,10 +97,9 @@ shares.
 
 \section{Size}{
 
-Curves are thinned and long tables cut, so the file does not grow with the rows. Reliability
-curves get a band while rows times models are at most 200,000; \code{\link[=set.seed]{set.seed()}} reproduces it, and no
-finding depends on it. Of more than 12 groups all are tested and counted, and 12 are shown, those
-with a finding of bias first.
+A report takes at most 2,000 groups. All are tested and counted, and 12 are shown, those with a
+finding of bias first. Curves are thinned and long tables cut, so the file does not grow with the
+rows. \code{\link[=set.seed]{set.seed()}} reproduces the reliability bands, and no finding depends on them.
 }
 
 \section{The file}{
@@ -91,5 +119,9 @@ bt <- backtest(costs, observed = y, predicted = c(blind, truth = true_mean))
 file <- tempfile(fileext = ".html")
 backtest_report(bt, file, score = score_gamma(), features = c(color, length))
 if (interactive()) browseURL(file)
+
+# A scheduled job can act on the verdicts.
+report <- backtest_report(bt, file, score = score_gamma(), value = "data")
+subset(report$scorecard, !calibrated)
 }
 }

@@ -3,7 +3,7 @@
 \name{calibration_moments}
 \alias{calibration_moments}
 \alias{calibration_test}
-\title{Calibration against test functions}
+\title{Test calibration against several features at once}
 \usage{
 calibration_moments(bt, terms = ~.prediction, ..., conf_level = 0.95)
 
@@ -27,27 +27,25 @@ A \link[=calibscore-package]{result}.
 \item \code{calibration_moments()}: a row for each group, model and term, with \code{term}, \code{estimate}, \code{se},
 \code{p_value}, \code{lower} and \code{upper}. The mean is over the whole group, so a level's estimate is the
 \code{contribution} of \code{\link[=bias_table]{bias_table()}}.
-\item \code{calibration_test()}: a row for each group and model, with \code{statistic}, \code{df} (\eqn{k}),
-\code{df_residual} (\eqn{G - k}) and \code{p_value}. With components, \code{clearest} names the one whose
-figures these are.
+\item \code{calibration_test()}: a row for each group and model, with \code{statistic}, \code{df} (the number
+of independent terms), \code{df_residual} (the rows or clusters, less \code{df}) and \code{p_value}. With
+components, these figures belong to the one that \code{clearest} names.
 }
 }
 \description{
-A model is calibrated given its features if the weighted mean of \eqn{\varphi V}{phi V} is 0 for
-every test function \eqn{\varphi}{phi} of them, where \eqn{V} is the
-\link[=targets]{identification function}. \code{calibration_moments()} tests each function of a formula on
-its own, and \code{calibration_test()} tests them all at once.
+Asks whether a model's errors are related to any term of a formula, such as \code{~ region + age}.
+\code{calibration_test()} gives one p-value for all terms, and \code{calibration_moments()} tests each term
+on its own.
 }
 \details{
-The joint statistic is Wald's, \eqn{m' C^{-} m}, for the vector \eqn{m} of these means and its
-\link[=dependence]{sandwich} covariance \eqn{C}, of rank \eqn{k}. Where the variance of \eqn{V} is
-known, it is the smaller of that and the one which this variance gives. Collinear terms and their
-units do not matter. The test takes at most 1,000 terms, and no folds.
+Each term is a \emph{test function} \eqn{\varphi}{phi}. For a calibrated model, the weighted mean of
+\eqn{\varphi V}{phi V} is 0, where \eqn{V} is the \link[=targets]{identification function}. These means
+are the \emph{moments}.
 
-With \eqn{G} rows or clusters, the classical test compares the statistic times
-\eqn{(G - k) / (k (G - 1))} with \eqn{F(k, G - k)}. The statistic is the squared t of the most
-biased combination of the terms. The \link[=inference]{robust} test takes that combination's robust
-p-value, and puts the t that corresponds to it in the statistic's place.
+The joint test is Wald's. It looks for the combination of terms along which the model is most
+biased, and allows for that search. Collinear terms and their units do not matter. It takes at
+most 1,000 terms, and no cross-validation folds. \code{vignette("formulas")} defines its classical
+and \link[=inference]{robust} forms.
 
 For a target with \link{components}, each has its own moments, and the joint test covers them all. For
 a \link[=target_distribution]{distribution}, it tests that the PIT is uniform.
@@ -71,6 +69,7 @@ Other calibration checks:
 \code{\link{calibration_summary}()},
 \code{\link{components}},
 \code{\link{exceedance_test}()},
+\code{\link{find_segments}()},
 \code{\link{pit_table}()},
 \code{\link{reliability_curve}()},
 \code{\link{residual_curve}()}

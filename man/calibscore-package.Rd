@@ -11,10 +11,13 @@ check and comparison follows:
 \itemize{
 \item Which model is best? \code{\link[=rank_models]{rank_models()}}, \code{\link[=dm_test]{dm_test()}}, \code{\link[=model_set]{model_set()}}, \code{\link[=decompose_score]{decompose_score()}},
 \code{\link[=murphy_curve]{murphy_curve()}}, \code{\link[=murphy_dominance]{murphy_dominance()}}, \code{\link[=tweedie_curve]{tweedie_curve()}}, \code{\link[=suggest_scores]{suggest_scores()}}, \code{\link[=wis_table]{wis_table()}}.
-\item Is it calibrated? \code{\link[=bias_table]{bias_table()}}, \code{\link[=calibration_moments]{calibration_moments()}}, \code{\link[=calibration_test]{calibration_test()}},
-\code{\link[=autocalibration_test]{autocalibration_test()}}, \code{\link[=reliability_curve]{reliability_curve()}}, \code{\link[=residual_curve]{residual_curve()}}, \code{\link[=pit_table]{pit_table()}}.
-\item How well does it sort the rows? \code{\link[=auc_table]{auc_table()}}, \code{\link[=roc_points]{roc_points()}}, \code{\link[=decision_table]{decision_table()}},
-\code{\link[=gini_table]{gini_table()}}, \code{\link[=lorenz_curve]{lorenz_curve()}}.
+\item Is it calibrated? \code{\link[=bias_table]{bias_table()}}, \code{\link[=calibration_summary]{calibration_summary()}}, \code{\link[=calibration_moments]{calibration_moments()}},
+\code{\link[=calibration_test]{calibration_test()}}, \code{\link[=autocalibration_test]{autocalibration_test()}}, \code{\link[=reliability_curve]{reliability_curve()}}, \code{\link[=residual_curve]{residual_curve()}},
+\code{\link[=pit_table]{pit_table()}}, \code{\link[=exceedance_test]{exceedance_test()}}.
+\item Where does it fail, and when? \code{\link[=find_segments]{find_segments()}}, \code{\link[=monitor]{monitor()}}.
+\item How well does it sort the rows? \code{\link[=auc_table]{auc_table()}}, \code{\link[=roc_points]{roc_points()}}, \code{\link[=gini_table]{gini_table()}},
+\code{\link[=lorenz_curve]{lorenz_curve()}}, \code{\link[=lift_table]{lift_table()}}.
+\item Does it lead to good decisions? \code{\link[=decision_table]{decision_table()}}, \code{\link[=net_benefit]{net_benefit()}}.
 \item What next? \code{\link[=recalibrate]{recalibrate()}}, \code{\link[=backtest_report]{backtest_report()}}, \code{\link[=yardstick_metric]{yardstick_metric()}}, \code{\link[=mlr3_measure]{mlr3_measure()}}.
 }
 }
@@ -25,6 +28,9 @@ columns, with \code{NA} where one does not apply. Rows are sorted by group, mode
 level, text as in the C locale, \code{NA} last. \code{autoplot()} turns a result into a ggplot, also after
 rows are filtered, and \code{plot()} draws it. Backtests, results and fits are plain data that
 \code{\link[=saveRDS]{saveRDS()}} can store.
+
+On a narrow console, a result prints its names and main figures, and lists the other columns below
+the table. \code{print(x, width = Inf)} shows them all.
 }
 
 \section{Threads}{

@@ -33,22 +33,18 @@ these as \code{dependence} to \code{\link[=backtest]{backtest()}}, and every sta
 it, or refuses with the reason. Point estimates do not change.
 }
 \details{
-For a weighted mean \eqn{m} of values \eqn{x}, let \eqn{u = w (x - m) / \sum w}. Independent rows
-give \eqn{se^2 = n / (n - 1) \sum u^2}, with \eqn{n - 1} degrees of freedom.
 \itemize{
 \item \code{dep_cluster()}: rows of one cluster, such as a customer's policies, may depend on each other
-in any way. The \eqn{u} are summed within each of the \eqn{G} clusters first; the factor is
-\eqn{G / (G - 1)}, with \eqn{G - 1} degrees of freedom. Each group needs two clusters or more.
-\item \code{dep_serial()}: each group is one series. Rows that share a \code{time} form a panel, and their
-\eqn{u} are summed first (Driscoll and Kraay). Products that lie \eqn{j} times apart are added
-with the Bartlett weights \eqn{1 - j / (lag + 1)} (Newey-West), so lag 0 makes the times
-independent. The lag counts the times that occur, whatever their gaps.
-\item \code{dep_folds()}: the rows are out-of-fold predictions from \eqn{r} repetitions of a
-\eqn{k}-fold cross-validation, whose models share training data. The correction of Nadeau and
-Bengio gives \eqn{se^2 = (1 / (k r) + 1 / (k - 1)) s^2}, where \eqn{s^2} is the variance of the
-folds' means, with \eqn{k r - 1} degrees of freedom. It exists for single means only, so joint
-tests and bands refuse it.
+in any way. Each group needs two clusters or more.
+\item \code{dep_serial()}: each group is one series, in which nearby times may depend on each other (the
+errors of Newey and West). Rows that share a \code{time} form a panel, and may depend on each other
+in any way (Driscoll and Kraay). The lag counts the times that occur, whatever their gaps.
+\item \code{dep_folds()}: the rows are out-of-fold predictions from a cross-validation, whose models share
+training data (the correction of Nadeau and Bengio). Joint tests and bands refuse folds, since
+that correction exists for single means only.
 }
+
+\code{vignette("uncertainty")} has an example of each, and \code{vignette("formulas")} the standard errors.
 }
 \section{The lag of a series}{
 
@@ -66,6 +62,17 @@ policies$y <- rnorm(100)[policies$customer] + rnorm(1000)
 
 bias_table(backtest(policies, y, predicted))$se
 bias_table(backtest(policies, y, predicted, dependence = dep_cluster(customer)))$se
+
+days <- data.frame(day = 1:500, y = as.numeric(arima.sim(list(ar = 0.7), 500)), predicted = 0)
+bias_table(backtest(days, y, predicted))$se
+bias_table(backtest(days, y, predicted, dependence = dep_serial(time = day)))$se
+
+cars$fold <- rep_len(1:5, nrow(cars))
+for (k in 1:5) {
+  fit <- lm(dist ~ speed, cars[cars$fold != k, ])
+  cars$line[cars$fold == k] <- predict(fit, cars[cars$fold == k, ])
+}
+rank_models(backtest(cars, dist, line, dependence = dep_folds(fold)))
 }
 \references{
 Driscoll, J. C. and Kraay, A. C. (1998). Consistent covariance matrix estimation with

@@ -38,11 +38,15 @@ A \link[=calibscore-package]{result} with a row for each group, pair and score: 
 \code{upper}. The interval is not adjusted.
 }
 \description{
-The Diebold-Mariano test: a t test of the weighted mean of the rows' score differences
-\eqn{d = S(y, z_{model}) - S(y, z_{reference})}. A negative difference favours the model. With
-equal weights and independent rows the classical test is the paired \code{\link[=t.test]{t.test()}}; for other rows
-see \link{dependence}. The \link[=inference]{robust} test also allows for the skewness of the differences.
-If they do not vary, the p-value is 1 where they are 0, and else 0.
+Tells whether the gap between two models' mean scores is more than chance. A negative
+\code{difference} favours \code{model}, and a positive one \code{reference}.
+}
+\details{
+This is the Diebold-Mariano test. Both models face the same rows, so it tests the weighted mean
+of the rows' score differences \eqn{d = S(y, z_{model}) - S(y, z_{reference})}. With equal
+weights and independent rows, the classical test is the paired \code{\link[=t.test]{t.test()}}. The
+\link[=inference]{robust} test also allows for skewed differences, and both allow for \link{dependence}. If
+all differences are the same, the p-value is 1 when they are 0, and otherwise 0.
 }
 \section{Forecasts several steps ahead}{
 

@@ -23,9 +23,9 @@ row of weight 0 is left out, whatever else it holds.}
 A number.
 }
 \description{
-Gives \eqn{\sum w S(y, z) / \sum w} for plain vectors, with next to no overhead: the metric for a
-tuning loop or a bootstrap. Make the score once, outside the loop. The input rules are those of
-\code{\link[=backtest]{backtest()}}, and the domain is the score's.
+Gives the weighted mean score of plain vectors. It is quick enough to be the metric of a tuning
+loop or a bootstrap: make the score once, outside the loop. It checks its input as \code{\link[=backtest]{backtest()}}
+does.
 }
 \examples{
 deviance <- score_poisson()

@@ -25,9 +25,8 @@ the target:
 \item \strong{Homogeneity}: with a degree \eqn{h}, a change of units by \eqn{c} multiplies the score by
 \eqn{c^h} and keeps the ranking. The lower the degree, the less the largest values dominate.
 \item \strong{Efficiency}: the coefficient of variation \eqn{cv = sd(d) / |\bar d|} of the score
-differences \eqn{d} of the two best models, weighted. Independent rows of equal weight need
-about
-\eqn{(2 \, cv)^2} of them to show a gap of two standard errors.
+differences \eqn{d} of the two best models, weighted. With independent rows, a test needs
+about \eqn{(2 \, cv)^2} rows to show a gap of two standard errors.
 }
 
 Choose the score before the final comparison, on other rows: picking the one that happens to
