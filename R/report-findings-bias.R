@@ -87,7 +87,7 @@ describe_slope <- function(study, tests) {
 describe_segments <- function(study, tests) {
   segment <- tests[which.min(tests$p_value), ]
   sprintf(
-    "Its clearest weak segment is where %s: there %s.", rule_in_words(segment$rule),
+    "Its clearest weak segment is where %s: there %s.", rules_in_words(segment$rule),
     describe_finding(study$bt$target, segment_as_cell(segment))
   )
 }

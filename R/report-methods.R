@@ -36,7 +36,7 @@ methods_section <- function(study) {
     ),
     if (ran("segments")) "Segments are searched for in one part of the rows, and tested in the rest.",
     if (ran("risks")) "The calibration intercept and slope come from logistic regressions.",
-    if (ran("exceedances")) "Exceedances get the exact binomial test, and Christoffersen's (1998).",
+    if (ran("exceedances")) "The traffic light of exceedances has the limits of the Basel Committee.",
     if (ran("reliability")) paste(
       "Reliability curves and the decomposition rest on isotonic regression (CORP; Dimitriadis,",
       "Gneiting and Jordan 2021, Gneiting and Resin 2023)."

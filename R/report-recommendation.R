@@ -169,7 +169,7 @@ advise_weakness <- function(study, own) {
   }
   if (NROW(segments) > 0L && !any(by_feature$p_value < min(segments$p_value))) {
     segment <- segments[which.min(segments$p_value), ]
-    return(weakest(rule_in_words(segment$rule), segment_as_cell(segment)))
+    return(weakest(rules_in_words(segment$rule), segment_as_cell(segment)))
   }
   if (NROW(bins) > 0L) {
     bin <- clearest_first(if (nrow(by_feature) > 0L) by_feature else bins)[1L, ]

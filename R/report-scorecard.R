@@ -22,7 +22,7 @@ report_data <- function(study) {
 #' @param study A study.
 #' @noRd
 scorecard <- function(study) {
-  ranking <- keyed(study, study$ranking$result)
+  ranking <- keyed(study$bt, study$ranking$result)
   card <- ranking[ranking$scoring == study$scores[[1L]], ]
   card <- card[order(card$group, card$rank), c("group", "model", "scoring", "score", "skill", "rank")]
   findings <- supported_findings(study)
@@ -48,18 +48,18 @@ is_mendable <- function(findings) {
 }
 
 #' A result's own columns, after the number of each row's `group`; `NULL` for no result
-#' @param study A study.
+#' @param bt A backtest.
 #' @param result A result, or `NULL`.
 #' @noRd
-keyed <- function(study, result) {
+keyed <- function(bt, result) {
   if (is.null(result)) {
     return(NULL)
   }
-  groups <- names(study$bt$groups)
+  groups <- names(bt$groups)
   own <- as.list(result)[setdiff(names(result), groups)]
   yielded <- names(own) %in% paste0(groups, "_")
   names(own)[yielded] <- sub("_$", "", names(own)[yielded])
-  vctrs::new_data_frame(c(list(group = group_of(study$bt, result)), own), n = nrow(result))
+  vctrs::new_data_frame(c(list(group = group_of(bt, result)), own), n = nrow(result))
 }
 
 #' Rows in the layout of the table of findings
@@ -92,7 +92,7 @@ calibration_tests <- function(study) {
     segments = "segment"
   )
   vctrs::vec_rbind(!!!lapply(names(checks), function(name) {
-    as_findings(study, keyed(study, results[[name]]), checks[[name]])
+    as_findings(study, keyed(study$bt, results[[name]]), checks[[name]])
   }))
 }
 
@@ -102,7 +102,7 @@ calibration_tests <- function(study) {
 #' @param study A study.
 #' @noRd
 supported_findings <- function(study) {
-  losses <- as_findings(study, keyed(study, study$differences$result), "score")
+  losses <- as_findings(study, keyed(study$bt, study$differences$result), "score")
   won <- which(losses$estimate < 0)
   winners <- as.character(losses$model[won])
   losses$model[won] <- losses$reference[won]

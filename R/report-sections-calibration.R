@@ -58,7 +58,7 @@ bias_section <- function(study) {
 #' @param study A study.
 #' @noRd
 bias_columns <- function(study) {
-  overall <- keyed(study, study$overall$result)
+  overall <- keyed(study$bt, study$overall$result)
   figures <- if (predicts_means(study$bt) && !anyNA(overall$ratio)) {
     c("observed", "predicted", "ratio", "ratio_lower", "ratio_upper")
   } else if (!anyNA(overall$coverage)) {

@@ -28,7 +28,7 @@ benefit_section <- function(study) {
 
 exceedance_section <- function(study) {
   tests <- study$exceedances$result
-  columns <- c("model", "n", "exceedances", "expected", "zone", "p_coverage", "p_independence")
+  columns <- c("model", "n", "exceedances", "expected", "zone", "p_coverage", "p_clustering")
   show_check(study$exceedances, c(
     html_paragraph(
       "An exceedance is an outcome beyond the predicted quantile. The traffic light turns yellow",

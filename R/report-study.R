@@ -52,11 +52,11 @@ run_tests <- function(bt, scores, features, conf_level) {
     bins = if (!is.null(overall$result)) {
       Map(attempt_bins, names(features), features, MoreArgs = list(key, conf_level))
     },
-    segments = attempt_segments(bt, features, conf_level),
+    segments = if (!is.null(overall$result)) attempt_segments(key, features, conf_level),
     risks = if (predicts_risks(bt)) attempt(calibration_summary(bt, conf_level = conf_level))
   )
   fits <- study$risks$result
-  slopes <- if (!is.null(fits)) fits[keyed(study, fits)$measure == "slope", ]
+  slopes <- if (!is.null(fits)) fits[keyed(study$bt, fits)$measure == "slope", ]
   study$slope <- list(result = slopes)
   adjust_study(study)
 }
@@ -67,10 +67,14 @@ run_tests <- function(bt, scores, features, conf_level) {
 attempt_segments <- function(bt, features, conf_level) {
   features <- features[names(features) != ".prediction"]
   features <- Filter(function(feature) !reveals_outcome(bt, feature), features)
-  if (length(features) > 0L && can(bt$target, "scalar")) {
-    selection <- rlang::call2("c", !!!features)
-    attempt(find_segments(bt, !!selection, conf_level = conf_level))
+  if (length(features) == 0L) {
+    return(NULL)
   }
+  attempt({
+    segments <- find_segments(bt, !!rlang::call2("c", !!!features), conf_level = conf_level)
+    # A bias in all rows has its own test.
+    segments[keyed(bt, segments)$rule != "TRUE", ]
+  })
 }
 
 #' Whether a feature uses a column of the outcome

@@ -73,7 +73,7 @@ column_titles <- c(
   ratio = "Actual / expected", ratio_lower = "Lower", ratio_upper = "Upper", coverage = "Coverage",
   nominal = "Aim", measure = "Measure", estimate = "Estimate", rule = "Segment",
   exceedances = "Exceedances", expected = "Expected", zone = "Traffic light",
-  p_coverage = "P-value of number", p_independence = "P-value of runs"
+  p_coverage = "P-value of number", p_clustering = "P-value of runs"
 )
 
 # The columns that a report gives in percent.
@@ -89,9 +89,9 @@ result_table <- function(study, result, columns, ...) {
   if (is.null(result) || nrow(result) == 0L) {
     return(NULL)
   }
-  table <- as.list(keyed(study, result))
+  table <- as.list(keyed(study$bt, result))
   if ("bin_label" %in% columns) table$bin_label[is.na(table$bin)] <- "(missing)"
-  if ("rule" %in% columns) table$rule <- vapply(table$rule, rule_in_words, "", USE.NAMES = FALSE)
+  if ("rule" %in% columns) table$rule <- rules_in_words(table$rule)
   if ("feature" %in% columns) table$feature <- feature_title(table$feature)
   # What rounding leaves of an exact 0 would show as a long number.
   if ("bias" %in% columns) table$bias[which(abs(table$bias) < 1e-6 * table[["se"]])] <- 0

@@ -33,14 +33,9 @@ run_trade <- function(study) {
   if (has_levels(bt$target)) {
     return(list(wis = attempt(wis_table(bt))))
   }
-  if (has_one_quantile(bt$target)) list(exceedances = attempt(exceedance_test(bt)))
-}
-
-#' Whether a target is one quantile, or has one among its components
-#' @param target A target.
-#' @noRd
-has_one_quantile <- function(target) {
-  if (can(target, "curves")) is_quantile_target(target) else "quantile" %in% component_names(target)
+  if (counts_exceedances(bt$target)) {
+    list(exceedances = attempt(exceedance_test(bt, conf_level = conf_level)))
+  }
 }
 
 #' The scorecard's figures, as a list of data frames with `group` and `model`
@@ -48,7 +43,7 @@ has_one_quantile <- function(target) {
 #' @noRd
 headline_figures <- function(study) {
   take <- function(result, columns) {
-    table <- keyed(study, result)
+    table <- keyed(study$bt, result)
     if (!is.null(table) && all(columns %in% names(table))) {
       stats::setNames(table[c("group", "model", columns)], c(
         "group", "model", ifelse(nzchar(rlang::names2(columns)), names(columns), columns)
@@ -59,7 +54,7 @@ headline_figures <- function(study) {
   is_mean <- predicts_means(study$bt)
   Filter(Negate(is.null), list(
     if (is_mean) take(overall, c("ratio", "ratio_lower", "ratio_upper")),
-    if (predicts_risks(study$bt)) event_counts(keyed(study, overall)),
+    if (predicts_risks(study$bt)) event_counts(keyed(study$bt, overall)),
     take(study$slope$result, c(slope = "estimate")),
     take(study$index$result, "auc"), if (is_mean) take(study$index$result, "gini"),
     take(study$exceedances$result, c("exceedances", "expected", "zone")),
@@ -81,7 +76,7 @@ event_counts <- function(overall) {
 #' @param study A study.
 #' @noRd
 widest_coverage <- function(study) {
-  overall <- keyed(study, study$overall$result)
+  overall <- keyed(study$bt, study$overall$result)
   target <- study$bt$target
   columns <- c("coverage", "nominal")
   if (has_levels(target) && length(target$level) > 1L && !is.null(overall)) {
