@@ -8,7 +8,7 @@ calibration_findings <- function(study, group) {
   if (is.null(study$overall$result)) {
     return(list(c("Calibration was not checked.", study$overall$reason)))
   }
-  tables <- lapply(calibration_results(study), rows_in, study = study, groups = group)
+  tables <- lapply(calibration_results(study), function(x) keyed(study$bt, rows_in(study, x, group)))
   lapply(names(study$bt$z), function(model) {
     own <- lapply(tables, function(table) if (!is.null(table)) table[table$model == model, ])
     describe_calibration(study, own, quoted(model))
@@ -32,17 +32,16 @@ describe_calibration <- function(study, own, name) {
     if (any(is_supported(study, own$bins))) describe_bins(study, own$bins),
     if (any(is_supported(study, own$segments))) describe_segments(study, own$segments)
   )
-  verdict <- if (length(found) > 0L) {
-    c(headline = paste(name, "is miscalibrated."), describe_even_level(study, own$overall), found)
-  } else {
-    c(
-      headline = paste("No bias of", name, "was detected"),
-      sprintf("in %s, which does not prove that it has none.", count_of(sum(!is.na(p)), "test"))
-    )
+  count <- count_of(sum(is.na(p)), "further test")
+  untested <- if (anyNA(p)) sprintf("The data could not support %s.", count)
+  if (length(found) > 0L) {
+    points <- c(describe_even_level(study, own$overall), found, untested)
+    return(c(headline = paste(name, "is miscalibrated."), rlang::set_names(points, "point")))
   }
   c(
-    verdict,
-    if (anyNA(p)) sprintf("The data could not support %s.", count_of(sum(is.na(p)), "further test"))
+    headline = paste("No bias of", name, "was detected"),
+    sprintf("in %s, which does not prove that it has none.", count_of(sum(!is.na(p)), "test")),
+    untested
   )
 }
 
@@ -88,7 +87,7 @@ describe_segments <- function(study, tests) {
   segment <- tests[which.min(tests$p_value), ]
   sprintf(
     "Its clearest weak segment is where %s: there %s.", rules_in_words(segment$rule),
-    describe_finding(study$bt$target, segment_as_cell(segment))
+    describe_finding(study$bt$target, segment)
   )
 }
 
@@ -98,16 +97,8 @@ describe_segments <- function(study, tests) {
 #' @noRd
 describe_even_level <- function(study, overall) {
   if (nrow(overall) == 1L && !is_supported(study, overall) && is.finite(overall[["ratio"]])) {
-    paste0("Overall, ", describe_size(study$bt$target, overall), ", which could be chance.")
+    paste0("Overall, ", describe_size(study$bt$target, overall), ". That gap could be chance.")
   }
-}
-
-#' A segment with the columns of a bin
-#' @param segment Data frame: one row from `find_segments()`.
-#' @noRd
-segment_as_cell <- function(segment) {
-  cell <- as.list(segment)
-  c(cell, bias = cell$estimate, ratio = if (cell$predicted > 0) cell$observed / cell$predicted)
 }
 
 #' Where the bins show a bias

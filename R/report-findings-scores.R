@@ -70,7 +70,7 @@ shortfalls <- function(tests) {
 describe_leader <- function(ranking) {
   best <- ranking$rank %in% 1L
   following <- which(!best & is.finite(ranking$score))[1L]
-  figures <- format_apart(ranking$score[c(1L, following)])
+  figures <- format_even(ranking$score[c(1L, following)], apart = TRUE)
   template <- if (nrow(ranking) == 1L) {
     "%s has a mean %s of %s."
   } else {
@@ -78,7 +78,7 @@ describe_leader <- function(ranking) {
   }
   names <- list_of(quoted(ranking$model[best]))
   skill <- ranking$skill[[1L]]
-  gap <- paste(format_percent(abs(skill)), ifelse(skill > 0, "better than", "worse than"))
+  gap <- paste(format_percent(abs(skill), 2L), ifelse(skill > 0, "better than", "worse than"))
   c(
     headline = sprintf(template, names, ranking$scoring[[1L]], figures[[1L]]),
     if (!is.na(skill)) sprintf(

@@ -28,11 +28,14 @@ html_paragraph <- function(...) {
 }
 
 #' Sentences as running text
-#' @param sentences Character vector; the elements named `headline` are stressed.
+#' @param sentences Character vector; the elements named `headline` are stressed, and those named
+#'   `point` follow as a list.
 #' @noRd
 html_sentences <- function(sentences) {
   stressed <- rlang::names2(sentences) == "headline"
-  paste(ifelse(stressed, html_text("strong", sentences), escape_html(sentences)), collapse = " ")
+  listed <- rlang::names2(sentences) == "point"
+  text <- ifelse(stressed, html_text("strong", sentences), escape_html(sentences))
+  paste(c(text[!listed], html_list(unname(sentences[listed]))), collapse = " ")
 }
 
 #' A list, or nothing if it has no items
@@ -102,9 +105,11 @@ figure_height <- function(drawing) {
 #' @param title String.
 #' @param content HTML.
 #' @param open Flag: start unfolded?
+#' @param printed Flag: unfold it in print? Otherwise a printed page leaves it out.
 #' @noRd
-folded <- function(title, content, open = FALSE) {
-  c(if (open) "<details open>" else "<details>", html_text("summary", title), content, "</details>")
+folded <- function(title, content, open = FALSE, printed = TRUE) {
+  opening <- paste0("<details", if (open) " open", if (!printed) " class=\"unprinted\"", ">")
+  c(opening, html_text("summary", title), content, "</details>")
 }
 
 #' A section of the page, or `NULL` if it has no content

@@ -14,7 +14,8 @@ recommend <- function(study, card, group) {
     return(c(headline = "No model can be chosen:", "none has a finite score."))
   }
   own <- lapply(calibration_results(study), function(result) {
-    if (!is.null(result)) rows_in(study, result[result$model == card$model[[1L]], ], group)
+    table <- keyed(study$bt, result)
+    table[table$group == group & table$model == card$model[[1L]], ]
   })
   c(
     advise_choice(study, card), advise_recalibration(study, card[1L, ], own),
@@ -111,15 +112,15 @@ advise_recalibration <- function(study, leader, own) {
   }
   biased <- own$overall[is_supported(study, own$overall), ]
   fault <- if (nrow(biased) == 0L) {
-    paste(c(size, "some of its predictions are too high or too low"), collapse = ", but ")
+    paste(c("some of its predictions are too high or too low", size), collapse = ", although ")
   } else if (is.null(size) || names_components(study$bt$target)) {
     describe_cell(study$bt$target, clearest_first(biased)[1L, ])
   } else {
-    paste0("it predicts too ", if (biased$bias > 0) "high" else "low", ", as ", size)
+    paste0("it predicts too ", if (biased$bias > 0) "high" else "low", ", so that ", size)
   }
+  gain <- describe_gain(study, leader)
   c(
-    headline = "Recalibrate it before use:",
-    paste0(fault, describe_gain(study, leader), ".")
+    headline = paste0("Recalibrate it before use", if (is.null(gain)) ":"), gain, paste0(fault, ".")
   )
 }
 
@@ -129,7 +130,7 @@ advise_recalibration <- function(study, leader, own) {
 describe_level <- function(row) {
   has <- function(name) is.finite(row[[name]] %||% NA)
   if (has("ratio")) {
-    sprintf("overall, the outcomes are %s of what it predicts", format_share(row$ratio))
+    sprintf("overall the outcomes are %s of what it predicts", format_share(row$ratio))
   } else if (has("exceedances")) {
     sprintf(
       "it has %s where %s were expected", count_of(row$exceedances, "exceedance"),
@@ -143,7 +144,7 @@ describe_level <- function(row) {
   }
 }
 
-#' What recalibrating could gain, as the end of a sentence, or `NULL`
+#' What recalibrating would gain on these rows, as words in brackets, or `NULL`
 #' @inheritParams advise_recalibration
 #' @noRd
 describe_gain <- function(study, leader) {
@@ -151,7 +152,7 @@ describe_gain <- function(study, leader) {
   at <- which(parts$model == leader$model & parts$scoring == leader$scoring)
   gain <- parts$mcb[at] / parts$score[at]
   if (!study$signed && isTRUE(gain > 0 && gain <= 1)) {
-    sprintf("; on these rows, that would improve its score by up to %s", format_percent(gain, 2L))
+    sprintf("(for a score up to %s better):", format_percent(gain, 2L))
   }
 }
 
@@ -160,16 +161,16 @@ describe_gain <- function(study, leader) {
 #' @noRd
 advise_weakness <- function(study, own) {
   features <- setdiff(own$bins$feature, ".prediction")
-  bins <- if (!is.null(own$bins)) own$bins[is_supported(study, own$bins), ]
+  bins <- own$bins[is_supported(study, own$bins), ]
   by_feature <- bins[bins$feature %in% features, ]
-  segments <- if (!is.null(own$segments)) own$segments[is_supported(study, own$segments), ]
+  segments <- own$segments[is_supported(study, own$segments), ]
   target <- study$bt$target
   weakest <- function(place, cell) {
     sprintf("It is weakest where %s: there %s.", place, describe_size(target, cell))
   }
   if (NROW(segments) > 0L && !any(by_feature$p_value < min(segments$p_value))) {
     segment <- segments[which.min(segments$p_value), ]
-    return(weakest(rules_in_words(segment$rule), segment_as_cell(segment)))
+    return(weakest(rules_in_words(segment$rule), segment))
   }
   if (NROW(bins) > 0L) {
     bin <- clearest_first(if (nrow(by_feature) > 0L) by_feature else bins)[1L, ]

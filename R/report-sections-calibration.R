@@ -82,11 +82,11 @@ feature_subsection <- function(name, study) {
   panels <- if (own) length(study$bt$z) else if (names_components(study$bt$target)) 1L else 3L
   accused <- bins$model[is_supported(study, bins)]
   open <- is.null(bins) || any(accused %in% leaders_of(study)$model) ||
-    !own && length(study$bins) <= 4L
+    !own && length(study$bins) <= 5L
   columns <- c("model", "bin_label", bias_columns(study))
   folded(paste("By", if (own) "prediction" else name), open = open, show_check(check, c(
     show_component_figures(study, bins, panels, show = if (predicts_means(study$bt)) "observed"),
-    folded("The bins", result_table(study, bins, columns, 250L))
+    folded("The bins", result_table(study, bins, columns, 250L), printed = FALSE)
   )))
 }
 
@@ -95,13 +95,15 @@ segments_section <- function(study) {
   show_check(study$segments, if (nrow(segments) == 0L) {
     html_paragraph("The search found no segment in which a model might be biased.")
   } else {
-    columns <- c("model", "rule", "n", "observed", "predicted", "estimate", "p_adjusted")
+    figures <- if (predicts_means(study$bt)) c("observed", "predicted", "ratio") else "bias"
+    caption <- "Lines: confidence intervals. P-values are adjusted for all tests in the report."
+    columns <- c("model", "rule", "n", figures, "p_adjusted")
     c(
       html_paragraph(
         "A search of the features looked for the rows where each model errs most. The figures come",
-        "from rows that the search did not see. Only bold rows support a finding."
+        "from rows that the search did not see."
       ),
-      show_figures(study, segments, length(study$bt$z)),
+      show_figures(study, segments, length(study$bt$z), caption = caption),
       folded("The segments", result_table(study, segments, columns))
     )
   })

@@ -55,7 +55,7 @@ lift_section <- function(study) {
   c(
     show_check(study$lift, c(
       html_paragraph(
-        "The lift chart sorts the rows by a model's prediction, into ten bins of equal weight. The",
+        "The lift chart sorts the rows by a model's prediction, into bins of equal weight. The",
         "steeper the outcomes rise, the better the model tells low from high."
       ),
       show_figures(study, study$lift$result, models)

@@ -48,12 +48,14 @@ show_check <- function(check, content, what = "Not shown") {
 #' @param result A result.
 #' @param panels Integer: those that one group needs.
 #' @param ... Further arguments of `autoplot()`.
+#' @param caption String that replaces the plot's own, or `NULL`.
 #' @noRd
-show_figures <- function(study, result, panels = 1L, ...) {
+show_figures <- function(study, result, panels = 1L, ..., caption = NULL) {
+  recaption <- if (!is.null(caption)) ggplot2::labs(caption = caption)
   shown <- study$shown
   sets <- split(shown, (seq_along(shown) - 1L) %/% max(6L %/% panels, 1L))
   unlist(lapply(sets, function(groups) {
-    figure <- attempt(html_figure(autoplot(rows_in(study, result, groups), ...)))
+    figure <- attempt(html_figure(autoplot(rows_in(study, result, groups), ...) + recaption))
     show_check(figure, figure$result, "No figure")
   }), use.names = FALSE)
 }
@@ -101,8 +103,6 @@ ranking_section <- function(study) {
       html_paragraph(
         "A lower mean score is better.", if (uneven) {
           "The rank and the relative score compare each pair of models on the rows that it shares."
-        }, if (!all(is.na(ranking$skill))) {
-          "Skill is the share of the best constant prediction's score that a model saves."
         }
       ),
       show_figures(study, deciding(ranking)),

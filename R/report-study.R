@@ -72,8 +72,13 @@ attempt_segments <- function(bt, features, conf_level) {
   }
   attempt({
     segments <- find_segments(bt, !!rlang::call2("c", !!!features), conf_level = conf_level)
+    own <- keyed(bt, segments)
+    # With these columns of a bias table, segments are described as bins are.
+    ratio <- ifelse(predicts_means(bt) & own$predicted > 0, own$observed / own$predicted, NA_real_)
+    added <- beside_groups(list(bias = own$estimate, ratio = ratio), bt$groups)
+    segments[names(added)] <- added
     # A bias in all rows has its own test.
-    segments[keyed(bt, segments)$rule != "TRUE", ]
+    segments[own$rule != "TRUE", ]
   })
 }
 

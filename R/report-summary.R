@@ -27,10 +27,14 @@ summary_section <- function(study) {
 #' @noRd
 scorecard_table <- function(study, card) {
   cells <- scorecard_cells(study, card)
-  tones <- c(Yes = "good", "No bias found" = "good", green = "good", yellow = "fair", red = "bad")
+  tones <- list(
+    "Among the best?" = ifelse(card$among_best, "good", NA),
+    "Calibrated?" = ifelse(card$calibrated, "good", "bad"),
+    "Traffic light" = c(green = "good", yellow = "fair", red = "bad")[card[["zone"]]]
+  )
   columns <- Map(function(text, heading) {
-    tone <- if (heading == "Calibrated?") ifelse(card$calibrated, "good", "bad") else tones[text]
-    tone <- ifelse(is.na(tone) | heading == "Model", "", sprintf(" class=\"%s\"", tone))
+    tone <- tones[[heading]] %||% NA
+    tone <- ifelse(is.na(tone), "", sprintf(" class=\"%s\"", tone))
     text <- escape_html(replace(text, is.na(text), "\u2013"))
     sprintf("<td data-label=\"%s\"%s>%s</td>", escape_html(heading), tone, text)
   }, cells, names(cells))
@@ -59,8 +63,7 @@ scorecard_cells <- function(study, card) {
     Model = as.character(card$model), Score = format_even(card$score, apart = TRUE),
     "Better than a constant" = share("skill"),
     "Among the best?" = if (length(study$bt$z) > 1L) ifelse(card$among_best, "Yes", "No"),
-    "Calibrated?" = ifelse(card$calibrated, "No bias found", "No") |>
-      replace(is.na(card$calibrated), "Not tested"),
+    "Calibrated?" = calibration_verdicts(study, card),
     "Actual / expected" = share("ratio"), "Events (expected)" = versus("events"),
     Slope = fixed("slope", 2L), AUC = fixed("auc", 3L), Gini = fixed("gini", 3L),
     "Exceedances (expected)" = versus("exceedances"),
@@ -70,6 +73,17 @@ scorecard_cells <- function(study, card) {
     cells[[paste("In", format_percent(max(card$nominal), 6L), "interval")]] <- share("coverage")
   }
   Filter(Negate(is.null), cells)
+}
+
+#' Whether each model is calibrated and, if not, whether its overall level is wrong
+#' @inheritParams scorecard_table
+#' @noRd
+calibration_verdicts <- function(study, card) {
+  overall <- keyed(study$bt, study$overall$result)
+  biased <- overall$model[is_supported(study, overall) & overall$group %in% card$group]
+  verdicts <- ifelse(card$model %in% biased, "Biased overall", "Biased in parts")
+  verdicts[which(card$calibrated)] <- "No bias found"
+  replace(verdicts, is.na(card$calibrated), "Not tested")
 }
 
 #' Sentences that explain the scorecard's columns

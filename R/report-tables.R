@@ -61,7 +61,8 @@ note_cut <- function(rows, most) {
 }
 
 column_titles <- c(
-  model = "Model", scoring = "Score", score = "Mean score", se = "Std. error", skill = "Skill",
+  model = "Model", scoring = "Score", score = "Mean score", se = "Std. error",
+  skill = "Better than a constant",
   rank = "Rank", reference = "Against", difference = "Difference", lower = "Lower",
   upper = "Upper", p_value = "P-value", p_adjusted = "Adjusted p", mcb = "Miscalibration",
   dsc = "Discrimination", unc = "Uncertainty", feature = "Feature", n = "Rows",

@@ -150,7 +150,7 @@ describe_cell.calibscore_target_scalar <- function(target, cell) {
       format_percent(target$level + cell$bias, 4L), format_percent(target$level, 6L)
     )
   } else if (is_mean_target(target)) {
-    figures <- format_apart(c(cell$predicted, cell$observed))
+    figures <- format_even(c(cell$predicted, cell$observed), apart = TRUE)
     sprintf("%s, %s on average against %s observed", direction, figures[[1L]], figures[[2L]])
   } else {
     sprintf("%s, with a mean generalised residual of %s", direction, format_figure(cell$bias))

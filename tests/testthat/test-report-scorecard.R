@@ -27,8 +27,8 @@ test_that("the recommendation gives the lead, the level and the weak spot", {
   report <- report_of(backtest(rows, y, z), features = f)
   percent <- function(at) sprintf("%.1f%%", 100 * sum(rows$y[at]) / sum(rows$z[at]))
   expect_identical(with(report$scorecard, c(calibrated, recalibrate)), c(FALSE, FALSE))
-  expect_match(report$advice, paste("recalibrating: overall, the outcomes are", percent(TRUE)))
-  expect_match(report$advice, paste("'f' is 'v': there the outcomes are", percent(rows$f == "v")))
+  expect_match(report$advice, paste("recalibrating: overall the outcomes are", percent(TRUE)))
+  expect_match(report$advice, paste("f'? is '?v'?: there the outcomes are", percent(rows$f == "v")))
 
   advice <- report_of(backtest(rows, y, c(z = poor), weights = noise))$advice
   expect_match(advice, "Recalibrate it before use")
@@ -78,7 +78,7 @@ test_that("the first screen shows what the data say, under the outcome's label",
   report <- report_of(bt)
   cells <- function(label) texts_at(page, sprintf("//td[@data-label='%s']", label))
   expect_identical(cells("Model"), c("truth", "low"))
-  expect_identical(cells("Calibrated?"), c("No bias found", "No"))
+  expect_identical(cells("Calibrated?"), c("No bias found", "Biased overall"))
   expect_identical(cells("Actual / expected"), sprintf("%.1f%%", 100 * report$scorecard$ratio))
   expect_identical(texts_at(page, "//p[@class='advice']"), report$recommendation$text)
   expect_match(texts_at(page, "//p[@class='subtitle']"), "mean of claim cost .* 4,000 rows")
