@@ -110,6 +110,7 @@ Other calibration checks:
 \code{\link{exceedance_test}()},
 \code{\link{find_segments}()},
 \code{\link{pit_table}()},
-\code{\link{residual_curve}()}
+\code{\link{residual_curve}()},
+\code{\link{summary.calibscore_monitor}()}
 }
 \concept{calibration checks}
