@@ -20,8 +20,8 @@
 #' rows are filtered, and `plot()` draws it. Backtests, results and fits are plain data that
 #' [saveRDS()] can store.
 #'
-#' On a narrow console, a result prints its names and main figures, and lists the other columns below
-#' the table. `print(x, width = Inf)` shows them all.
+#' On a narrow console, a result prints its names and main figures, and lists the other columns
+#' below the table. `print(x, width = Inf)` shows them all.
 #'
 #' @section Threads:
 #' `options(calibscore.threads = )` sets the number of threads, by default 2. Results are identical

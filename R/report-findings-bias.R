@@ -8,7 +8,7 @@ calibration_findings <- function(study, group) {
   if (is.null(study$overall$result)) {
     return(list(c("Calibration was not checked.", study$overall$reason)))
   }
-  tables <- lapply(calibration_results(study), function(x) keyed(study$bt, rows_in(study, x, group)))
+  tables <- lapply(calibration_results(study), \(x) keyed(study$bt, rows_in(study, x, group)))
   lapply(names(study$bt$z), function(model) {
     own <- lapply(tables, function(table) if (!is.null(table)) table[table$model == model, ])
     describe_calibration(study, own, quoted(model))

@@ -123,8 +123,8 @@ html_section <- function(heading, content, teaser = NULL, id = chartr(" ", "-", 
     return(NULL)
   }
   content <- if (is.null(teaser)) c(html_text("h2", heading), content) else c(
-    "<details><summary>", html_text("h2", heading), html_text("span", teaser), "</summary>", content,
-    "</details>"
+    "<details><summary>", html_text("h2", heading), html_text("span", teaser), "</summary>",
+    content, "</details>"
   )
   list(
     link = sprintf("<a href=\"#%s\">%s</a>", id, escape_html(heading)),

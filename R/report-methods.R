@@ -34,9 +34,9 @@ methods_section <- function(study) {
       "The test of auto-calibration takes the largest cumulative sum of that function, in order of",
       paste0("prediction", if (is_robust(bt)) ", and the bias in the lowest and highest ones", ".")
     ),
-    if (ran("segments")) "Segments are searched for in one part of the rows, and tested in the rest.",
+    if (ran("segments")) "Segments are found in half of the rows, and tested in the other half.",
     if (ran("risks")) "The calibration intercept and slope come from logistic regressions.",
-    if (ran("exceedances")) "The traffic light of exceedances has the limits of the Basel Committee.",
+    if (ran("exceedances")) "The traffic light has the limits of the Basel Committee.",
     if (ran("reliability")) paste(
       "Reliability curves and the decomposition rest on isotonic regression (CORP; Dimitriadis,",
       "Gneiting and Jordan 2021, Gneiting and Resin 2023)."

@@ -108,7 +108,8 @@ advise_recalibration <- function(study, leader, own) {
   }
   size <- describe_level(leader)
   if (!leader$recalibrate) {
-    return(paste0("There is no sign that it needs recalibrating", if (!is.null(size)) ": ", size, "."))
+    verdict <- paste(c("There is no sign that it needs recalibrating", size), collapse = ": ")
+    return(paste0(verdict, "."))
   }
   biased <- own$overall[is_supported(study, own$overall), ]
   fault <- if (nrow(biased) == 0L) {

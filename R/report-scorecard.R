@@ -24,7 +24,8 @@ report_data <- function(study) {
 scorecard <- function(study) {
   ranking <- keyed(study$bt, study$ranking$result)
   card <- ranking[ranking$scoring == study$scores[[1L]], ]
-  card <- card[order(card$group, card$rank), c("group", "model", "scoring", "score", "skill", "rank")]
+  columns <- c("group", "model", "scoring", "score", "skill", "rank")
+  card <- card[order(card$group, card$rank), columns]
   findings <- supported_findings(study)
   has <- function(rows) vctrs::vec_in(card[c("group", "model")], rows[c("group", "model")])
   beaten <- findings$check == "score" & findings$scoring %in% study$scores[[1L]]
@@ -44,7 +45,8 @@ scorecard <- function(study) {
 #' @param findings Data frame from `supported_findings()`.
 #' @noRd
 is_mendable <- function(findings) {
-  findings$check %in% c("overall", "auto-calibration", "slope") | findings$feature %in% ".prediction"
+  findings$check %in% c("overall", "auto-calibration", "slope") |
+    findings$feature %in% ".prediction"
 }
 
 #' A result's own columns, after the number of each row's `group`; `NULL` for no result

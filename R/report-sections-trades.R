@@ -5,8 +5,8 @@ risks_section <- function(study) {
   show_check(study$risks, c(
     html_paragraph(
       "Each curve shows how often the event happened at each predicted risk, and should follow the",
-      "diagonal. A slope under 1 means that the risks are too extreme, and a slope over 1 that they",
-      "are too timid."
+      "diagonal. A slope under 1 means that the risks are too extreme, and a slope over 1 that",
+      "they are too timid."
     ),
     show_figures(study, fits, length(study$bt$z)),
     folded("Intercept and slope", result_table(
@@ -18,9 +18,9 @@ risks_section <- function(study) {
 benefit_section <- function(study) {
   show_check(study$benefit, c(
     html_paragraph(
-      "Suppose that you act on every row whose risk exceeds a threshold. The net benefit counts the",
-      "events caught, less a price for each needless action. A model is useful at the thresholds",
-      "where it beats both acting on all rows and acting on none."
+      "Suppose that you act on every row whose risk exceeds a threshold. The net benefit counts",
+      "the events caught, less a price for each needless action. A model is useful at the",
+      "thresholds where it beats both acting on all rows and acting on none."
     ),
     show_figures(study, study$benefit$result)
   ))

@@ -94,13 +94,13 @@ explain_scorecard <- function(study, card) {
   has <- function(name) !all(is.na(card[[name]]))
   c(
     sprintf("The score (%s) measures errors, so lower is better.", study$scores[[1L]]),
-    if (has_gaps(study$bt)) "Each score is on the model's own rows, but the order is by shared rows.",
+    if (has_gaps(study$bt)) "Scores are on each model's own rows; the order is by shared rows.",
     if (length(study$bt$z) > 1L) "A model is among the best if no other clearly beats it.",
     "It is calibrated if its predictions are neither too high nor too low, wherever one looks.",
     if (has("ratio")) "Actual over expected is ideally 100%, but errors can cancel in it.",
     if (has("slope")) "The slope is ideally 1; under 1, the risks are too extreme.",
     if (has("auc")) "The AUC says how well rows are sorted: 0.5 is chance, and 1 is perfect.",
-    if (has("gini")) "The Gini index says how well rows are sorted: 0 is chance, and more is better.",
+    if (has("gini")) "The Gini index says how well rows are sorted: 0 is chance; more is better.",
     if (has("exceedances")) "An exceedance is an outcome beyond the predicted quantile."
   )
 }

@@ -2,7 +2,7 @@
 
 # Columns in the same unit, which are rounded alike.
 alike_columns <- list(
-  c("observed", "predicted", "reference_predicted"), c("mcb", "dsc", "unc"),
+  c("observed", "predicted", "reference_predicted"), c("mcb", "dsc"),
   c("ratio", "ratio_lower", "ratio_upper"), c("max_gain", "max_loss"),
   c("bias", "difference", "estimate", "net_benefit", "treat_all", "lower", "upper")
 )
@@ -102,5 +102,6 @@ result_table <- function(study, result, columns, ...) {
   groups <- lapply(as.list(result)[names(study$bt$groups)], function(x) paste(as.character(x)))
   table <- c(groups, stats::setNames(table[columns], column_titles[columns]))
   strong <- if ("p_adjusted" %in% columns) is_supported(study, result) else logical(nrow(result))
-  html_table(vctrs::new_data_frame(table), c(rep("", length(groups)), columns), strong = strong, ...)
+  ids <- c(character(length(groups)), columns)
+  html_table(vctrs::new_data_frame(table), ids, strong = strong, ...)
 }

@@ -3,7 +3,8 @@
 # The columns that answer a result's question, and those that matter least.
 answer_columns <- c(
   "score", "rank", "difference", "bias", "estimate", "gini", "auc", "net_benefit", "exceedances",
-  "expected", "coverage", "e_value", "p_value", "p_adjusted", "p_coverage", "p_independence", "nominal"
+  "expected", "coverage", "nominal", "e_value", "p_value", "p_adjusted", "p_coverage",
+  "p_independence"
 )
 minor_columns <- c(
   "weight", "contribution", "se", "statistic", "df", "bin_from", "bin_to", "bin_label"
@@ -49,8 +50,9 @@ tbl_sum.calibscore_result <- function(x, ...) {
     return(NextMethod())
   }
   notes <- result_notes(about)
+  aim <- paste0(describe_aim(about), if (nrow(x) == 0L) " (an empty table)")
   c(
-    stats::setNames(describe_aim(about), about$title),
+    stats::setNames(aim, about$title),
     Inference = about$inference, Note = if (length(notes) > 0L) paste(notes, collapse = " ")
   )
 }

@@ -22,7 +22,7 @@ test_that("a result knits to a table with a caption, and a long one is cut with 
   expect_equal(utils::read.table(text = rows, sep = "|")$V4, curve$score[1:40], tolerance = 1e-3)
   expect_true("The first 40 of 60 rows. NA throughout: lower, upper." %in% lines)
   expect_match(knit_result(curve, c("```{r, max.print = 3}", "result", "```")), "first 3 of")
-  expect_match(knit_result(curve[0, ]), "0 rows")
+  expect_match(knit_result(curve[0, ]), "an empty table")
 })
 
 test_that("users' text passes through pandoc as text", {

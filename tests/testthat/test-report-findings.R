@@ -6,7 +6,7 @@ test_that("a clear winner is named, and a perfect model is not accused", {
   expect_match(text, paste0("'truth' has the lowest mean Gamma deviance, ", best))
   expect_match(text, "lead of 'truth' over 'poor' \\(adjusted p < 0.0001\\) is more than noise")
   expect_match(text, "No model scores lower than 'truth' under Squared error, Poisson")
-  expect_match(text, "No bias of 'truth' was detected in 25 tests")
+  expect_match(text, "No bias of 'truth' was detected in 26 tests")
   expect_match(text, "'poor' is miscalibrated.*not auto-calibrated")
 })
 
@@ -67,7 +67,7 @@ test_that("tests that could not be made are owned up to", {
   text <- findings_of(backtest(rows[1, ], y, c(sure, a, b)))
   expect_match(text, "lead of 'a' over 'b' could not be tested")
   expect_match(text, "not finite for 'sure'")
-  expect_match(text, "No bias of 'a' was detected in 2 tests.*could not support 1 further test")
+  expect_match(text, "No bias of 'a' was detected in 2 tests.*could not support 2 further tests")
   expect_match(findings_of(backtest_of(2.5, 1)), "support no test of the calibration of 'z'")
   expect_false(grepl("has the lowest|has a mean", findings_of(backtest(rows, y, sure))))
   rows <- transform(known_rows(), f = replace(f, 1, "rare"), also = y)

@@ -23,7 +23,8 @@ test_that("the recommendation gives the lead, the level and the weak spot", {
   expect_match(advice, paste0("^Use 'truth': its score is ", signif(100 * lead, 2), "% better"))
   expect_match(advice, "No weak spot was found by 'f'")
 
-  rows$z <- rows$truth * c(u = 1.1, v = 0.8, w = 1.1)[rows$f]
+  # Right for each prediction, and wrong for each level of a feature.
+  rows <- transform(rows, z = truth, y = y * c(u = 0.9, v = 1.2, w = 0.9)[f])
   report <- report_of(backtest(rows, y, z), features = f)
   percent <- function(at) sprintf("%.1f%%", 100 * sum(rows$y[at]) / sum(rows$z[at]))
   expect_identical(with(report$scorecard, c(calibrated, recalibrate)), c(FALSE, FALSE))

@@ -8,6 +8,7 @@ test_that("a narrow console shows whole names and the answer, and lists what gav
   expect_match(toString(lines[-(1:6)]), "contribution")
   expect_lte(max(nchar(lines)), 80)
   expect_no_match(lines[[1]], "row")
-  header <- capture.output(print(bias, width = 400))[[3]]
+  withr::local_options(width = 400)
+  header <- capture.output(print(bias))[[3]]
   expect_identical(strsplit(trimws(header), " +")[[1]], names(bias))
 })

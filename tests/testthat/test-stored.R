@@ -149,5 +149,6 @@ test_that("a later format is refused with the remedy", {
 
 test_that("a stored series describes its dependence in whole words", {
   case <- readRDS(test_path("stored", "1", "serial.rds"))
-  expect_match(findings_of(check_backtest(case$backtest)), "allow for serial correlation up to lag 2")
+  findings <- findings_of(check_backtest(case$backtest))
+  expect_match(findings, "allow for serial correlation up to lag 2")
 })
