@@ -24,7 +24,7 @@ articles:
     contents: [claim-frequency, clinical-risk, value-at-risk, forecast-hubs]
   - title: Guides
     navbar: Guides
-    contents: [calibscore, targets, WATCH, choosing-a-score, uncertainty, tidymodels-mlr3, databases]
+    contents: [calibscore, targets, monitoring, choosing-a-score, uncertainty, tidymodels-mlr3, databases]
   - title: The paper's studies
     navbar: Studies
     contents: [workers-compensation, churn]

@@ -15,7 +15,10 @@ longest_name <- 60L
 
 #' @export
 format.calibscore_result <- function(x, width = NULL, ...) {
-  rlang::local_options(pillar.min_chars = max(getOption("pillar.min_chars", 0L), longest_name))
+  rlang::local_options(
+    pillar.min_chars = max(getOption("pillar.min_chars", 0L), longest_name),
+    pillar.min_title_chars = longest_name
+  )
   room <- width %||% getOption("pillar.width") %||% getOption("tibble.width", getOption("width"))
   # A tibble shows its first columns, and names the rest in its footer.
   x <- x[order(!columns_that_fit(x, room))]

@@ -29,8 +29,8 @@ level, text as in the C locale, \code{NA} last. \code{autoplot()} turns a result
 rows are filtered, and \code{plot()} draws it. Backtests, results and fits are plain data that
 \code{\link[=saveRDS]{saveRDS()}} can store.
 
-On a narrow console, a result prints its names and main figures, and lists the other columns below
-the table. \code{print(x, width = Inf)} shows them all.
+On a narrow console, a result prints its names and main figures, and lists the other columns
+below the table. \code{print(x, width = Inf)} shows them all.
 }
 
 \section{Threads}{

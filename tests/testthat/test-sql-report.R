@@ -14,7 +14,8 @@ test_each_engine("a report has the sections that the database can compute", func
   expect_no_match(words, "could not run")
   expected <- c(decompose_score(pair$memory)$dsc, quietly(auc_table(pair$memory))$auc)
   shown <- as.numeric(regmatches(words, gregexpr("0[.][0-9]{3,}", words))[[1L]])
-  for (value in expected) expect_lt(min(abs(shown / value - 1)), 1e-2)
+  rounding <- c(5e-5, 5e-5, 5e-4, 5e-4)
+  for (i in seq_along(expected)) expect_lte(min(abs(shown - expected[[i]])), rounding[[i]])
 })
 
 test_each_engine("a report on a quantile says what is left out", function(con) {
