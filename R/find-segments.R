@@ -316,7 +316,6 @@ print.calibscore_segments <- function(x, ...) {
   if (is.character(x[["rule"]])) {
     plain <- !grepl("['`\\\\]", x$rule)
     x$rule[plain] <- chartr("\"", "'", x$rule[plain])
-    attr(x, "pillar_focus") <- "rule"
   }
   NextMethod()
   invisible(result)

@@ -60,12 +60,3 @@ memory_restate <- function(bt, target, y, z) {
   bt$classes <- NULL
   with_ranges(bt)
 }
-
-# The column `component` comes last, where a narrow console would hide it.
-#' @export
-print.calibscore_result <- function(x, ...) {
-  result <- x
-  if ("component" %in% names(x)) attr(x, "pillar_focus") <- "component"
-  NextMethod()
-  invisible(result)
-}

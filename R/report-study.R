@@ -171,7 +171,7 @@ all_bins <- function(study) {
 run_reliability <- function(bt, conf_level) {
   band <- if (!can(bt$target, "scalar")) {
     NULL
-  } else if (count_kept(bt) * length(bt$z) > 2e5) {
+  } else if (count_kept(bt) * length(bt$z) > most_resampled(bt)) {
     list(reason = "Resampling so many rows is slow; `reliability_curve()` does it on request.")
   } else {
     kind <- if (can(bt$dependence, "redraw")) "consistency" else "confidence"
@@ -182,6 +182,14 @@ run_reliability <- function(bt, conf_level) {
     return(list(reliability = band))
   }
   list(reliability = attempt(reliability_curve(bt)), band = band)
+}
+
+#' The most rows times models for which a report draws bands
+#' @param bt A backtest of a scalar target.
+#' @noRd
+most_resampled <- function(bt) {
+  # A mean's independent rows are resampled by the sums of cells.
+  if (!is_mean_target(bt$target)) 2e5 else if (can(bt$dependence, "redraw")) Inf else 1e6
 }
 
 #' The curve of `ordering` that suits the outcomes, and its `index`

@@ -39,7 +39,9 @@
 #' @section Size:
 #' A report takes at most 2,000 groups. All are tested and counted, and 12 are shown, those with a
 #' finding of bias first. Curves are thinned and long tables cut, so the file does not grow with the
-#' rows. [set.seed()] reproduces the reliability bands, and no finding depends on them.
+#' rows. [set.seed()] reproduces the reliability bands, and no finding depends on them. They are
+#' left out where they would be slow: when rows times models exceed 200,000 for a quantile or
+#' expectile, or a million for dependent rows.
 #'
 #' @section The file:
 #' The report needs no pandoc, only R's PNG device or the ragg package. Names from your data appear

@@ -99,7 +99,9 @@ shares.
 
 A report takes at most 2,000 groups. All are tested and counted, and 12 are shown, those with a
 finding of bias first. Curves are thinned and long tables cut, so the file does not grow with the
-rows. \code{\link[=set.seed]{set.seed()}} reproduces the reliability bands, and no finding depends on them.
+rows. \code{\link[=set.seed]{set.seed()}} reproduces the reliability bands, and no finding depends on them. They are
+left out where they would be slow: when rows times models exceed 200,000 for a quantile or
+expectile, or a million for dependent rows.
 }
 
 \section{The file}{
