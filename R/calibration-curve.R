@@ -77,19 +77,32 @@ spline_with_errors <- function(knots, spread, pairs, link) {
 #' @noRd
 index_inference <- function(spline, cells, ici, conf_level) {
   basis <- spline$basis(cells$predicted)
-  mean <- spline$link$from(drop(basis %*% spline$values))
-  stretch <- ceiling(50 * seq_along(mean) / length(mean))
-  gradient <- rowsum(cells$share * spline$link$slope(mean) * basis, stretch)
-  size <- max(abs(gradient), .Machine$double.xmin)
-  covariance <- (gradient / size) %*% spline$covariance %*% t(gradient / size)
-  if (!all(is.finite(covariance))) {
+  linear <- drop(basis %*% spline$values)
+  mean <- spline$link$from(linear)
+  gap <- mean - cells$predicted
+  shift <- linear - spline$link$to(cells$predicted)
+  stretch <- ceiling(50 * seq_along(gap) / length(gap))
+  tangent <- rep_len(spline$link$slope(mean), length(gap))
+  # If the model is calibrated, each gap is exactly this slope times an error on the link's scale.
+  secant <- ifelse(is.finite(shift) & abs(shift) > 1e-6, gap / shift, tangent)
+  size <- max(cells$share * pmax(tangent, secant), .Machine$double.xmin)
+  covariance <- function(slope) {
+    gradient <- rowsum(cells$share * slope / size * basis, stretch)
+    gradient %*% spline$covariance %*% t(gradient)
+  }
+  near <- covariance(tangent)
+  if (!all(is.finite(near))) {
     return(NULL)
   }
   unit <- max(size * spline$unit, .Machine$double.xmin)
-  signs <- sign(rowsum(cells$share * (mean - cells$predicted), stretch)[, 1L])
-  test <- absolute_gap_inference(ici / unit, covariance, signs, spline$df, conf_level)
-  sizes <- c("se", "lower", "upper")
-  replace(test, sizes, lapply(test[sizes], `*`, unit))
+  signs <- sign(rowsum(cells$share * gap, stretch)[, 1L])
+  test <- test_absolute_gaps(ici / unit, covariance(secant), spline$df, conf_level)
+  # Noise takes off at most one normal error, which is no larger than the sum of the gaps' errors.
+  reach <- sum(sqrt(pmax(diag(near), 0))) * t_critical(tail_of(conf_level), spline$df)
+  list(
+    se = unit * sqrt(max(signs %*% near %*% signs, 0)), lower = unit * test$lower,
+    upper = ici + unit * reach, p_value = test$p_value
+  )
 }
 
 #' The range of the predictions that a plot shows, which leaves out 0.1% of the weight at each end

@@ -27,12 +27,21 @@ influence_errors <- function(bt, influence) {
 #' @param cells Data frame from `influence_errors()`.
 #' @param conf_level Number.
 #' @param robust Data frame like `cells`, on which a robust test rests.
+#' @param jump Numeric vector: the size, in errors, of a term that may be missing on either side.
 #' @noRd
-measure_figures <- function(bt, measure, estimate, cells, conf_level, robust = cells) {
+measure_figures <- function(bt, measure, estimate, cells, conf_level, robust = cells, jump = 0) {
   ideal <- ideal_values[[measure]]
   if (is_robust(bt)) {
     robust$mean <- estimate - ideal
-    test <- join_sides(robust$mean, function(side) own_side(robust, side, tail_of(conf_level)))
+    se <- robust$test_se
+    df <- replace(robust$test_df, is.na(se), NA)
+    test <- join_sides(robust$mean, function(direction) {
+      lacking <- jump_side(-direction * robust$mean, se, se * jump, 1, df, tail_of(conf_level))
+      Map(
+        pmax, own_side(robust, direction, tail_of(conf_level)),
+        side_where(lacking, rep_len(jump, length(se)) > 0)
+      )
+    })
   } else {
     test <- t_inference(estimate - ideal, cells$se, cells$df, conf_level)
   }
@@ -47,12 +56,17 @@ measure_figures <- function(bt, measure, estimate, cells, conf_level, robust = c
 }
 
 #' The rows of the slope
+#'
+#' A large outcome steepens the line or flattens it, by where it falls. So unless outcomes are
+#' bounded, their skewness counts on both sides.
 #' @inheritParams measure_figures
 #' @param fits Data frame from the step `link_fits`.
 #' @param errors List from `influence_errors()`.
 #' @noRd
 slope_figures <- function(bt, fits, errors, conf_level) {
-  measure_figures(bt, "slope", fits$slope, errors$slope, conf_level, errors$levered)
+  skew <- abs(skewness_towards(errors$shift, 1))
+  jump <- if (has_known_law(bt)) 0 else raised_skewness(errors$shift, skew)
+  measure_figures(bt, "slope", fits$slope, errors$slope, conf_level, errors$levered, jump)
 }
 
 #' The rows of the ratio and the intercept, whose robust tests are those of the overall bias
@@ -137,30 +151,25 @@ knot_covariance <- function(variances, pairs) {
   `diag<-`(covariance, own)
 }
 
-#' The `se`, `lower`, `upper` and `p_value` of a sum of absolute gaps
+#' The `lower` limit and `p_value` of a sum of absolute gaps
 #'
 #' By the triangle inequality, noise adds at most the sum D of the gaps' absolute errors, which is
 #' also the whole estimate if the true gaps are 0. D is taken as a multiple of a chi variable with
-#' its mean and variance. Noise takes off at most one normal error with the sum of theirs.
+#' its mean and variance.
 #' @param estimate Number.
 #' @param covariance Matrix: that of the gaps.
-#' @param signs Numeric vector: their signs.
 #' @param df,conf_level Numbers.
 #' @noRd
-absolute_gap_inference <- function(estimate, covariance, signs, df, conf_level) {
+test_absolute_gaps <- function(estimate, covariance, df, conf_level) {
   sd <- sqrt(pmax(diag(covariance), 0))
   products <- outer(sd, sd)
   rho <- replace(pmin(pmax(covariance / products, -1), 1), products == 0, 0)
-  mean <- sqrt(2 / pi) * sum(sd)
   square <- 2 / pi * sum(products * (rho * asin(rho) + sqrt(1 - rho^2)))
-  # The squared mean of a chi variable is about k - 1/2 + 1 / (8 k), of a mean square of k.
-  share <- 1 - mean^2 / square
-  k <- if (square > 0) (1 + sqrt(max(1 - 2 * share, 0))) / (4 * share) else 1
-  k <- max(k, 1)
+  # The squared mean of a chi variable is about k - 1/2 + 1 / (8 k), and its mean square is k.
+  share <- 1 - 2 / pi * sum(sd)^2 / square
+  k <- if (square > 0) max((1 + sqrt(max(1 - 2 * share, 0))) / (4 * share), 1) else 1
   list(
-    se = sqrt(max(signs %*% covariance %*% signs, 0)),
     lower = max(estimate - sqrt(square * stats::qf(conf_level, k, df)), 0),
-    upper = estimate + sum(sd) * t_critical(tail_of(conf_level), df),
     p_value = stats::pf(max(standardise(estimate, sqrt(square)), 0)^2, k, df, lower.tail = FALSE)
   )
 }

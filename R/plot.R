@@ -44,6 +44,8 @@
 #' @param show String: `"bias"`, or `"observed"` for the observed beside the predicted values.
 #'   `NULL` is the bias or, for a set of quantiles overall, the coverage.
 #' @param type String: `"intervals"`, or `"tiles"`, which suits many models.
+#' @param binned Flag: draw the means of residuals in bins? `NULL` does so for quantiles, events and
+#'   outcomes that are mostly 0.
 #' @param over_time Flag: draw the exceedances over time, or else their rates? `NULL` does the first
 #'   for up to 12 series.
 #' @return A ggplot, which `plot()` returns invisibly.

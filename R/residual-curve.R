@@ -9,6 +9,9 @@
 #' tricube kernel in its rank, fitted to the means of up to 200 narrow bins. It describes and does
 #' not test.
 #'
+#' Single residuals say little where they take few values: for quantiles, for events, and for counts
+#' or costs that are mostly 0. The plot then shows their means in up to 20 bins instead.
+#'
 #' @inheritParams rank_models
 #' @inheritParams decompose_score
 #' @param feature Numeric, date or time columns of the data, in [tidyselect][tidyselect::language],
@@ -16,9 +19,9 @@
 #'   Their values must not be infinite.
 #' @param span Number above 0, up to 1: the share of the rows on each side that the kernel reaches.
 #' @return A [result][calibscore-package] with, for each group, model and feature, a row for each
-#'   point: `feature`, `feature_value` and `residual` (the means of the rows merged), `n`, `weight`
-#'   and `smooth`, the line's height there. Rows without a value of the feature have an `NA`
-#'   `feature_value`, and their mean as `smooth`.
+#'   point: `feature`, `feature_value` and `residual` (the means of the rows merged), `n`, `weight`,
+#'   `smooth` (the line's height there) and `bin` (the number of the feature's narrow bin). Rows
+#'   without a value of the feature have an `NA` `feature_value`, and their mean as `smooth`.
 #' @family calibration checks
 #' @example man/examples/costs.R
 #' @examples
@@ -43,8 +46,9 @@ residual_curve <- function(bt, feature = ".prediction", ..., span = 0.2) {
 #' @param span Number.
 #' @noRd
 residuals_by <- function(bt, features, span) {
+  overall <- lapply(seq_along(bt$z), function(m) reduce_rows(bt, "bins", NULL, m))
   points <- stack_models(seq_along(bt$z), function(m) {
-    levels <- residual_edges(bt, m)
+    levels <- residual_edges(overall[[m]])
     vctrs::vec_rbind(
       !!!lapply(seq_along(features), function(f) residual_points(bt, features[f], m, levels, span))
     )
@@ -52,18 +56,21 @@ residuals_by <- function(bt, features, span) {
   points <- vctrs::vec_slice(points, order(points$group, points$model, method = "radix"))
   columns <- list(
     feature = points$feature, feature_value = points$value, residual = points$residual,
-    n = as_count(points$n), weight = points$weight, smooth = points$smooth
+    n = as_count(points$n), weight = points$weight, smooth = points$smooth,
+    bin = as.integer(points$bin)
   )
   templates <- lapply(features, function(feature) get_feature(bt, feature, 1L)$template)
-  new_result(bt, "residuals", "Generalised residuals", points, columns, templates = templates)
+  new_result(
+    bt, "residuals", "Generalised residuals", points, columns,
+    templates = templates,
+    discrete = has_known_law(bt) || sum(overall[[1L]]$nonzero) < sum(overall[[1L]]$n) / 2
+  )
 }
 
 #' Edges for a model's values of V: even steps, and steps that shrink towards 0 for heavy tails
-#' @param bt A backtest.
-#' @param model Integer.
+#' @param overall Data frame from the step `bins`, with one bin.
 #' @noRd
-residual_edges <- function(bt, model) {
-  overall <- reduce_rows(bt, "bins", NULL, model)
+residual_edges <- function(overall) {
   ends <- c(min(overall$min), max(overall$max))
   unit <- max(abs(ends), .Machine$double.xmin) / 1e4
   steps <- function(ends) seq(ends[[1L]], ends[[2L]], length.out = 80L)

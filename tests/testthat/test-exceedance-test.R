@@ -58,7 +58,7 @@ test_that("a column of dates orders the rows, and labels the plot", {
   result <- exceedance_test(shuffled)
   expect_equal(plain(result), plain(exceedance_test(backtest(rows, y, z, target))))
   drawing <- autoplot(result)
-  expect_equal(drawn(drawing, "Point")$x, which(rows$y > 1.5))
+  expect_equal(drawn(drawing, "Point")$x, as.double(rows$day[rows$y > 1.5]))
   expect_equal(drawn(drawing, "Linerange")$ymax, rows$y)
   expect_draws(drawing)
 })

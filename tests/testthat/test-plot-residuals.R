@@ -19,3 +19,20 @@ test_that("dates and times are read as such, also beside numbers", {
     expect_match(axis_labels(drawing, "x"), "^20[01]")
   }
 })
+
+test_that("events, rare counts and quantiles are drawn as means of whole bins", {
+  withr::local_seed(1)
+  rows <- data.frame(x = rep(1:20, each = 500), z = 0.1, w = rep(1:2, 5000))
+  for (target in list(target_probability(), target_mean(), target_quantile(0.9))) {
+    rows$y <- rpois(1e4, rows$x / 100)
+    if (target$name == "probability") rows$y <- pmin(rows$y, 1)
+    curve <- residual_curve(backtest(rows, y, z, target, weights = w), x)
+    drawing <- autoplot(curve)
+    v <- ref_identify(target, rows$y, rows$z) + if (target$name == "quantile") 0.9 else 0
+    expect_equal(drawn(drawing, "Point")$x, 1:20)
+    expect_equal(drawn(drawing, "Point")$y, as.vector(rowsum(rows$w * v, rows$x)) / 750)
+    expect_draws(drawing)
+    expect_equal(drawn(autoplot(curve, binned = FALSE), "Point")$y, curve$residual)
+  }
+  expect_equal(drawn(drawing, "Rug")$x, unique(rows$x[rows$y > 0]))
+})
