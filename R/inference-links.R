@@ -84,7 +84,11 @@ level_figures <- function(bt, model, fitted, errors, link, conf_level) {
   if (is_robust(bt)) {
     bias <- test_overall_bias(bt, model, if (link == "logit") fits$dispersion else 1, conf_level)
     restate <- function(figures, at_bias) {
-      tests <- list(at_bias(bias$upper), at_bias(bias$lower), bias$p_value)
+      # Only rounding can put a limit on the wrong side of the estimate.
+      tests <- list(
+        pmin(at_bias(bias$upper), figures$estimate), pmax(at_bias(bias$lower), figures$estimate),
+        bias$p_value
+      )
       figures[c("lower", "upper", "p_value")] <- lapply(tests, replace, is.na(figures$estimate), NA)
       figures
     }

@@ -19,9 +19,9 @@ Their values must not be infinite.}
 }
 \value{
 A \link[=calibscore-package]{result} with, for each group, model and feature, a row for each
-point: \code{feature}, \code{feature_value} and \code{residual} (the means of the rows merged), \code{n}, \code{weight}
-and \code{smooth}, the line's height there. Rows without a value of the feature have an \code{NA}
-\code{feature_value}, and their mean as \code{smooth}.
+point: \code{feature}, \code{feature_value} and \code{residual} (the means of the rows merged), \code{n}, \code{weight},
+\code{smooth} (the line's height there) and \code{bin} (the number of the feature's narrow bin). Rows
+without a value of the feature have an \code{NA} \code{feature_value}, and their mean as \code{smooth}.
 }
 \description{
 The picture behind \code{\link[=bias_table]{bias_table()}}: the values of the \link[=targets]{identification function} \eqn{V}
@@ -33,6 +33,9 @@ its plot stay small for any number of rows.
 The line is a local linear regression of \eqn{V} on the feature, with the rows' weights and a
 tricube kernel in its rank, fitted to the means of up to 200 narrow bins. It describes and does
 not test.
+
+Single residuals say little where they take few values: for quantiles, for events, and for counts
+or costs that are mostly 0. The plot then shows their means in up to 20 bins instead.
 }
 \examples{
 set.seed(1)
@@ -50,6 +53,7 @@ Other calibration checks:
 \code{\link{calibration_summary}()},
 \code{\link{components}},
 \code{\link{exceedance_test}()},
+\code{\link{find_segments}()},
 \code{\link{pit_table}()},
 \code{\link{reliability_curve}()}
 }

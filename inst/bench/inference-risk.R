@@ -153,7 +153,8 @@ all_series <- list(
   series("Right, 10 days overlap", 2500, 0.99, overlapping, dep_serial(9)),
   series("Right, 25 desks", 2500, 0.99, clustered, dep_serial(0, (row - 1) %/% 25)),
   series("20% too low", 250, 0.99, factor = 0.8), series("20% too low", 1000, 0.99, factor = 0.8),
-  series("Exceedances in runs", 250, 0.99, serial), series("Exceedances in runs", 1000, 0.99, serial)
+  series("Exceedances in runs", 250, 0.99, serial),
+  series("Exceedances in runs", 1000, 0.99, serial)
 )
 
 #' The shares of runs with an alarm at 5%, with each zone, and with an interval that holds the rate

@@ -6,7 +6,8 @@
 parts <- c(
   peers = "speed-peers.R", profile = "speed-profile.R", scores = "speed-scores.R",
   growth = "scale-growth.R", memory = "scale-memory.R", large = "scale-large.R",
-  report = "scale-report.R", long = "speed-long.R", robust = "speed-robust.R"
+  report = "scale-report.R", long = "speed-long.R", robust = "speed-robust.R",
+  calibration = "speed-calibration.R"
 )
 wanted <- commandArgs(trailingOnly = TRUE)
 if (length(wanted) == 0L) wanted <- names(parts)

@@ -1,6 +1,7 @@
 // Canonical links, and the response to a linear predictor.
 #pragma once
 
+#include <array>
 #include <cmath>
 #include <cstdint>
 
@@ -20,7 +21,7 @@ struct Response {
   double residual;  // The outcome less the mean.
 };
 
-inline Response respond(Link link, double predictor, double y) {
+__attribute__((always_inline)) inline Response respond(Link link, double predictor, double y) {
   if (link == Link::kIdentity) return {predictor, 1, y - predictor};
   if (link == Link::kLog) {
     const double mean = std::exp(predictor);
@@ -30,8 +31,11 @@ inline Response respond(Link link, double predictor, double y) {
   const double odds = std::exp(-std::abs(predictor));
   const double larger = 1 / (1 + odds);
   const double smaller = odds * larger;
-  const double event = predictor > 0 ? larger : smaller;
-  const double none = predictor > 0 ? smaller : larger;
+  // A look-up, as a branch on the sign would often be mispredicted.
+  const std::array<double, 2> chances = {larger, smaller};
+  const auto low = static_cast<std::size_t>(std::signbit(predictor));
+  const double event = chances[low];
+  const double none = chances[1 - low];
   return {event, larger * smaller, y * none - (1 - y) * event};
 }
 

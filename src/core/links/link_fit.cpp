@@ -50,22 +50,25 @@ double line_at(const LinkedRows& rows, const Coefficients& line, double x) {
 }
 
 Equations equate_rows(const Executor& executor, const LinkedRows& rows, const Coefficients& line) {
-  using Sums = Eigen::Matrix<double, 5, 1>;
+  using Sums = std::array<double, 5>;
   const Sums sums = rows.fold(
-      executor, Sums(Sums::Zero()),
+      executor, Sums{},
       [&](Sums& into, const LinkedRow& r) {
         if (!std::isfinite(r.x)) return;
-        const double u = rows.standard(r.x);
         const Response fit = respond(rows.link(), line_at(rows, line, r.x), r.y);
-        const Eigen::Vector2d basis(r.w, r.w * u);
-        into.head<2>() += fit.residual * basis;
-        into.segment<2>(2) += fit.slope * basis;
-        into[4] += fit.slope * basis[1] * u;
+        const double u = rows.standard(r.x);
+        const double residual = r.w * fit.residual;
+        const double slope = r.w * fit.slope;
+        into = {into[0] + residual, into[1] + residual * u, into[2] + slope, into[3] + slope * u,
+                into[4] + slope * u * u};
       },
-      [](Sums& into, const Sums& from) { into += from; });
+      [](Sums& into, const Sums& from) {
+        for (std::size_t k = 0; k < into.size(); ++k) into[k] += from[k];
+      });
   Square information(2, 2);
   information << sums[2], sums[3], sums[3], sums[4];
-  return {sums.head(line.size()), information.topLeftCorner(line.size(), line.size())};
+  return {Eigen::Vector2d(sums[0], sums[1]).head(line.size()),
+          information.topLeftCorner(line.size(), line.size())};
 }
 
 // A shift for a width of 1, and a line for 2.
@@ -225,17 +228,23 @@ double levered(double term, double leverage) {
   return leverage < 1 - 1e-5 ? term / (1 - leverage) : kNaN;
 }
 
-void write_slope(const LinkedRows& rows, const Solution& line, const LinkedRow& r,
-                 const std::vector<double*>& out) {
+using Terms = std::array<double, kFirstKnot + kMostKnots>;
+
+void write_slope(const LinkedRows& rows, const Solution& line, const LinkedRow& r, Terms& out) {
   const double u = rows.standard(r.x);
   const Response fit = respond(rows.link(), line_at(rows, line.coefficients, r.x), r.y);
   const double direction = line.inverse(1, 0) + line.inverse(1, 1) * u;
   const double leverage =
       r.w * fit.slope * (line.inverse(0, 0) + u * (line.inverse(0, 1) + direction));
   const double term = rows.survey().weight * direction * (fit.residual / rows.spread());
-  out[kSlope][r.row] = term;
-  out[kLeveredSlope][r.row] = levered(term, leverage);
+  out[kSlope] = term;
+  out[kLeveredSlope] = levered(term, leverage);
 }
+
+struct Squares {
+  double seen = 0;
+  double implied = 0;
+};
 
 // Returns the dispersion.
 double write_influence(const Executor& executor, const LinkedRows& rows, const GroupFit& fit,
@@ -247,25 +256,32 @@ double write_influence(const Executor& executor, const LinkedRows& rows, const G
   for (std::size_t c = 0; c < cells.size(); ++c) {
     cell_of[rows.cells()[c].key] = static_cast<std::uint16_t>(c);
   }
-  const auto write = [&](Eigen::Vector2d& squares, const LinkedRow& r) {
-    for (double* column : out) column[r.row] = 0;
-    out[kRatio][r.row] = (r.y - ratio * r.z) * per_prediction;
+  const auto find_terms = [&](Squares& squares, const LinkedRow& r, Terms& terms) {
+    terms[kRatio] = (r.y - ratio * r.z) * per_prediction;
     if (!std::isfinite(r.x) || !fit.shift) return;
     const Response shifted = respond(rows.link(), r.x + fit.shift->coefficients[0], r.y);
-    out[kShift][r.row] = survey.weight * fit.shift->inverse(0, 0) * shifted.residual;
-    squares += r.w * r.w * Eigen::Vector2d(shifted.residual * shifted.residual, shifted.slope);
-    if (fit.line) write_slope(rows, *fit.line, r, out);
+    terms[kShift] = survey.weight * fit.shift->inverse(0, 0) * shifted.residual;
+    squares.seen += r.w * r.w * shifted.residual * shifted.residual;
+    squares.implied += r.w * r.w * shifted.slope;
+    if (fit.line) write_slope(rows, *fit.line, r, terms);
     if (cells.empty()) return;
     const CellInfluence& cell = cells[cell_of[rows.key(r.x)]];
     const double residual = levered(r.y - r.z - cell.gap, r.w * cell.leverage);
     for (Index k = 0; k < cell.direction.size(); ++k) {
-      out[kFirstKnot + k][r.row] = cell.direction[k] * residual;
+      terms[kFirstKnot + k] = cell.direction[k] * residual;
     }
   };
-  const Eigen::Vector2d squares =
-      rows.fold(executor, Eigen::Vector2d(0, 0), write,
-                [](Eigen::Vector2d& into, const Eigen::Vector2d& from) { into += from; });
-  return squares[0] / squares[1];
+  const Squares squares = rows.fold(
+      executor, Squares{},
+      [&](Squares& into, const LinkedRow& r) {
+        Terms terms = {};
+        find_terms(into, r, terms);
+        for (std::size_t k = 0; k < out.size(); ++k) out[k][r.row] = terms[k];
+      },
+      [](Squares& into, const Squares& from) {
+        into = {into.seen + from.seen, into.implied + from.implied};
+      });
+  return squares.seen / squares.implied;
 }
 
 // Adds the group's cells and knots to the tables, and returns its ici and dispersion.
