@@ -88,7 +88,8 @@ true_figures <- function(design) {
   rows$x <- family$linkfun(rows$z)
   fit <- function(formula) do.call(glm, list(formula, family, rows, rows$w))
   knots <- quantile(rows$x, c(0.05, 0.35, 0.65, 0.95))
-  spline <- fit(mean ~ splines::ns(x, knots = knots[2:3], Boundary.knots = knots[c(1, 4)]))
+  rows$basis <- splines::ns(rows$x, knots = knots[2:3], Boundary.knots = knots[c(1, 4)])
+  spline <- fit(mean ~ basis)
   average <- function(x) weighted.mean(x, rows$w)
   benefit <- function(t) average((rows$z > t) * (rows$mean - t) / (1 - t))
   list(
@@ -97,7 +98,9 @@ true_figures <- function(design) {
       ratio = average(rows$mean) / average(rows$z), intercept = coef(fit(mean ~ offset(x)))[[1]],
       slope = coef(fit(mean ~ x))[[2]], ici = average(abs(fitted(spline) - rows$z))
     )),
-    curve = function(z) predict(spline, data.frame(x = family$linkfun(z)), type = "response"),
+    curve = function(z) {
+      predict(spline, list(basis = predict(rows$basis, family$linkfun(z))), type = "response")
+    },
     benefit = vapply(thresholds, benefit, 0)
   )
 }

@@ -8,9 +8,9 @@ counts <- list2DF(list(y = stats::rpois(1e6, rate), z = rate))
 
 compare <- function(outcome, data, family) {
   theirs <- bench$timed(patience = 0, work = function() {
-    x <- family$linkfun(data$z)
-    shift <- stats::glm(data$y ~ offset(x), family)
-    c(stats::coef(shift)[[1L]], stats::coef(stats::glm(data$y ~ x, family))[[2L]])
+    data$x <- family$linkfun(data$z)
+    shift <- stats::glm(y ~ offset(x), family, data)
+    c(stats::coef(shift)[[1L]], stats::coef(stats::glm(y ~ x, family, data))[[2L]])
   })
   bench$stack(1:2, function(threads) {
     ours <- bench$with_options(list(calibscore.threads = threads), bench$timed(function() {

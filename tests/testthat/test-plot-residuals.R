@@ -32,7 +32,8 @@ test_that("events, rare counts and quantiles are drawn as means of whole bins", 
     expect_equal(drawn(drawing, "Point")$x, 1:20)
     expect_equal(drawn(drawing, "Point")$y, as.vector(rowsum(rows$w * v, rows$x)) / 750)
     expect_draws(drawing)
-    expect_equal(drawn(autoplot(curve, scale = "linear", binned = FALSE), "Point")$y, curve$residual)
+    cloud <- autoplot(curve, scale = "linear", binned = FALSE)
+    expect_equal(drawn(cloud, "Point")$y, curve$residual)
   }
   expect_equal(drawn(drawing, "Rug")$x, unique(rows$x[rows$y > 0]))
 })
