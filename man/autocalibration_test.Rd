@@ -52,6 +52,7 @@ Other calibration checks:
 \code{\link{find_segments}()},
 \code{\link{pit_table}()},
 \code{\link{reliability_curve}()},
-\code{\link{residual_curve}()}
+\code{\link{residual_curve}()},
+\code{\link{summary.calibscore_monitor}()}
 }
 \concept{calibration checks}
