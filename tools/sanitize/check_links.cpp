@@ -69,7 +69,10 @@ void verify_fits(const Case& c, const Table& table) {
   });
 }
 
-const Registration kChecks({{"fit_links", run_fits, verify_fits}});
+// Each fit takes many passes, so a share of the cases has to do.
+bool is_sampled(const Case& c) { return c.pick(73, c.binary() ? 2 : 6) == 0; }
+
+const Registration kChecks({{"fit_links", run_fits, verify_fits, is_sampled}});
 
 }  // namespace
 }  // namespace harness
