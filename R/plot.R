@@ -48,6 +48,8 @@
 #'   bias or, for a set of quantiles overall, the coverage. Each model gives an observed value its
 #'   own interval, and the plot spans them all.
 #' @param type String: `"intervals"`, or `"tiles"`, which suits many models.
+#' @param binned Flag: draw the means of residuals in bins? `NULL` does so for quantiles, events and
+#'   outcomes that are mostly 0.
 #' @param over_time Flag: draw the exceedances over time, or else their rates? `NULL` does the first
 #'   for up to 12 series.
 #' @return A ggplot, which `plot()` returns invisibly.
