@@ -26,6 +26,8 @@
 #' | [murphy_dominance()] | the range of the difference of two curves, and the verdict |
 #' | [decision_table()] | the rates at one threshold, or their curves over several |
 #' | [suggest_scores()] | each score's coefficient of variation |
+#' | [find_segments()] | each segment's estimate and interval, with its rule in words |
+#' | [monitor()] | the e-values over time, their threshold and the first alarms |
 #' | `summary()` | each model's bias and mean score |
 #' | [backtest()] | its reliability curves if it has any, and else its ranking |
 #' | [recalibrate()] | the corrected predictions, or the factors or shifts |
