@@ -309,7 +309,7 @@ rank_segments <- function(bt, segments) {
   segments[order(family, signif(segments$p_value, 9L), method = "radix"), ]
 }
 
-# A tibble would cut the rules short, and escape their double quotes.
+# A tibble would escape the double quotes of rules.
 #' @export
 print.calibscore_segments <- function(x, ...) {
   result <- x

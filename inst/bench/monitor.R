@@ -117,13 +117,13 @@ parts <- list(
       )
     }))
   },
-  # A hundred million rows in ten batches, for a perfect model and for one that is far too low.
+  # A hundred million rows in ten batches, for a model that is far too low.
   long = function() {
     set.seed(1)
     watch <- NULL
     for (batch in 1:10) {
-      rows <- data.frame(y = runif(1e7) < 0.3, right = 0.3, low = 0.1)
-      watch <- monitor(backtest(rows, "y", c("right", "low")), previous = watch)
+      rows <- data.frame(y = runif(1e7) < 0.3, low = 0.1)
+      watch <- monitor(backtest(rows, "y", "low"), previous = watch)
     }
     latest <- summary(watch)[c("model", "hypothesis", "step", "e_value", "log_e_value", "alarm")]
     data.frame(lapply(latest, function(x) if (is.double(x)) signif(x, 4L) else x))

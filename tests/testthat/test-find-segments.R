@@ -154,6 +154,14 @@ test_that("rules name the data's own columns", {
   expect_identical(find_segments(bt, age / 10)$rule, "(age/10) < 3")
 })
 
+test_that("a later rule does not take in rows that are biased the other way", {
+  withr::local_seed(7)
+  rows <- data.frame(a = runif(4000), b = runif(4000), z = 0)
+  rows$y <- rnorm(4000, (rows$a < 0.3) * ifelse(rows$b < 0.3, 2, -0.8), 0.2)
+  found <- find_segments(backtest(rows, y, z), c(a, b))
+  expect_setequal(found$rule[found$p_adjusted < 0.01], c("a < 0.3 & b < 0.3", "a < 0.3 & b >= 0.3"))
+})
+
 test_that("a bias in all rows is not laid at a segment", {
   rows <- transform(tariff(), low = 0.8 * truth, same = 1, blank = NA_real_)
   expect_identical(find_segments(backtest(rows, y, low), c(age, region, noise))$rule, "TRUE")

@@ -204,8 +204,31 @@ class Search {
   }
 
   void set_aside(const Rule& rule) {
+    taken_totals_.resize(tallies_.size());
     for_each_position(executor_, tallies_.size(), [&](std::size_t i) {
-      if (meets(codes_[i], rule)) tallies_[i] = Tally::of(0, 0, 0, -1);
+      if (!meets(codes_[i], rule)) return;
+      taken_totals_[i] += tallies_[i].total();
+      tallies_[i] = Tally::of(0, 0, 0, taken_count_);
+    });
+  }
+
+  // A rule is tested as it is written. Do the rows that were set aside undo half of its case?
+  bool is_undone(const Rule& rule) const {
+    double fresh = 0;
+    double taken = 0;
+    in_turn(executor_, taken_totals_.size(), [&](std::size_t i) {
+      if (!meets(codes_[i], rule)) return;
+      fresh += tallies_[i].total();
+      taken += taken_totals_[i];
+    });
+    return fresh * taken < 0 && std::abs(taken) > std::abs(fresh) / 2;
+  }
+
+  // From now on, one row that was set aside outweighs all others.
+  void forbid_overlap() {
+    taken_count_ = -static_cast<double>(tallies_.size());
+    for_each_position(executor_, tallies_.size(), [&](std::size_t i) {
+      if (tallies_[i].count() < 0) tallies_[i] = Tally::of(0, 0, 0, taken_count_);
     });
   }
 
@@ -297,6 +320,8 @@ class Search {
   const CodedRows& codes_;
   Buffer<Tally> tallies_;
   std::vector<std::size_t> starts_{0};
+  std::vector<double> taken_totals_;
+  double taken_count_ = -1;
 };
 
 }  // namespace
@@ -310,6 +335,10 @@ std::vector<Rule> search_rules(const Executor& executor, const std::vector<Featu
   std::size_t firm = 0;
   while (rules.size() < most_rules) {
     next = search.best(depth);
+    if (next.merit > 0 && search.is_undone(next.rule)) {
+      search.forbid_overlap();
+      next = search.best(depth);
+    }
     if (!(next.merit > 0)) break;
     search.set_aside(next.rule);
     rules.push_back(next.rule);
@@ -318,7 +347,8 @@ std::vector<Rule> search_rules(const Executor& executor, const std::vector<Featu
   // A bias that no rule accounts for belongs to all rows. Any rule would then pass its test, so
   // those that chance may have picked are dropped.
   const Tally rest = search.rest();
-  if (squared_z(rest.total(), rest.variance()) > search.base_cost() + kFirmMerit) {
+  const bool left = squared_z(rest.total(), rest.variance()) > search.base_cost() + kFirmMerit;
+  if (left && !search.is_undone({})) {
     rules.resize(firm);
     if (firm < most_rules) rules.emplace_back();
   }
