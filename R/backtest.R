@@ -21,8 +21,8 @@
 #' Weights say how much a row counts in a mean, \eqn{\sum w x / \sum w}, as exposure does. They are
 #' not counts of repeated rows, so scaling them all changes no mean, error or test.
 #'
-#' @param data Data frame, or a lazy table in a [database][databases]. Columns not named below stay
-#'   available as features.
+#' @param data Data frame, or a table whose rows stay in a [database, Spark or files][databases].
+#'   Columns not named below stay available as features.
 #' @param observed The outcome: a column, a column's name as a string, or an expression such as
 #'   `claims / exposure`.
 #' @param predicted The models' columns, in [tidyselect][tidyselect::language]; renaming names the
@@ -70,12 +70,13 @@ backtest <- function(data, observed, predicted, target = NULL, ..., weights = NU
   inference <- check_choice(inference, c("robust", "classical"))
   if (!is.null(label)) label <- check_string(label)
   code <- substitute(data)
-  bt <- if (inherits(data, "tbl_sql")) {
-    lazy_backtest(data, request, if (is.symbol(code)) as.character(code) else "data")
+  table <- as_lazy_table(data)
+  bt <- if (!is.null(table)) {
+    lazy_backtest(table, request, if (is.symbol(code)) as.character(code) else "data")
   } else if (is.data.frame(data)) {
     memory_backtest(data, request)
   } else {
-    abort_argument(data, "data", "a data frame or a table in a database")
+    abort_not_table(data)
   }
   bt$inference <- inference
   bt$labels$outcome <- label

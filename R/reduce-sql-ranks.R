@@ -141,7 +141,7 @@ sql_placements <- function(db, query, sums, j, keep) {
   # A bucket of one value needs no window and can be of any size, so its rows are scattered.
   query <- sql_select(
     db, sql_join(db, query, known, names(known)[1:2]),
-    c(lane = sql_fill("CASE WHEN slot > 0 THEN slot ELSE -CAST({db$salt} AS INTEGER) END")),
+    c(lane = sql_fill("CASE WHEN slot > 0 THEN slot ELSE -ABS(CAST({db$salt} AS INTEGER)) END")),
     c(keep, z, "events", "others")
   )
   mass <- c("w * (1 - y)", "w * y")

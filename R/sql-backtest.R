@@ -11,6 +11,8 @@
 lazy_backtest <- function(data, request, label) {
   for (package in c("DBI", "dbplyr", "glue")) need_package(package, "to work in a database")
   db <- sql_source(dplyr::ungroup(data), label)
+  # arrow and duckplyr take their tables out of DuckDB once nothing holds on to them.
+  db$table <- data
   check_pushdown(db, request)
   names <- as.character(dplyr::tbl_vars(data))
   db$templates <- stats::setNames(sql_templates(db, sql_name(db, names)), names)

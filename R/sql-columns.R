@@ -7,8 +7,8 @@
 #' @param failed As for `sql_fetch()`.
 #' @noRd
 sql_templates <- function(db, sql, failed = NULL) {
-  query <- sql_typed_row(db, sql)
-  unname(lapply(sql_fetch(db, query, failed = failed), function(x) vctrs::vec_slice(x, 0L)))
+  row <- sql_fetch(db, sql_typed_row(db, sql), failed = failed, scan = FALSE)
+  unname(lapply(row, function(x) vctrs::vec_slice(x, 0L)))
 }
 
 #' Columns' names as SQL; in a formula, the source has the SQL of the `prediction`

@@ -15,6 +15,8 @@
 #' * `has_nan`: whether a double can be NaN;
 #' * `holds_text`: a template for the condition that a column of numbers holds text, if it can;
 #' * `digits_hint`: advice for a server that rounds the doubles it sends;
+#' * `ask`: a function of the connection and a statement that gives its result;
+#' * `alive`: a function of the connection that is `TRUE` unless it is closed or lost;
 #' * the functions `number`, `string`, `values`, `key`, `locate` and `typed_row`, each of the source
 #'   and the arguments of its namesake below, such as `sql_number()`.
 #' @noRd
@@ -68,16 +70,31 @@ check_dialect <- function(db) {
   number <- 1 + 2^-52
   text <- "'\"\\;"
   table <- sql_values(db, list(x = number, label = text))
-  query <- sql_fill(
+  query <- sql_fill("SELECT x, label FROM {table} CROSS JOIN (SELECT 1 AS one) AS o")
+  query <- c(query, sql_fill(
     "SELECT x, label, {db$ln}(x) AS logarithm, SUM(x) OVER (PARTITION BY label) AS total",
-    "FROM {table}"
-  )
-  reason <- "This database lacks the logarithms, windows or exact doubles that the verbs need."
-  got <- sql_fetch(db, query, failed = function(cause) refuse_lazy(db, reason, cause))
+    "FROM {sql_previous(query)} WHERE {sql_key(db, 'label')} <> {sql_key(db, 'x')}"
+  ))
+  got <- sql_fetch(db, query, failed = function(cause) refuse_engine(db, cause), scan = FALSE)
   exact <- identical(c(got$x, got$total), c(number, number)) && identical(got$label, text)
-  if (!exact || abs(got$logarithm * 2^52 - 1) > 1e-9) {
-    refuse_lazy(db, paste(c(reason, db$digits_hint), collapse = " "))
+  if (!exact || abs(got$logarithm * 2^52 - 1) > 1e-9) refuse_engine(db)
+}
+
+#' Stop because the trial statement failed, or gave other values than it should
+#' @param db A source.
+#' @param cause The engine's error, or `NULL`.
+#' @noRd
+refuse_engine <- function(db, cause = NULL) {
+  reason <- if (db$name == "standard") {
+    cli::format_inline(
+      "{.cls {class(db$con)[[1L]]}} is not a supported engine, and failed a trial in standard SQL."
+    )
+  } else if (is.null(cause)) {
+    paste(db$name, "did not return the exact numbers and text of a trial statement.")
+  } else {
+    paste(db$name, "could not run a trial statement with a logarithm and a window.")
   }
+  refuse_lazy(db, paste(c(reason, if (is.null(cause)) db$digits_hint), collapse = " "), cause)
 }
 
 #' Fill in a template of SQL, once for each element of the vectors that it names in braces

@@ -2,7 +2,8 @@
 
 #' @export
 sql_dialect.default <- function(con) {
-  new_dialect("standard")
+  # An unknown engine may refuse even `SELECT 1`, so only its driver can say that it is lost.
+  new_dialect("standard", alive = function(con) DBI::dbIsValid(con))
 }
 
 #' Make a dialect
@@ -16,9 +17,23 @@ new_dialect <- function(name, ...) {
     salt = "FLOOR(RANDOM() * 64)", logical = "CAST(%s AS INTEGER)", days = paste(epoch, "/ 86400"),
     seconds = epoch, strict = TRUE, has_nan = TRUE, number = standard_number,
     string = standard_string, values = standard_values, key = standard_key,
-    locate = standard_locate, typed_row = standard_typed_row
+    locate = standard_locate, typed_row = standard_typed_row, ask = ask_driver
   )
-  utils::modifyList(standard, list(...))
+  dialect <- utils::modifyList(standard, list(...))
+  ask <- dialect$ask
+  dialect$alive <- dialect$alive %||% function(con) nrow(ask(con, "SELECT 1")) == 1L
+  dialect
+}
+
+#' A statement's result, through DBI
+#' @param con A DBI connection.
+#' @param statement String of SQL.
+#' @noRd
+ask_driver <- function(con, statement) {
+  # RPostgreSQL's dbGetQuery() turns errors into warnings.
+  result <- DBI::dbSendQuery(con, statement)
+  on.exit(try(DBI::dbClearResult(result), silent = TRUE))
+  DBI::dbFetch(result, n = -1)
 }
 
 #' The standard dialect's functions

@@ -156,8 +156,9 @@ sql_aggregate <- function(db, query, by, aggregates) {
 #' @param query A query.
 #' @param first Number: fetch no more than this many rows, and ignore the others.
 #' @param failed Function of the engine's error that signals ours, or `NULL`.
+#' @param scan Flag: does the engine read the table's rows for it?
 #' @noRd
-sql_fetch <- function(db, query, first = Inf, failed = NULL) {
+sql_fetch <- function(db, query, first = Inf, failed = NULL, scan = TRUE) {
   last <- length(query)
   steps <- sql_fill("calibscore_{seq_len(last - 1L)} AS ({query[-last]})")
   statement <- paste0(
@@ -168,7 +169,7 @@ sql_fetch <- function(db, query, first = Inf, failed = NULL) {
     limit <- check_count(getOption("calibscore.max_fetch", 1e6), arg = "calibscore.max_fetch")
     run <- db$run
     rows <- sql_send(
-      db, sprintf("%s LIMIT %.0f", statement, min(first, limit - run$fetched + 1)), failed
+      db, sprintf("%s LIMIT %.0f", statement, min(first, limit - run$fetched + 1)), failed, scan
     )
     run$fetched <- run$fetched + nrow(rows)
     if (run$fetched > limit) {
@@ -184,33 +185,24 @@ sql_fetch <- function(db, query, first = Inf, failed = NULL) {
 #' Send a statement, and tell the handlers of `calibscore_query` about it
 #' @param db A source.
 #' @param statement String of SQL.
-#' @param failed As for `sql_fetch()`.
+#' @param failed,scan As for `sql_fetch()`.
 #' @noRd
-sql_send <- function(db, statement, failed) {
+sql_send <- function(db, statement, failed, scan) {
   if (!identical(db$process, this_process) || db$pid != Sys.getpid()) {
     abort_connection("It was made in another R process, or saved and read back.")
   }
-  rows <- tryCatch(ask_driver(db$con, statement), error = identity)
+  rows <- tryCatch(db$ask(db$con, statement), error = identity)
   if (inherits(rows, "error")) {
-    if (inherits(tryCatch(ask_driver(db$con, "SELECT 1"), error = identity), "error")) {
+    if (!isTRUE(tryCatch(db$alive(db$con), error = identity))) {
       abort_connection("Its connection is closed or lost, or in a failed transaction.", rows)
     }
     if (!is.null(failed)) failed(rows)
     abort_user("The database could not run a query on {.var {db$label}}.", parent = rows)
   }
-  rlang::signal("", "calibscore_query", sql = statement, rows = nrow(rows))
+  # Some engines turn names that are not quoted into upper case.
+  rows <- vctrs::new_data_frame(stats::setNames(as.list(rows), tolower(names(rows))))
+  rlang::signal("", "calibscore_query", sql = statement, rows = nrow(rows), scan = scan)
   rows
-}
-
-#' A statement's result as a data frame
-#' @param con A DBI connection.
-#' @param statement String of SQL.
-#' @noRd
-ask_driver <- function(con, statement) {
-  # RPostgreSQL's dbGetQuery() turns errors into warnings.
-  result <- DBI::dbSendQuery(con, statement)
-  on.exit(try(DBI::dbClearResult(result), silent = TRUE))
-  vctrs::new_data_frame(as.list(DBI::dbFetch(result, n = -1)))
 }
 
 #' Stop because the database is out of reach

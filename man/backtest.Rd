@@ -20,8 +20,8 @@ backtest(
 )
 }
 \arguments{
-\item{data}{Data frame, or a lazy table in a \link[=databases]{database}. Columns not named below stay
-available as features.}
+\item{data}{Data frame, or a table whose rows stay in a \link[=databases]{database, Spark or files}.
+Columns not named below stay available as features.}
 
 \item{observed}{The outcome: a column, a column's name as a string, or an expression such as
 \code{claims / exposure}.}

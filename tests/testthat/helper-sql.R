@@ -17,11 +17,23 @@ test_engines <- function() {
 
 connect_anew <- function(engine) {
   for (package in c("DBI", "dbplyr", "dplyr", engine)) skip_if_not_installed(package)
+  if (engine == "sparklyr") {
+    return(connect_spark())
+  }
   drivers <- c(
     RSQLite = "SQLite", RPostgres = "Postgres", RPostgreSQL = "PostgreSQL", duckdb = "duckdb"
   )
   arguments <- if (startsWith(engine, "RPostgre")) postgres_arguments()
   do.call(DBI::dbConnect, c(getExportedValue(engine, drivers[[engine]])(), arguments))
+}
+
+# Spark in the folder that CALIBSCORE_TEST_SPARK names, as the scripts start it.
+connect_spark <- function() {
+  home <- Sys.getenv("CALIBSCORE_TEST_SPARK")
+  skip_if(!nzchar(home), "CALIBSCORE_TEST_SPARK names no Spark")
+  scripts <- new.env()
+  sys.source(system.file("bench", "database-connections.R", package = "calibscore"), scripts)
+  scripts$start_spark(home, quick = TRUE)
 }
 
 connect <- function(engine) {
@@ -51,6 +63,9 @@ test_each_engine <- function(description, test, engines = test_engines()) {
 # A data frame as a temporary table. `types` declares the types of some columns.
 upload <- function(con, data, types = NULL) {
   name <- basename(tempfile("rows"))
+  if (inherits(con, "spark_connection")) {
+    return(upload_to_spark(con, data, types, name))
+  }
   fields <- replace(vapply(data, function(x) DBI::dbDataType(con, x), ""), names(types), types)
   fields[fields == "REAL" & !names(fields) %in% names(types)] <- "DOUBLE PRECISION"
   columns <- toString(paste(DBI::dbQuoteIdentifier(con, names(data)), fields))
@@ -73,6 +88,21 @@ upload <- function(con, data, types = NULL) {
   if (inherits(con, c("PqConnection", "PostgreSQLConnection"))) {
     DBI::dbExecute(con, paste("ANALYZE", name))
   }
+  dplyr::tbl(con, name)
+}
+
+# The rows go through Parquet files, which Spark reads in several tasks.
+upload_to_spark <- function(con, data, types, name) {
+  folder <- file.path(tempdir(), name)
+  dir.create(folder)
+  parts <- split(data, seq_len(nrow(data)) %% 2L)
+  Map(arrow::write_parquet, parts, file.path(folder, paste0(names(parts), ".parquet")))
+  columns <- paste0("`", names(data), "`")
+  typed <- match(names(types), names(data))
+  columns[typed] <- sprintf("CAST(%1$s AS %2$s) AS %1$s", columns[typed], types)
+  calibscore:::sql_dialect(con)$ask(con, sprintf(
+    "CREATE TEMPORARY VIEW %s AS SELECT %s FROM parquet.`%s`", name, toString(columns), folder
+  ))
   dplyr::tbl(con, name)
 }
 
@@ -121,9 +151,9 @@ expect_agreement <- function(pair, verb, ..., without = NULL, scale = 1) {
 
 # The statements that some code sends, and the rows that each fetches.
 record_queries <- function(code) {
-  log <- data.frame(sql = character(), rows = integer())
+  log <- data.frame(sql = character(), rows = integer(), scan = logical())
   withCallingHandlers(code, calibscore_query = function(query) {
-    log[nrow(log) + 1L, ] <<- query[c("sql", "rows")]
+    log[nrow(log) + 1L, ] <<- query[names(log)]
   })
   log
 }

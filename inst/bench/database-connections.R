@@ -1,0 +1,38 @@
+# Connections for the scripts and tests that run on several engines.
+
+#' Connect to a PostgreSQL server
+#' @param uri String: `postgresql://user:password@host:port/database`.
+connect_postgres <- function(uri) {
+  parts <- regmatches(uri, regexec("//(.+):(.+)@(.+):([0-9]+)/(.+)$", uri))[[1L]]
+  if (length(parts) == 0L) stop("This is not the URI of a PostgreSQL server.", call. = FALSE)
+  arguments <- stats::setNames(as.list(parts[-1L]), c("user", "password", "host", "port", "dbname"))
+  do.call(DBI::dbConnect, c(RPostgres::Postgres(), arguments))
+}
+
+#' Start Spark on the loopback address, with two cores and without its web page
+#'
+#' With `CALIBSCORE_SPARK_MASTER="local-cluster[2,1,900]"` the tasks run in two further processes.
+#' @param home String: Spark's folder.
+#' @param quick Flag: set Java up for many small queries, and not for large ones?
+start_spark <- function(home, quick = FALSE) {
+  folder <- tempfile("spark")
+  dir.create(folder)
+  previous <- setwd(folder)
+  on.exit(setwd(previous))
+  Sys.setenv(SPARK_LOCAL_IP = "127.0.0.1", SPARK_SCALA_VERSION = "2.12")
+  java <- if (quick) "-XX:TieredStopAtLevel=1 -XX:+UseSerialGC" else "-XX:+UseParallelGC"
+  master <- Sys.getenv("CALIBSCORE_SPARK_MASTER", "local[2]")
+  config <- list(
+    spark.ui.enabled = "false", spark.driver.host = "127.0.0.1",
+    spark.driver.bindAddress = "127.0.0.1", sparklyr.gateway.address = "127.0.0.1",
+    `sparklyr.shell.driver-memory` = if (master == "local[2]") "2g" else "900m",
+    `sparklyr.shell.driver-java-options` = shQuote(java), sparklyr.gateway.routing = FALSE,
+    spark.executor.extraJavaOptions = java,
+    spark.executor.memory = "900m", sparklyr.connect.enablehivesupport = FALSE,
+    spark.sql.catalogImplementation = "in-memory", spark.sql.shuffle.partitions = 4L,
+    spark.sql.session.timeZone = "UTC", spark.local.dir = folder, sparklyr.connect.timeout = 90
+  )
+  jar <- dir(file.path(home, "jars"), "^spark-core_")
+  Sys.setenv(SPARK_HOME_VERSION = sub(".*-([0-9.]+)[.]jar$", "\\1", jar))
+  sparklyr::spark_connect(master, spark_home = home, config = config)
+}
