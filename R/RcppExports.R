@@ -217,6 +217,10 @@ core_cusum <- function(view, z, target, known_variance) {
     .Call(`_calibscore_core_cusum`, view, z, target, known_variance)
 }
 
+core_cusum_of_sums <- function(groups, known_variance) {
+    .Call(`_calibscore_core_cusum_of_sums`, groups, known_variance)
+}
+
 core_cut_groups <- function(view, z, at, probabilities) {
     .Call(`_calibscore_core_cut_groups`, view, z, at, probabilities)
 }

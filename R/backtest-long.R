@@ -89,7 +89,7 @@ backtest_long <- function(data, observed, predicted, model, unit, target = NULL,
 #' @noRd
 long_columns <- function(data) {
   if (missing(data)) abort_user("{.arg data} is missing, and has no default.")
-  if (inherits(data, "tbl_lazy")) {
+  if (inherits(data, c("tbl_lazy", "Dataset", "ArrowTabular", "arrow_dplyr_query"))) {
     abort_user(c(
       "A long table is not available in a database.",
       i = "Bring it into memory with {.fn dplyr::collect}.",

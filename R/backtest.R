@@ -81,6 +81,7 @@ backtest <- function(data, observed, predicted, target = NULL, ..., weights = NU
   bt$inference <- inference
   bt$labels$outcome <- label
   advise_on_input(bt, request)
+  if (!is.null(table)) bt$lazy[c("run", "census", "keys_with_weight")] <- NULL
   bt
 }
 

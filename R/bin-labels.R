@@ -98,12 +98,6 @@ memory_bin_minima <- function(bt, binning) {
   in_core(core_bin_residuals(view, binning, list(binning$x), target_mean()))
 }
 
-sql_bin_minima <- function(bt, binning) {
-  query <- sql_add_bins(bt$lazy, sql_rows(bt, c(f = binning$x)), binning, to = "bin")
-  cells <- sql_aggregate(bt$lazy, query, "bin", c(lowest = "MIN(f)"))
-  vctrs::data_frame(bin = cells$bin, min = cells$lowest)
-}
-
 #' The significant digits, 15 or more, with which numbers are read back as they are
 #' @param x Numeric vector without `NA`.
 #' @noRd

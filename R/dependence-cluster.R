@@ -28,8 +28,8 @@ prepare_rows.calibscore_dependence_cluster <- function(dependence, bt, columns, 
 
 #' @export
 prepare_sql.calibscore_dependence_cluster <- function(dependence, bt, columns) {
-  bt$dependence$ids <- columns$id$sql
-  check_clusters(bt, sql_unit_totals(bt)$units)
+  bt <- with_lazy_units(bt, columns$id$sql)
+  check_clusters(bt, bt$lazy$counts)
   bt
 }
 

@@ -10,7 +10,8 @@ dep_serial <- function(lag = NULL, time = NULL) {
 
 #' @export
 abilities.calibscore_dependence_serial <- function(x) {
-  c("sandwich", if (all(x$lag == 0L) && is.null(x$ids)) "redraw")
+  independent <- all(x$lag == 0L) && is.null(x$ids)
+  c("sandwich", if (independent) "redraw", if (length(x$columns) > 0L) "sql")
 }
 
 #' @export
@@ -36,6 +37,15 @@ prepare_rows.calibscore_dependence_serial <- function(dependence, bt, columns, s
       bt$dependence$ids <- scatter_rows(as.vector(step), bt$index, bt$n)
     }
   }
+  check_lag(bt, dependence)
+  bt
+}
+
+#' @export
+prepare_sql.calibscore_dependence_serial <- function(dependence, bt, columns) {
+  time <- columns$time
+  check_time(as_key(time$template, time$label), time$label)
+  bt <- with_lazy_panel(bt, time)
   check_lag(bt, dependence)
   bt
 }

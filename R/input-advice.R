@@ -13,7 +13,6 @@ long_table_hint <- "If the models are stacked in the rows of a long table, use {
 #' @param request List of the arguments of `backtest()`, with columns as quosures.
 #' @noRd
 advise_on_input <- function(bt, request) {
-  if (!is.null(bt$lazy)) bt$lazy$run <- new_run()
   # Without its class, a backtest counts as just made, so its table is not surveyed again.
   bt <- unclass(bt)
   lost_rows <- bt$dropped[["missing"]] > 0 || has_gaps(bt)
@@ -97,9 +96,8 @@ memory_keys_with_weight <- function(bt) {
 
 sql_keys_with_weight <- function(bt) {
   db <- bt$lazy
-  db$where <- if (!is.null(bt$w)) sql_fill("COALESCE({bt$w}, 1) <> 0")
   by <- db$keys[seq_len(db$by)]
-  values <- sql_distinct_rows(db, vapply(by, `[[`, "", "sql"))$values
+  values <- db$keys_with_weight[seq_along(by)]
   keys <- Map(function(x, key) as_key(restore_type(x, key$template), key$label), values, by)
   vctrs::new_data_frame(stats::setNames(keys, names(bt$groups)))
 }
@@ -158,8 +156,7 @@ memory_other_class <- function(bt, observed) {
 }
 
 sql_other_class <- function(bt, observed) {
-  db <- bt$lazy
-  y <- sql_read_column(db, observed, "observed")
-  rows <- sql_select(db, NULL, c(x = y$sql), NULL, c(db$where, sql_fill("{bt$y} = 0")))
-  restore_type(sql_fetch(db, rows, first = 1)$x, y$template)
+  # The classes were fetched when the event was coded, so this takes no scan.
+  classes <- recall(bt$lazy, "classes")
+  utils::head(classes$values[classes$is_event %in% 0L], 1L)
 }

@@ -1,5 +1,6 @@
 # The steps in SQL that sum within the bins of a feature. A feature's `x` is SQL for a double or,
 # if it has levels, a list of the `key` as SQL, its distinct `keys`, and their levels' `codes`.
+# In place of `edges`, a binning may have a list of `own_edges` for each group.
 
 sql_features <- function(bt) {
   bt$lazy$templates
@@ -58,7 +59,9 @@ binned_column <- function(binning) {
 #' @noRd
 sql_add_bins <- function(db, query, binning, from = "f", to = "cell") {
   bin <- if (is.null(binning)) "1" else if (!is.list(binning$x)) {
-    located <- sql_locate(db, from, binning$edges)
+    located <- if (is.null(binning$own_edges)) sql_locate(db, from, binning$edges) else {
+      sql_pick(vapply(binning$own_edges, sql_locate, "", db = db, x = from), "g")
+    }
     sql_fill("CASE WHEN {from} IS NULL THEN {binning$bins} ELSE {located} END")
   }
   if (is.null(bin)) {
@@ -88,31 +91,54 @@ sql_known_variance <- function(bt, z) {
 }
 
 sql_bins <- function(bt, binning, models) {
-  db <- bt$lazy
   if (is.null(binning) && length(models) < length(bt$z)) {
     cells <- sql_bins(bt, NULL, seq_along(bt$z))
     return(vctrs::vec_slice(cells, cells$model %in% models))
   }
-  predictions <- numbered(unlist(bt$z[models]), "z")
-  z <- names(predictions)
-  query <- sql_add_bins(db, sql_rows(bt, c(predictions, f = binned_column(binning))), binning)
-  implied <- numbered(sql_weighted_sum(bt, sql_weigh(db, sql_known_variance(bt, z))), "implied")
-  cells <- sql_cell_means(bt, query, sql_identification(bt, z), c(
-    total = sql_weighted_sum(bt, "y"), nonzero = sql_count("y <> 0"),
-    squares = sql_weighted_sum(bt, "w"), stats::setNames(sql_weighted_sum(bt, z), z), implied
-  ))
-  each <- function(x) rep(x, length(models))
-  per_weight <- function(x) unlist(x, use.names = FALSE) / each(cells$weight)
-  table <- vctrs::data_frame(
-    group = each(cells$g), model = rep(models, each = nrow(cells)), bin = each(cells$cell),
-    n = each(cells$n), weight = each(cells$weight) * weight_unit(bt),
-    total = each(cells$total) * weight_unit(bt), observed = per_weight(cells$total),
-    predicted = per_weight(cells[z]), nonzero = each(cells$nonzero),
+  cells <- sql_bin_sums(bt, binning, models)
+  unit <- weight_unit(bt)
+  vctrs::data_frame(
+    group = cells$g, model = cells$model, bin = cells$bin, n = cells$n, weight = cells$weight * unit,
+    total = cells$total * unit, observed = cells$total / cells$weight,
+    predicted = cells$predicted / cells$weight, nonzero = cells$nonzero,
     !!!lapply(cells[c("mean", "min", "max", spread_columns)], as.vector),
-    bernoulli = if (length(implied) > 0L) per_weight(sqrt(cells[names(implied)])) else NaN,
-    uniform = per_weight(sqrt(cells$squares))
+    bernoulli = sqrt(cells[["implied"]] %||% NaN) / cells$weight,
+    uniform = sqrt(cells$squares) / cells$weight
   )
-  vctrs::vec_slice(table, order(table$group, method = "radix"))
+}
+
+#' The means of V and the sums for each `g`, `model` and `bin`, in one scan
+#'
+#' The scan also takes the sums that robust tests of the bins go on to ask for.
+#' @inheritParams memory-bins
+#' @noRd
+sql_bin_sums <- function(bt, binning, models) {
+  db <- bt$lazy
+  count <- as.integer(binning$bins %||% 1L)
+  query <- sql_marked_rows(bt, c(f = binned_column(binning)))
+  z <- paste0("z", models)
+  query <- sql_stack(
+    db, sql_add_bins(db, query, binning, to = "bin"), list(z = z, v = sql_identification(bt, z)),
+    c("g", "y", "w", "bin", "mark", names(c(unit = bt$dependence$ids)))
+  )
+  query <- sql_select(db, query, c(cell = sql_fill("(part - 1) * {count} + bin"), phi = "1"))
+  extras <- c(
+    total = sql_weighted_sum(bt, "y"), nonzero = sql_count("y <> 0"),
+    squares = sql_weighted_sum(bt, "w"), predicted = sql_weighted_sum(bt, "z"),
+    implied = sql_weighted_sum(bt, sql_weigh(db, sql_known_variance(bt, "z"))), mark_sums
+  )
+  laws <- likely_laws(bt, models, count)
+  law <- if (!is.null(laws)) sql_law_rows(bt, query, laws, size_of_v = residual_size(bt))
+  cells <- sql_cell_means(
+    bt, law$query %||% query, "v", c(extras, law$sums), by = c("cell", law$slots)
+  )
+  check_marks(bt, cells, length(models))
+  placed <- function(sums) {
+    part <- (sums$cell - 1L) %/% count + 1L
+    vctrs::data_frame(sums, part = part, model = models[part], bin = (sums$cell - 1L) %% count + 1L)
+  }
+  if (!is.null(laws)) keep_bin_laws(bt, binning, laws, placed(attr(cells, "parts")))
+  placed(cells)
 }
 
 sql_threshold_bins <- function(bt, model, thresholds) {

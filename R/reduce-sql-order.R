@@ -84,49 +84,6 @@ split_cells <- function(cells, verdict) {
   sort(unique(c(verdict$edges, cells$high[c(open - 1L, open)], cells$low[open], unlist(inner))))
 }
 
-#' The histogram of a column; the models' predictions share their scans
-#' @param bt A lazy backtest.
-#' @param x String of SQL.
-#' @param judge As for `sql_histograms()`.
-#' @noRd
-sql_histogram <- function(bt, x, judge) {
-  columns <- if (x %in% bt$z) unlist(bt$z) else x
-  sql_histograms(bt, columns, judge)[[match(x, columns)]]
-}
-
-sql_distinct <- function(bt, x, limit) {
-  values_of <- function(cells) unique(as.vector(rbind(cells$low, cells$high)))
-  values_of(sql_histogram(bt, x, function(cells) {
-    few <- length(values_of(cells)) <= limit
-    list(edges = cells$high, open = which(few & cells$low < cells$high))
-  }))
-}
-
-sql_brackets <- function(bt, x, probabilities) {
-  positions <- function(cells) 1 + (sum(cells$n) - 1) * probabilities
-  # The cell that holds each rank, and the value there if it is known.
-  look_up <- function(cells, ranks) {
-    ends <- cumsum(cells$n)
-    at <- findInterval(ranks, ends, left.open = TRUE) + 1L
-    lowest <- ranks == (ends - cells$n + 1)[at] | cells$low[at] == cells$high[at]
-    value <- ifelse(ranks == ends[at], cells$high[at], ifelse(lowest, cells$low[at], NA))
-    list(at = at, value = as.double(value))
-  }
-  cells <- sql_histogram(bt, x, function(cells) {
-    if (nrow(cells) == 0L) {
-      return(NULL)
-    }
-    found <- look_up(cells, c(floor(positions(cells)), ceiling(positions(cells))))
-    at <- found$at
-    list(edges = cells$high[c(at - 1L, at)], open = unique(at[is.na(found$value)]))
-  })
-  at <- if (nrow(cells) > 0L) positions(cells) else double()
-  vctrs::data_frame(
-    below = look_up(cells, floor(at))$value, above = look_up(cells, ceiling(at))$value,
-    fraction = at - floor(at)
-  )
-}
-
 #' Cut several columns into buckets of about equally many rows, within which windows can work
 #' @param bt A lazy backtest.
 #' @param columns List or character vector of SQL.

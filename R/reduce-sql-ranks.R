@@ -1,5 +1,31 @@
-# The AUC and the Gini index in SQL. The mass below a row is that of the earlier buckets, which R
-# adds up, and that below it in its own bucket, which a window does.
+# The AUC, the Gini index and their curves in SQL. The mass below a row is that of the earlier
+# buckets, which R adds up, and that below it in its own bucket, which a window does.
+
+sql_rank_curve <- function(bt, model, roc) {
+  for_model(bt, list("rank_curve", roc), model, {
+    sums <- sql_buckets(without_dependence(bt), bt$z)$sums
+    if (any(sums$low < sums$high)) {
+      note_lazy(bt, paste(
+        "In a database the curve has its points on a grid of the predictions, and not at each",
+        "distinct one. Those points are exact."
+      ))
+    }
+    # Each curve starts with a point that has no rows below it.
+    at <- sort(c(which(!duplicated(sums$curve)), seq_len(nrow(sums))))
+    points <- vctrs::vec_slice(sums, at)
+    points[!duplicated(points$curve), c("high", "weight", "total", "rest")] <- list(-Inf, 0, 0, 0)
+    share <- function(mass) {
+      stats::ave(mass, points$curve, FUN = function(x) {
+        sums <- if (roc) rev(cumsum(c(0, rev(x[-1L])))) else cumsum(x)
+        sums / max(sums)
+      })
+    }
+    vctrs::data_frame(
+      group = points$g, part = points$part, threshold = points$high,
+      x = share(if (roc) points$rest else points$weight), y = share(points$total)
+    )
+  })
+}
 
 sql_gini <- function(bt, model) {
   columns <- c(unlist(bt$z), bt$y)
@@ -34,15 +60,17 @@ sql_auc <- function(bt, reference) {
   m <- seq_along(bt$z)
   terms <- c(paste0("u", m), if (!is.null(reference)) paste0("u", m, " - u", reference))
   # The terms are centred at the buckets' AUC, which is near the true one. `lever` moves them there.
-  sums <- sql_matrices(
-    db, sql_delong_terms(bt, buckets, classes),
-    c(units = "COUNT(*)", levers = "SUM(lever * lever)"),
-    list(
-      shift = sql_fill("SUM(e{m})"), squares = sql_fill("SUM({sql_power(db, terms)})"),
-      products = sql_fill("SUM(lever * ({terms}))")
-    ),
-    by = "g"
-  )
+  query <- sql_delong_terms(bt, buckets, classes)
+  sums <- if (is_panel(bt)) sql_delong_windows(bt, query, terms) else {
+    sql_matrices(
+      db, query, c(units = "COUNT(*)", levers = "SUM(lever * lever)"),
+      list(
+        shift = sql_fill("SUM(e{m})"), squares = sql_fill("SUM({sql_power(db, terms)})"),
+        products = sql_fill("SUM(lever * ({terms}))")
+      ),
+      by = "g"
+    )
+  }
   auc <- pmin(pmax(classes$guess + sums$shift, 0), 1)
   shift <- cbind(sums$shift, if (!is.null(reference)) sums$shift - sums$shift[, reference])
   squares <- sums$squares - shift * (2 * sums$products - shift * sums$levers)
@@ -62,6 +90,24 @@ sql_auc <- function(bt, reference) {
     units = rep(sums$units, each = length(m)),
     gap_se = if (is.null(reference)) NaN else sqrt(by_group(squares[, -m]))
   ), bt)
+}
+
+#' The sums over units that `sql_auc()` needs, for the windows of a panel
+#' @param bt A lazy panel.
+#' @param query A query from `sql_delong_terms()`.
+#' @param terms Character vector of SQL.
+#' @noRd
+sql_delong_windows <- function(bt, query, terms) {
+  kinds <- list(e = sql_fill("SUM(e{seq_along(bt$z)})"), u = sql_fill("SUM({terms})"))
+  times <- sql_matrices(bt$lazy, query, c(lever = "SUM(lever)"), kinds, c("g", "unit"))
+  vctrs::vec_rbind(!!!lapply(unname(split(times, times$g)), function(own) {
+    lever <- as.vector(window_sums(bt, own$g[[1L]], cbind(own$lever)))
+    u <- window_sums(bt, own$g[[1L]], own$u)
+    vctrs::data_frame(
+      units = as.double(nrow(own)), levers = sum(lever^2), shift = t(colSums(own$e)),
+      squares = t(colSums(u^2)), products = t(colSums(lever * u))
+    )
+  }))
 }
 
 #' For each group: the rows and the masses of its classes, and each model's AUC from the buckets

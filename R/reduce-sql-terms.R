@@ -1,5 +1,5 @@
 # The steps in SQL that multiply V by the test functions of a formula. A design holds those of all
-# models as `each`, so that models and terms with the same factors share their scans.
+# models as the sets `each`, so that they share their scans. A set is a model's, or names its `model`.
 
 sql_terms <- function(bt, formula, model) {
   each <- once(bt$lazy, list("terms", formula$variables, formula$terms), {
@@ -11,7 +11,25 @@ sql_terms <- function(bt, formula, model) {
       expand_terms(formula, variables)
     })
   })
-  c(each[[model]], list(each = each))
+  one_of(each, model)
+}
+
+#' One set of test functions as a design, whose terms know of the other sets
+#' @param each List of sets.
+#' @param set Integer.
+#' @noRd
+one_of <- function(each, set) {
+  design <- c(each[[set]], list(each = each))
+  if (!is.null(design$model)) design$set <- set
+  attr(design$terms, "design") <- design[intersect(c("each", "set"), names(design))]
+  design
+}
+
+#' The design of one model's terms alone
+#' @inheritParams term_table
+#' @noRd
+lone_design <- function(terms, model) {
+  list(each = replace(vector("list", model), model, list(list(terms = terms))))
 }
 
 #' One variable of a formula, as from `term_variable()`
@@ -50,12 +68,14 @@ sql_term_variable <- function(bt, code, env, label, model) {
   list(numbers = list(list(sql = x, size = binary_size(max(-range$min, range$max)))), names = label)
 }
 
-#' The terms of all models
-#' @param design List from `sql_terms()`, in which a model may be `NULL`.
+#' The terms of all sets, as from `term_table()` and with the number of their `set`
+#' @param design List from `sql_terms()`, in which a set may be `NULL`.
 #' @noRd
 list_terms <- function(design) {
-  models <- which(lengths(design$each) > 0L)
-  vctrs::vec_rbind(!!!lapply(models, function(m) term_table(design$each[[m]]$terms, m)))
+  vctrs::vec_rbind(!!!lapply(which(lengths(design$each) > 0L), function(set) {
+    own <- design$each[[set]]
+    vctrs::data_frame(term_table(own$terms, own$model %||% set), set = set)
+  }))
 }
 
 #' One model's terms as a table
@@ -92,12 +112,12 @@ residual_size <- function(bt) {
 sql_term_rows <- function(bt, terms) {
   db <- bt$lazy
   if (!is.null(terms$combines[[1L]])) {
-    return(sql_combined_rows(bt, terms$combines[[1L]]))
+    return(sql_combined_rows(bt, terms$combines))
   }
   numbers <- unique(unlist(terms$numbers, recursive = FALSE))
   factors <- unique(unlist(terms$factors, recursive = FALSE))
-  query <- sql_rows(bt, c(
-    numbered(unlist(bt$z), "z"), numbered(vapply(numbers, `[[`, "", "sql"), "n"),
+  query <- sql_marked_rows(bt, c(
+    numbered(vapply(numbers, `[[`, "", "sql"), "n"),
     numbered(vapply(factors, binned_column, ""), "f")
   ))
   for (j in seq_along(factors)) {
@@ -122,12 +142,35 @@ sql_term_rows <- function(bt, terms) {
 }
 
 sql_moments <- function(bt, design, model) {
-  for_model(bt, list("moments", design$each), model, {
+  cells <- sql_all_moments(bt, design)
+  own <- cells$set == design$set %||% model
+  vctrs::vec_slice(cells[!names(cells) %in% c("set", "term", "phi_size")], own)
+}
+
+#' The moments of all sets, with the row of `list_terms()` as `term`, and its largest `phi_size`
+#' @param bt A lazy backtest.
+#' @param design List from `sql_terms()`.
+#' @noRd
+sql_all_moments <- function(bt, design) {
+  once(bt$lazy, list("moments", design$each, bt$offsets, bt$dependence$ids, bt$dependence$lag), {
     terms <- list_terms(design)
-    sets <- vctrs::vec_split(terms, terms$factors)$val
-    cells <- vctrs::vec_rbind(!!!lapply(sets, sql_shared_moments, bt = bt))
-    vctrs::vec_slice(cells, order(cells$group, cells$part, cells$column))
+    terms$term <- seq_len(nrow(terms))
+    shared <- vctrs::vec_split(terms, terms$factors)$val
+    cells <- vctrs::vec_rbind(!!!lapply(shared, sql_shared_moments, bt = bt))
+    vctrs::vec_slice(cells, order(cells$group, cells$set, cells$column))
   })
+}
+
+#' A matrix of the largest scaled phi in each group, for each row of `list_terms()`
+#' @inheritParams sql_all_moments
+#' @noRd
+phi_sizes <- function(bt, design) {
+  terms <- list_terms(design)
+  if (all(lengths(terms$numbers) == 0L & lengths(terms$combines) == 0L)) {
+    return(matrix(1, group_count(bt), nrow(terms)))
+  }
+  cells <- sql_all_moments(bt, design)
+  usable_size(unname(tapply(cells$phi_size, cells[c("group", "term")], max)))
 }
 
 #' The moments of terms that have the same factors
@@ -146,13 +189,17 @@ sql_shared_moments <- function(bt, terms) {
     "{phi} * {phi} * {sql_flush(db, variance, 1e-100)}"
   )))
   extras <- list(
-    used = sql_count(sql_fill("{phi} <> 0")),
+    used = sql_count(sql_fill("{phi} <> 0")), largest = sql_fill("MAX(ABS({phi}))"),
     nonzero = sql_count(sql_fill("{phi} <> 0 AND y <> 0")),
     implied = if (is.null(variance)) rep("SUM(0)", nrow(terms)) else implied
   )
   extras <- Map(numbered, extras, names(extras))
   series <- paste(phi, "*", rows$v)
-  cells <- sql_cell_means(bt, query, series, unlist(unname(extras)), totals = totals)
+  cells <- sql_cell_means(
+    bt, query, series, c(unlist(unname(extras)), mark_sums),
+    totals = totals, by = if (!is.null(totals)) "cell"
+  )
+  check_marks(bt, cells)
 
   all <- cross(term = nrow(terms), g = group_count(bt), cell = terms$width[[1L]])
   at <- cbind(vctrs::vec_match(all[c("g", "cell")], cells[c("g", "cell")]), all$term)
@@ -161,7 +208,8 @@ sql_shared_moments <- function(bt, terms) {
   size <- terms$size[all$term]
   weight <- surveyed_outcome(bt)$weight[all$g]
   vctrs::data_frame(
-    group = all$g, part = terms$part[all$term], column = terms$start[all$term] + all$cell,
+    group = all$g, set = terms$set[all$term], term = terms$term[all$term],
+    column = terms$start[all$term] + all$cell, phi_size = value(cells[names(extras$largest)]),
     mean = value(cells$mean) * size * residual_size(bt),
     sandwich_se = value(cells$sandwich_se) * size * residual_size(bt),
     units = totals$units[all$g] %||% value(cells$units),

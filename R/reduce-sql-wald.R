@@ -1,20 +1,22 @@
 # The sums behind the joint test in SQL; see `Gram` in src/core/sums/terms.h.
 
 sql_wald <- function(bt, design, model, known_variance) {
-  each <- once(bt$lazy, list("wald", design$each), {
+  each <- once(bt$lazy, list("wald", design$each, bt$dependence$lag), {
     terms <- list_terms(design)
     factors <- split(terms$factors, terms$part)
     sets <- split(terms, vctrs::vec_group_id(unname(factors))[terms$part])
-    do.call(c, lapply(unname(sets), sql_shared_wald, bt = bt))
+    grams <- do.call(c, lapply(unname(sets), sql_grams, bt = bt))
+    lapply(grams, function(groups) wald_tables(bt, core_wald_of_sums(groups, known_variance)))
   })
+  remember(bt$lazy, "directions", lapply(each, `[[`, "directions"))
   each[[as.character(model)]]
 }
 
-#' The tests of models that have the same factors, named by the models' numbers
+#' For models that have the same factors, each group's sums; named by the models' numbers
 #' @param bt A lazy backtest.
 #' @param terms Rows of `list_terms()`.
 #' @noRd
-sql_shared_wald <- function(bt, terms) {
+sql_grams <- function(bt, terms) {
   rows <- sql_unit_terms(bt, terms)
   pairs <- cross(a = nrow(terms), b = nrow(terms))
   pairs <- vctrs::vec_slice(pairs, pairs$a <= pairs$b & terms$part[pairs$a] == terms$part[pairs$b])
@@ -34,15 +36,14 @@ sql_shared_wald <- function(bt, terms) {
     gram[c("products", "weighted")] <- if (is.null(bt$dependence$ids)) {
       list(matrices(sums$products), vectors(sums$weighted))
     } else {
-      sql_cluster_products(bt, rows, terms, own)
+      sql_unit_products(bt, rows, terms, own)
     }
     gram$implied <- matrices(sums$implied)
-    groups <- lapply(seq_len(count), function(g) {
+    lapply(seq_len(count), function(g) {
       c(lapply(gram, function(x) x[, g]), list(
         weight = totals$weight[[g]], squared_weight = totals$squares[[g]], units = totals$units[[g]]
       ))
     })
-    wald_tables(bt, core_wald_of_sums(groups, has_known_variance(bt)))
   })
 }
 
@@ -59,12 +60,30 @@ sql_centred_terms <- function(bt, terms) {
   plain <- lengths(terms$factors) == 0L
   centred <- plain & lengths(terms$numbers) > 0L
   if (any(centred) && any(plain & !centred)) {
-    shifted <- unique(phi[centred])
-    means <- stats::setNames(sql_fill("SUM(w * {shifted}) / SUM(w)"), paste0(shifted, "_mean"))
-    rows$query <- sql_join(db, rows$query, sql_aggregate(db, rows$query, "g", means), "g")
+    shifted <- which(centred)[!duplicated(phi[centred])]
+    means <- lapply(terms$numbers[shifted], surveyed_means, bt = bt)
+    if (any(lengths(means) == 0L)) {
+      sums <- numbered(sql_fill("SUM(w * {phi[shifted]}) / SUM(w)"), "mean")
+      means <- sql_aggregate(db, rows$query, "g", sums)[-1L]
+      if (nrow(means) != group_count(bt)) abort_changed(db)
+    }
+    means <- stats::setNames(means, paste0(phi[shifted], "_mean"))
+    rows$query <- sql_join(db, rows$query, c(list(g = seq_len(group_count(bt))), means), "g")
     rows$phi[centred] <- sql_fill("({phi[centred]} - {phi[centred]}_mean)")
   }
   rows
+}
+
+#' Each group's mean of a term that is one model's scaled prediction; else `NULL`
+#' @param bt A lazy backtest.
+#' @param numbers List of the term's numbers.
+#' @noRd
+surveyed_means <- function(bt, numbers) {
+  model <- if (length(numbers) == 1L) match(numbers[[1L]]$sql, bt$z) else NA
+  if (!is.na(model)) {
+    sums <- lapply(bt$lazy$survey$sums[c(paste0("total", model + 1L), "weight")], sum_by, bt$lazy$group)
+    sums[[1L]] / sums$weight / numbers[[1L]]$size
+  }
 }
 
 #' The rows of `sql_centred_terms()`, with each term's w phi V as `u`, and as `q` w phi times the
@@ -82,7 +101,7 @@ sql_unit_terms <- function(bt, terms) {
     numbered(sql_fill("w * {phi} * {rows$v}"), "u"), numbered(sql_fill("w * {phi} * {roots}"), "q")
   )
   values[] <- sql_flush(db, values, 1e-140)
-  keep <- c("g", "w", names(c(unit = bt$dependence$ids)), rows$factors)
+  keep <- c("g", "w", "mark", names(c(unit = bt$dependence$ids)), rows$factors)
   rows$query <- sql_select(db, rows$query, values, keep)
   rows
 }
@@ -102,7 +121,9 @@ sql_gram_cells <- function(bt, rows, terms, pairs) {
     kinds$products <- sql_fill("SUM(u{pairs$a} * u{pairs$b})")
   }
   kinds$implied <- sql_fill("SUM(q{pairs$a} * q{pairs$b})")
-  sql_matrices(bt$lazy, rows$query, NULL, kinds, by = c("g", rows$factors))
+  sums <- sql_matrices(bt$lazy, rows$query, c(n = "COUNT(*)", mark_sums), kinds, c("g", rows$factors))
+  check_marks(bt, sums)
+  sums
 }
 
 #' Add up entries into a vector, or a symmetric matrix, for each group; each becomes a column
@@ -123,11 +144,11 @@ gram_matrices <- function(x, group, row, column, width, groups) {
     gram_vectors(x * (row != column), group, (row - 1) * width + column, width^2, groups)
 }
 
-#' One model's `products` and `weighted` over clusters
+#' One model's `products` and `weighted` over clusters or windows
 #' @param bt,rows,terms As for `sql_gram_cells()`.
 #' @param own Integer vector: the model's rows of `terms`.
 #' @noRd
-sql_cluster_products <- function(bt, rows, terms, own) {
+sql_unit_products <- function(bt, rows, terms, own) {
   db <- bt$lazy
   # A cluster's weight goes along as its column 0.
   entries <- c(
@@ -136,18 +157,29 @@ sql_cluster_products <- function(bt, rows, terms, own) {
   )
   query <- sql_join(db, rows$query, list(part = seq_len(length(own) + 1L)))
   query <- sql_select(db, query, entries, c("g", "unit"))
-  query <- sql_group(query, c("g", "unit", "spot"), c(u = sql_flush(db, "SUM(u)", 1e-140)))
+  width <- sum(terms$width[own])
+  total <- c(u = sql_flush(db, "SUM(u)", 1e-140))
+  products <- if (is_panel(bt)) {
+    entries <- sql_aggregate(db, query, c("g", "unit", "spot"), total)
+    panel_products(bt, replace(entries, "spot", list(entries$spot + 1L)), width + 1L)
+  } else {
+    sql_cluster_products(bt, sql_group(query, c("g", "unit", "spot"), total), width + 1L)
+  }
+  places <- matrix(seq_len(nrow(products)), width + 1L)
+  list(products[places[-1L, -1L], , drop = FALSE], products[places[-1L, 1L], , drop = FALSE])
+}
+
+#' As `panel_products()`, for clusters
+#' @param bt A lazy backtest.
+#' @param query A query of `g`, `unit`, a `spot` from 0, and its sum `u`.
+#' @param width Integer: the number of spots.
+#' @noRd
+sql_cluster_products <- function(bt, query, width) {
   query <- c(query, sql_fill(
     "SELECT t.g, t.spot AS a, r.spot AS b, t.u * r.u AS product FROM {sql_previous(query)}",
     "JOIN calibscore_{length(query)} AS r ON t.g = r.g AND t.unit = r.unit",
     "WHERE t.spot <= r.spot AND r.spot > 0"
   ))
-  sums <- sql_aggregate(db, query, c("g", "a", "b"), c(x = "SUM(product)"))
-  width <- sum(terms$width[own])
-  inner <- vctrs::vec_slice(sums, sums$a > 0L)
-  outer <- vctrs::vec_slice(sums, sums$a == 0L)
-  list(
-    gram_matrices(inner$x, inner$g, inner$a, inner$b, width, group_count(bt)),
-    gram_vectors(outer$x, outer$g, outer$b, width, group_count(bt))
-  )
+  sums <- sql_aggregate(bt$lazy, query, c("g", "a", "b"), c(x = "SUM(product)"))
+  gram_matrices(sums$x, sums$g, sums$a + 1L, sums$b + 1L, width, group_count(bt))
 }

@@ -5,17 +5,22 @@
 #' @param step String.
 #' @noRd
 why_not_in_sql <- function(step) {
-  each_value <- "has a point for each distinct value, so it would fetch the rows."
   switch(step,
     residuals = "It gives a value for each row, so it would fetch the rows.",
-    cusum = "This test exists in memory only. `bias_table(bt, .prediction)` tests bin by bin.",
     band = "A band resamples the rows.",
-    murphy_knots = paste("A curve with all its knots", each_value),
+    murphy_knots = "All knots make a point for each distinct value, so it would fetch the rows.",
     murphy_extremes = "Dominance is checked at every value. `murphy_curve()` takes a grid.",
-    rank_curve = paste("This curve", each_value, "`auc_table()` and `gini_table()` give its area."),
     "It needs the rows themselves, and not only their sums."
   )
 }
+
+# These steps need no scan to see that the table is unchanged. The first kind is always followed by
+# another step, and the second checks the rows' marks; see sql-changes.R.
+preparing_steps <- c(
+  "features", "feature", "computed_feature", "level_weights", "extent", "distinct", "brackets",
+  "bin_minima", "terms", "functionals", "restate", "times", "group_cuts"
+)
+marking_steps <- c("summarise", "means", "squared_gap", "bins", "moments", "wald", "cusum")
 
 #' Run one reducing step in the database
 #' @param bt A lazy backtest.
@@ -25,8 +30,15 @@ why_not_in_sql <- function(step) {
 reduce_in_sql <- function(bt, step, ...) {
   run <- find_step("sql_", step) %||% refuse_lazy(bt$lazy, why_not_in_sql(step))
   # Without a class, the backtest is still being made.
-  if (is.object(bt)) check_unchanged(bt)
-  run(bt, ...)
+  if (!is.object(bt)) {
+    return(run(bt, ...))
+  }
+  check_reachable(bt$lazy)
+  if (!step %in% c(preparing_steps, marking_steps)) check_unchanged(bt)
+  # A query may fail because values have left the domain that was checked.
+  withCallingHandlers(run(bt, ...), calibscore_error_query = function(cause) {
+    tryCatch(check_unchanged(bt), calibscore_error_query = identity)
+  })
 }
 
 #' Say once in a verb, and in its result, what the database leaves out
@@ -46,15 +58,16 @@ note_lazy <- function(bt, note) {
 #' @param table An expression for a data frame with `part`, the model's number.
 #' @noRd
 for_model <- function(bt, key, model, table) {
-  table <- once(bt$lazy, list(key, bt$offsets, bt$dependence$ids), table)
+  table <- once(bt$lazy, list(key, bt$offsets, bt$dependence$ids, bt$dependence$lag), table)
   vctrs::vec_slice(table[names(table) != "part"], table$part == model)
 }
 
 sql_extent <- function(bt, x) {
   db <- bt$lazy
-  rows <- sql_select(db, NULL, c(x = x), NULL, db$where)
-  sums <- sql_aggregate(db, rows, NULL, c(n = "COUNT(*)", extent_aggregates("x")))
-  c(as_extent(sums, "x"), n = sums$n)
+  once(db, list("extent", x, db$where), {
+    rows <- sql_select(db, NULL, c(x = x), NULL, db$where)
+    as_extent(sql_aggregate(db, rows, NULL, c(n = "COUNT(*)", extent_aggregates("x"))), "x")
+  })
 }
 
 sql_find <- function(bt, rule, x, low = -Inf, high = Inf) {

@@ -31,7 +31,11 @@ lazy_backtest <- function(data, request, label) {
     sources = column_sources(db$templates, models, by),
     outcome_columns = setdiff(y$inputs, w$inputs)
   )
-  if (!is.null(w)) bt <- add_lazy_weights(bt, w, request$na_rm)
+  if (!is.null(w)) {
+    bt$w <- sql_numbers(db, w)
+    bt$lazy$weight_columns <- w$inputs
+    bt$lazy$where <- sql_fill("COALESCE({bt$w}, 1) <> 0")
+  }
   # A model of one column goes by the model's name, and one of several by its columns' names.
   z <- lapply(rlang::set_names(names(models)), function(model) {
     at <- if (is.list(models)) models[[model]] else models[model]
@@ -41,11 +45,11 @@ lazy_backtest <- function(data, request, label) {
   bt[names(values)] <- values
   bt$labels$event <- if (!is.null(request$event)) as.character(request$event)
   ids <- lazy_dependence_columns(db, request$dependence)
+  bt$lazy$by <- length(by)
   # Where the units are rows, the columns part each group further, and so are keys too.
-  keys <- if (request$dependence$unit == "row") ids
-  bt <- read_lazy_rows(bt, columns_at(by), keys, request$na_rm)
+  bt$lazy$keys <- unname(c(columns_at(by), if (request$dependence$unit == "row") ids))
+  bt <- read_lazy_rows(bt, ids, request$dependence$unit != "row", request$na_rm)
   if (length(ids) > 0L) bt <- add_lazy_dependence(bt, request$dependence, ids)
-  bt$lazy$run <- NULL
   structure(bt, class = "calibscore_backtest")
 }
 
@@ -62,25 +66,11 @@ check_pushdown <- function(db, request) {
   }
   if (!can(request$dependence, "sql")) {
     refuse_lazy(db, paste(
-      describe_errors(request$dependence), "need a whole series in order, and so in one partition."
+      "A table has no order of rows, so", describe_errors(request$dependence), "need a `time`",
+      "that several rows share."
     ))
   }
   if (is.character(request$na_rm)) refuse_lazy(db, "Models can have their own rows in memory only.")
-}
-
-#' Check the weights, and leave out the rows of weight 0
-#' @param bt A lazy backtest in the making.
-#' @param column A column.
-#' @param na_rm Flag.
-#' @noRd
-add_lazy_weights <- function(bt, column, na_rm) {
-  bt$w <- sql_numbers(bt$lazy, column)
-  bt$n <- sql_extent(bt, bt$w)$n
-  check_any_rows(bt$n)
-  range <- check_weights(bt, na_rm)
-  bt$lazy$unit <- binary_size(range$max)
-  bt$lazy$where <- sql_fill("COALESCE({bt$w}, 1) <> 0")
-  bt
 }
 
 #' The power of 2 at or below a size, by which numbers can be divided without rounding
@@ -104,7 +94,9 @@ lazy_outcome <- function(bt, column, event) {
     return(sql_numbers(db, column))
   }
   classes <- sql_classes(db, column)
-  sql_recode(db, column, classes$keys, code_event(classes$values, event, column$label, NULL) + 0L)
+  classes$is_event <- code_event(classes$values, event, column$label, NULL) + 0L
+  remember(db, "classes", classes)
+  sql_recode(db, column, classes$keys, classes$is_event)
 }
 
 #' An outcome's distinct `values` in the rows kept, with their `keys` and `counts`
@@ -156,27 +148,44 @@ lazy_dependence_columns <- function(db, dependence) {
   columns
 }
 
-#' Find the groups and the ranges, and check the values
+#' Find the groups and the ranges, and check the values, all in one scan
 #' @param bt A lazy backtest in the making.
-#' @param by,folds Lists of columns.
+#' @param ids,pooled As for `take_census()`.
 #' @param na_rm Flag.
 #' @noRd
-read_lazy_rows <- function(bt, by, folds, na_rm) {
-  bt$lazy$keys <- unname(c(by, folds))
-  bt$lazy$by <- length(by)
-  bt <- with_survey(bt)
-  seen <- count_kept(bt)
-  bt$n <- bt$n %||% seen
+read_lazy_rows <- function(bt, ids, pooled, na_rm) {
+  required <- if (na_rm) c(bt$y, bt$w, unlist(bt$z))
+  census <- take_census(bt, required, ids, pooled)
+  state <- census$sums$state
+  counts <- sum_by(census$sums$n, state, 3L)
+  bt$n <- sum(counts)
   check_any_rows(bt$n)
-  bt$dropped <- c(weightless = bt$n - seen, missing = 0)
-  if (!bt$ranges$finite && na_rm) {
-    bt$lazy$where <- c(bt$lazy$where, sql_fill("{c(bt$y, bt$w, unlist(bt$z))} IS NOT NULL"))
-    bt <- with_survey(bt)
-    bt$dropped[["missing"]] <- seen - count_kept(bt)
-    report_dropped(bt)
+  bt$dropped <- c(weightless = counts[[2L]], missing = counts[[3L]])
+  if (!is.null(bt$w)) bt$lazy$unit <- binary_size(check_lazy_weights(bt, census$sums, na_rm)$max)
+  if (counts[[3L]] > 0) {
+    bt$lazy$where <- c(bt$lazy$where, sql_fill("{required} IS NOT NULL"))
+    bt$lazy$keys_with_weight <- vctrs::vec_slice(census$values, state != 2L)
   }
+  kept <- lapply(census, vctrs::vec_slice, state == 1L)
+  bt <- with_survey(bt, survey_from_census(bt, kept))
+  bt$lazy$census <- kept$sums[grepl("^(n$|ids|units$)", names(kept$sums))]
+  if (na_rm) report_dropped(bt)
   check_values(bt, na_rm)
   bt
+}
+
+#' Stop unless the weights are valid in all rows, and give their range
+#' @param bt A lazy backtest in the making.
+#' @param sums Data frame from `take_census()`.
+#' @param na_rm Flag.
+#' @noRd
+check_lazy_weights <- function(bt, sums, na_rm) {
+  bt$lazy$where <- NULL
+  range <- as_extent(sums, "given")
+  # Missing weights that are allowed need not be looked for.
+  if (na_rm && range$min > -Inf && range$max < Inf) range$finite <- 1
+  remember(bt$lazy, list("extent", bt$w, NULL), range)
+  check_weights(bt, na_rm)
 }
 
 #' Check a dependence against the rows, and record it
@@ -185,12 +194,26 @@ read_lazy_rows <- function(bt, by, folds, na_rm) {
 #' @param columns List from `lazy_dependence_columns()`.
 #' @noRd
 add_lazy_dependence <- function(bt, dependence, columns) {
-  db <- bt$lazy
-  for (column in columns) {
-    x <- if (rlang::is_bare_double(column$template)) sql_double(db, column) else column$sql
-    rows <- sql_select(db, NULL, c(x = x), NULL, db$where)
-    count <- sql_aggregate(db, rows, NULL, c(n = sql_count("x IS NULL")))$n
-    if (count > 0) abort_missing_ids(column$label, list(count = count, first = NA))
+  census <- bt$lazy$census
+  for (j in seq_along(columns)) {
+    count <- sum(census$n - census[[paste0("ids", j)]])
+    if (count > 0) abort_missing_ids(columns[[j]]$label, list(count = count, first = NA))
   }
   prepare_sql(dependence, with_dependence(bt, dependence, columns), columns)
+}
+
+#' A backtest whose rows are summed by an id, with the `counts` of those units in each group
+#' @param bt A lazy backtest in the making, with its groups.
+#' @param ids String of SQL.
+#' @noRd
+with_lazy_units <- function(bt, ids) {
+  db <- bt$lazy
+  bt$dependence$ids <- ids
+  # A group may come as several keys, such as NULL and NaN, whose units overlap.
+  bt$lazy$counts <- if (anyDuplicated(db$group) == 0L) {
+    sum_by(db$census$units, db$group)
+  } else {
+    sql_aggregate(db, sql_rows(bt), "g", c(units = "COUNT(DISTINCT unit)"))$units
+  }
+  bt
 }

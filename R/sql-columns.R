@@ -116,7 +116,8 @@ sql_double <- function(db, column) {
 sql_numbers <- function(db, column) {
   if (is_text(column$template)) abort_text(sql_sample(db, column$sql), column$label)
   check_numeric(plain_numbers(column$template), column$label, wide = FALSE)
-  check_stored_numbers(db, column)
+  # The census looks for text in all such columns at once.
+  remember(db, "numbers", union(recall(db, "numbers"), column$inputs))
   sql_double(db, column)
 }
 
@@ -145,14 +146,15 @@ sql_sample <- function(db, sql, where = NULL) {
 #' @param db A source.
 #' @param sql Character vector of SQL.
 #' @param columns,aggregates Named character vectors of SQL: further columns, and their aggregates.
+#' @param by Character vector: further columns that part the rows, and join the sums.
 #' @return A list of data frames with the same rows: `values`, `keys` (see `sql_key()`) and `sums`.
 #' @noRd
-sql_distinct_rows <- function(db, sql, columns = NULL, aggregates = NULL) {
+sql_distinct_rows <- function(db, sql, columns = NULL, aggregates = NULL, by = NULL) {
   values <- numbered(sql, "x")
   keys <- numbered(sql_key(db, sql), "k")
   rows <- sql_select(db, NULL, c(values, keys, columns), NULL, db$where)
   casts <- stats::setNames(sql_fill("CAST({aggregates} AS {db$double})"), names(aggregates))
-  got <- sql_fetch(db, sql_group(rows, c(names(values), names(keys)), casts))
-  got[names(casts)] <- lapply(got[names(casts)], as.double)
-  list(values = got[names(values)], keys = got[names(keys)], sums = got[names(casts)])
+  got <- sql_fetch(db, sql_group(rows, c(names(values), names(keys), by), casts))
+  sums <- vctrs::new_data_frame(lapply(got[c(by, names(casts))], as.double), nrow(got))
+  list(values = got[names(values)], keys = got[names(keys)], sums = sums)
 }

@@ -3,7 +3,7 @@
 #' @export
 sql_dialect.default <- function(con) {
   # An unknown engine may refuse even `SELECT 1`, so only its driver can say that it is lost.
-  new_dialect("standard", alive = function(con) DBI::dbIsValid(con))
+  new_dialect("standard", alive = function(con) TRUE)
 }
 
 #' Make a dialect

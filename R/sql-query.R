@@ -40,13 +40,24 @@ new_run <- function() {
 #' @param value An expression.
 #' @noRd
 once <- function(db, key, value) {
-  key <- rlang::hash(key)
+  recall(db, key) %||% remember(db, key, value)
+}
+
+#' Look up what a verb has kept, which gives `NULL` if it has not, and keep a value
+#' @inheritParams once
+#' @name kept-values
+#' @noRd
+NULL
+
+recall <- function(db, key) {
+  db$run$kept[[rlang::hash(key)]]
+}
+
+remember <- function(db, key, value) {
+  force(value)
   run <- db$run
-  if (is.null(run$kept[[key]])) {
-    force(value)
-    run$kept[[key]] <- value
-  }
-  run$kept[[key]]
+  run$kept[[rlang::hash(key)]] <- value
+  value
 }
 
 #' Stop because something can't be done in the database
@@ -115,12 +126,13 @@ numbered <- function(x, prefix) {
   stats::setNames(x, sprintf("%s%d", prefix, seq_along(x)))
 }
 
-#' SQL that picks one of several values by the column `part`
+#' SQL that picks one of several values by a column that counts from 1
 #' @param values Character vector of SQL.
+#' @param by String: the column.
 #' @noRd
-sql_pick <- function(values) {
+sql_pick <- function(values, by = "part") {
   branches <- paste(sql_fill("WHEN {seq_along(values)} THEN {values}"), collapse = " ")
-  sql_fill("CASE part {branches} END")
+  sql_fill("CASE {by} {branches} END")
 }
 
 #' SQL that counts the rows that meet a condition
@@ -133,9 +145,9 @@ sql_count <- function(condition) {
 #' Fetch numeric aggregates of a query
 #' @param db A source.
 #' @param query A query.
-#' @param by Character vector: whole-numbered columns to group by.
+#' @param by Character vector: whole-numbered columns to group by, and perhaps a time as `unit`.
 #' @param aggregates Named character vector of SQL.
-#' @return A data frame sorted by the integer columns `by`, with a double for each aggregate.
+#' @return A data frame sorted by the columns `by`, with a double for each aggregate.
 #' @noRd
 sql_aggregate <- function(db, query, by, aggregates) {
   distinct <- unique(aggregates)
@@ -143,7 +155,7 @@ sql_aggregate <- function(db, query, by, aggregates) {
   chunks <- split(casts, (seq_along(casts) - 1L) %/% most_sql_columns)
   parts <- lapply(unname(chunks), function(chunk) {
     part <- sql_fetch(db, sql_group(query, by, chunk))
-    part[by] <- lapply(part[by], as.integer)
+    part[by] <- Map(function(x, name) if (name == "unit") x else as.integer(x), part[by], by)
     if (anyNA(part[by])) abort_changed(db)
     if (length(by) > 0L) vctrs::vec_slice(part, vctrs::vec_order(part[by])) else part
   })
@@ -188,21 +200,35 @@ sql_fetch <- function(db, query, first = Inf, failed = NULL, scan = TRUE) {
 #' @param failed,scan As for `sql_fetch()`.
 #' @noRd
 sql_send <- function(db, statement, failed, scan) {
-  if (!identical(db$process, this_process) || db$pid != Sys.getpid()) {
-    abort_connection("It was made in another R process, or saved and read back.")
-  }
+  check_reachable(db)
   rows <- tryCatch(db$ask(db$con, statement), error = identity)
   if (inherits(rows, "error")) {
     if (!isTRUE(tryCatch(db$alive(db$con), error = identity))) {
       abort_connection("Its connection is closed or lost, or in a failed transaction.", rows)
     }
     if (!is.null(failed)) failed(rows)
-    abort_user("The database could not run a query on {.var {db$label}}.", parent = rows)
+    abort_user(
+      "The database could not run a query on {.var {db$label}}.",
+      parent = rows, class = "calibscore_error_query"
+    )
   }
   # Some engines turn names that are not quoted into upper case.
   rows <- vctrs::new_data_frame(stats::setNames(as.list(rows), tolower(names(rows))))
   rlang::signal("", "calibscore_query", sql = statement, rows = nrow(rows), scan = scan)
   rows
+}
+
+#' Stop if a source's connection is known to be of no use
+#' @param db A source.
+#' @noRd
+check_reachable <- function(db) {
+  if (!identical(db$process, this_process) || db$pid != Sys.getpid()) {
+    abort_connection("It was made in another R process, or saved and read back.")
+  }
+  # Not every driver can tell.
+  if (isFALSE(tryCatch(DBI::dbIsValid(db$con), error = identity))) {
+    abort_connection("Its connection is closed or lost.")
+  }
 }
 
 #' Stop because the database is out of reach
@@ -214,15 +240,4 @@ abort_connection <- function(reason, parent = NULL) {
     "The backtest can't reach its database.", x = "{reason}",
     i = "Connect again and make the backtest anew. Results and fits need no connection."
   ), parent = parent)
-}
-
-#' Stop because the table is no longer the one that was checked
-#' @param db A source.
-#' @noRd
-abort_changed <- function(db) {
-  abort_user(c(
-    "{.var {db$label}} has changed since {.fn backtest} checked it.",
-    i = "Make the backtest anew. If the table is still being written to, or is a random sample, \\
-    copy it with {.fn dplyr::compute} first."
-  ))
 }

@@ -165,20 +165,26 @@ sql_log_loss <- function(db, z) {
 #' The query for the rows as one cell, with the measures as `v1`, `v2` and so on
 #' @param bt A lazy backtest.
 #' @param measures List of values of `measure()`.
+#' @param hasty Flag: take `hasty_score()` where there is one?
 #' @noRd
-sql_measures <- function(bt, measures) {
+sql_measures <- function(bt, measures, hasty = FALSE) {
   db <- bt$lazy
-  query <- sql_rows(bt, c(numbered(unlist(bt$z), "z"), cell = "1"))
+  query <- sql_marked_rows(bt, c(cell = "1"))
   constants <- numbered(lapply(measures, `[[`, "constants"), "c")
   positions <- sql_positions(bt$z)
   z <- Map(function(measure, constant) {
     if (length(measure$constants) > 0L) constant else paste0("z", positions[[measure$model]])
   }, measures, names(constants))
-  if (any(lengths(constants) > 0L)) {
-    known <- c(list(g = seq_len(group_count(bt))), Filter(length, constants))
+  constants <- Filter(length, constants)
+  if (length(constants) > 0L && group_count(bt) == 1L) {
+    query <- sql_select(db, query, vapply(constants, sql_number, "", db = db))
+  } else if (length(constants) > 0L) {
+    known <- c(list(g = seq_len(group_count(bt))), constants)
     query <- sql_select(db, sql_join(db, query, known, "g"))
   }
-  scores <- unlist(Map(function(measure, z) sql_score(db, measure$score, z), measures, z))
-  kept <- c("g", "cell", "w", names(c(unit = bt$dependence$ids)))
+  scores <- unlist(Map(function(measure, z) {
+    (if (hasty) hasty_score(bt, measure, z)$sql) %||% sql_score(db, measure$score, z)
+  }, measures, z))
+  kept <- c("g", "cell", "w", "mark", names(c(unit = bt$dependence$ids)))
   sql_select(db, query, numbered(scores, "v"), kept)
 }

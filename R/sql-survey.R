@@ -1,28 +1,5 @@
 # The survey is one scan for the counts, ranges and sums of each combination of keys. backtest()
-# finds the groups by it, and each verb repeats it to make sure that the checks still hold.
-
-#' The SQL for a row's weight, scaled so that the largest is near 1
-#' @param bt A lazy backtest.
-#' @noRd
-sql_weight <- function(bt) {
-  db <- bt$lazy
-  if (is.null(bt$w)) sql_number(db, 1) else sql_fill("{bt$w} / {sql_number(db, db$unit)}")
-}
-
-#' The factor that undoes the scaling of the weights
-#' @param bt A lazy backtest.
-#' @noRd
-weight_unit <- function(bt) {
-  bt$lazy$unit %||% 1
-}
-
-#' SQL for the sum of the weights times a number
-#' @param bt A lazy backtest.
-#' @param x Character vector of SQL.
-#' @noRd
-sql_weighted_sum <- function(bt, x) {
-  if (is.null(bt$w)) sql_fill("SUM({x})") else sql_fill("SUM({sql_weigh(bt$lazy, x)})")
-}
+# finds the groups by it, and verbs take from it what they can.
 
 #' Aggregates that describe the column `x`, for `as_extent()`
 #' @param x String: the column's name.
@@ -50,21 +27,22 @@ as_extent <- function(sums, x) {
 
 #' Take the survey, as from `sql_distinct_rows()` and in the order of the keys
 #' @param bt A lazy backtest.
+#' @param columns,aggregates,by As for `sql_distinct_rows()`: the weight `w` and any others.
 #' @noRd
-take_survey <- function(bt) {
+take_survey <- function(bt, columns = c(w = sql_weight(bt)), aggregates = NULL, by = NULL) {
   db <- bt$lazy
   values <- numbered(c(bt$y, unlist(bt$z)), "v")
   aggregates <- c(
-    n = "COUNT(*)", weight = "SUM(w)", weighted = "COUNT(w)",
-    unlist(lapply(names(values), extent_aggregates)),
-    numbered(sql_weighted_sum(bt, names(values)), "total")
+    n = "COUNT(*)", weight = "SUM(w)", weighted = "COUNT(w)", heaviest = "MAX(w)",
+    unlist(sql_power_sums(db, "w")), unlist(lapply(names(values), extent_aggregates)),
+    numbered(sql_weighted_sum(bt, names(values)), "total"), aggregates
   )
   keys <- vapply(db$keys, `[[`, "", "sql")
   chunks <- split(aggregates, (seq_along(aggregates) - 1L) %/% most_sql_columns)
   parts <- lapply(unname(chunks), function(chunk) {
-    survey <- sql_distinct_rows(db, keys, c(values, w = sql_weight(bt)), chunk)
-    order <- if (length(keys) > 0L) vctrs::vec_order(survey$keys) else 1L
-    lapply(survey, vctrs::vec_slice, order)
+    survey <- sql_distinct_rows(db, keys, c(values, columns), chunk, by)
+    place <- vctrs::data_frame(survey$keys, survey$sums[by], one = rep(1L, nrow(survey$sums)))
+    lapply(survey, vctrs::vec_slice, vctrs::vec_order(place))
   })
   survey <- parts[[1L]]
   for (part in parts[-1L]) {
@@ -74,12 +52,90 @@ take_survey <- function(bt) {
   survey
 }
 
+# Weights within this range can be summed before their scale is known.
+plain_weights <- c(1e-20, 1e20)
+
+#' The survey of all rows, with their weights as `given`
+#' @param bt A lazy backtest in the making.
+#' @param required Character vector of SQL: the columns without which a row is dropped.
+#' @param ids List of the dependence's columns, whose values are counted as `ids1` and so on.
+#' @param pooled Flag: count the first one's distinct values too, as `units`?
+#' @return A survey whose sums have a `state`: 1 for rows that are kept, 2 for those of weight 0,
+#'   and 3 for those that lack a value.
+#' @noRd
+take_census <- function(bt, required, ids, pooled) {
+  db <- bt$lazy
+  bt$lazy$where <- NULL
+  columns <- numbered(vapply(ids, function(column) {
+    if (rlang::is_bare_double(column$template)) sql_double(db, column) else column$sql
+  }, ""), "id")
+  aggregates <- numbered(sql_fill("COUNT({names(columns)})"), "ids")
+  if (pooled) aggregates[["units"]] <- "COUNT(DISTINCT id1)"
+  columns[["w"]] <- sql_number(db, 1)
+  if (!is.null(bt$w)) {
+    limits <- paste(sql_number(db, plain_weights), collapse = " AND ")
+    columns[c("given", "w")] <- c(bt$w, sql_fill("CASE WHEN {bt$w} BETWEEN {limits} THEN {bt$w} END"))
+    aggregates <- c(aggregates, extent_aggregates("given"))
+  }
+  numbers <- Filter(function(name) !is_text(db$templates[[name]]), recall(db, "numbers"))
+  if (!is.null(db$holds_text) && length(numbers) > 0L) {
+    columns[["has_text"]] <- paste(sprintf(db$holds_text, sql_name(db, numbers)), collapse = " OR ")
+    aggregates[["texts"]] <- sql_count("has_text")
+  }
+  branches <- c(sql_fill("WHEN {bt$w} = 0 THEN 2"), sql_fill("WHEN {required} IS NULL THEN 3"))
+  state <- if (length(branches) > 0L) paste(c("CASE", branches, "ELSE 1 END"), collapse = " ")
+  census <- take_survey(bt, c(columns, state = state), aggregates, if (!is.null(state)) "state")
+  if (is.null(state)) census$sums$state <- rep(1, nrow(census$sums))
+  if (any(census$sums[["texts"]] > 0)) {
+    # Text among the weights reads as 0, so their rows of weight 0 count too.
+    check_stored_numbers(replace(db, "where", list(NULL)), list(inputs = db$weight_columns))
+    check_stored_numbers(db, list(inputs = numbers))
+  }
+  census
+}
+
+#' The survey of the rows kept; only weights of an extreme size take another scan
+#' @param bt A lazy backtest in the making, with the scale of its weights.
+#' @param census List from `take_census()`, for the rows kept.
+#' @noRd
+survey_from_census <- function(bt, census) {
+  sums <- census$sums
+  if (any(sums$weighted < sums$n)) {
+    return(take_survey(bt))
+  }
+  sums <- sums[!grepl("^(state$|ids|units$|given|texts$)", names(sums))]
+  power <- c(weight = 1, heaviest = 1, squares = 2, cubes = 3, fourths = 4)[names(sums)]
+  power[startsWith(names(sums), "total")] <- 1
+  scaled <- !is.na(power)
+  sums[scaled] <- Map(function(x, k) x / weight_unit(bt)^k, sums[scaled], power[scaled])
+  replace(census, "sums", list(sums))
+}
+
+#' The survey of other columns, which takes a scan unless the backtest's own has them all
+#' @param bt A lazy backtest.
+#' @param restated The same with another `y` and `z`.
+#' @noRd
+survey_anew <- function(bt, restated) {
+  at <- match(c(restated$y, unlist(restated$z)), c(bt$y, unlist(bt$z)))
+  if (anyNA(at)) {
+    if (is.object(bt)) check_unchanged(bt)
+    return(take_survey(restated))
+  }
+  survey <- bt$lazy$survey
+  fields <- function(j) {
+    c(unlist(lapply(paste0("v", j), function(x) names(extent_aggregates(x)))), paste0("total", j))
+  }
+  own <- stats::setNames(survey$sums[fields(at)], fields(seq_along(at)))
+  survey$sums <- vctrs::data_frame(survey$sums[!grepl("^(v|total)[0-9]", names(survey$sums))], own)
+  survey
+}
+
 #' Record the survey, and the groups and ranges that it shows
 #' @param bt A lazy backtest in the making.
+#' @param survey List from `take_survey()`.
 #' @noRd
-with_survey <- function(bt) {
+with_survey <- function(bt, survey) {
   db <- bt$lazy
-  survey <- take_survey(bt)
   survey$values[] <- Map(
     function(x, key) as_key(restore_type(x, key$template), key$label), survey$values, db$keys
   )
@@ -98,26 +154,6 @@ with_survey <- function(bt) {
   bt
 }
 
-#' Stop unless the table still gives the survey that `backtest()` took
-#' @param bt A lazy backtest.
-#' @noRd
-check_unchanged <- function(bt) {
-  db <- bt$lazy
-  once(db, "unchanged", {
-    old <- db$survey$sums
-    new <- take_survey(bt)
-    summed <- grepl("^(weight|total[0-9]+)$", names(old))
-    if (!identical(new$keys, db$survey$keys) || !identical(new$sums[!summed], old[!summed])) {
-      abort_changed(db)
-    }
-    # Engines add in any order, so sums agree only up to rounding.
-    sizes <- unlist(lapply(c(list(bt$ranges$y), bt$ranges$z), function(r) pmax(-r$min, r$max)))
-    margin <- outer(old$weight * pmax(1e-12, 2e-16 * old$n), c(1, sizes))
-    if (any(abs(as.matrix(new$sums[summed] - old[summed])) > margin)) abort_changed(db)
-    TRUE
-  })
-}
-
 #' For each group, the `weight` and the `mean`, `min` and `max` of y, without another scan
 #' @param bt A lazy backtest.
 #' @noRd
@@ -131,42 +167,14 @@ surveyed_outcome <- function(bt) {
   vctrs::data_frame(weight = weight, mean = mean, min = low, max = high)
 }
 
-#' The query for the rows kept, with the columns `g` (the group), `y`, `w` and any `unit` (cluster)
-#' @param bt A lazy backtest.
-#' @param columns Named character vector of SQL: further columns.
+#' For each group, the largest weight `w`, and a matrix `z` of each model's largest size
+#' @param bt A lazy backtest of a scalar target.
 #' @noRd
-sql_rows <- function(bt, columns = NULL) {
-  db <- bt$lazy
-  columns <- c(y = bt$y, w = sql_weight(bt), unit = bt$dependence$ids, columns)
-  if (group_count(bt) == 1L) {
-    return(sql_select(db, NULL, c(g = "1", columns), NULL, db$where))
-  }
-  keys <- numbered(sql_key(db, vapply(db$keys, `[[`, "", "sql")), "k")
-  rows <- sql_select(db, NULL, c(keys, columns), NULL, db$where)
-  groups <- vctrs::vec_unique(vctrs::data_frame(db$survey$keys, g = db$group))
-  sql_join(db, rows, groups, names(keys))
-}
-
-#' The query for the rows kept, once for each of several columns: `part` says which is `z`
-#' @param bt A lazy backtest.
-#' @param values List or character vector of SQL.
-#' @param columns Named character vector of SQL: further columns.
-#' @noRd
-sql_stacked_rows <- function(bt, values, columns = NULL) {
-  db <- bt$lazy
-  values <- numbered(unlist(values), "z")
-  rows <- sql_join(db, sql_rows(bt, c(values, columns)), list(part = seq_along(values)))
-  keep <- c("g", "y", "w", "part", names(c(unit = bt$dependence$ids, columns)))
-  sql_select(db, rows, c(z = sql_pick(names(values))), keep)
-}
-
-#' For each group: its `units` (rows or clusters), and the sums of the powers of their weights
-#' @param bt A lazy backtest.
-#' @noRd
-sql_unit_totals <- function(bt) {
-  db <- bt$lazy
-  query <- sql_rows(bt)
-  if (!is.null(bt$dependence$ids)) query <- sql_group(query, c("g", "unit"), c(w = "SUM(w)"))
-  sums <- c(units = "COUNT(*)", weight = "SUM(w)", unlist(sql_power_sums(db, "w")))
-  sql_aggregate(db, query, "g", sums)
+surveyed_sizes <- function(bt) {
+  sums <- bt$lazy$survey$sums
+  largest <- function(x) as.vector(tapply(x, bt$lazy$group, max))
+  z <- lapply(paste0("v", seq_along(bt$z) + 1L), function(v) {
+    largest(pmax(sums[[paste0(v, "_max")]], -sums[[paste0(v, "_min")]]))
+  })
+  list(w = largest(sums$heaviest), z = do.call(cbind, z))
 }

@@ -48,12 +48,12 @@ sql_prediction <- function(db, columns) {
 #' @inheritParams as_scalar
 #' @noRd
 sql_restate <- function(bt, target, y, z) {
-  bt[c("target", "y", "z")] <- list(target, y, lapply(z, unname))
+  restated <- replace(bt, c("target", "y", "z"), list(target, y, lapply(z, unname)))
   # What the steps keep for one component must not serve another.
-  bt$lazy$run <- new_run()
+  restated$lazy$run <- new_run()
   # Notes name the kind of target, so that all components share one.
-  bt$lazy$aim <- target$functional
-  with_survey(bt)
+  restated$lazy$aim <- target$functional
+  with_survey(restated, survey_anew(bt, restated))
 }
 
 sql_row_values <- function(bt, formula, model) {

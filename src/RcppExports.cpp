@@ -684,6 +684,17 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// core_cusum_of_sums
+Rcpp::List core_cusum_of_sums(SEXP groups, bool known_variance);
+RcppExport SEXP _calibscore_core_cusum_of_sums(SEXP groupsSEXP, SEXP known_varianceSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type groups(groupsSEXP);
+    Rcpp::traits::input_parameter< bool >::type known_variance(known_varianceSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_cusum_of_sums(groups, known_variance));
+    return rcpp_result_gen;
+END_RCPP
+}
 // core_cut_groups
 SEXP core_cut_groups(SEXP view, SEXP z, SEXP at, SEXP probabilities);
 RcppExport SEXP _calibscore_core_cut_groups(SEXP viewSEXP, SEXP zSEXP, SEXP atSEXP, SEXP probabilitiesSEXP) {
@@ -753,6 +764,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_calibscore_core_wald_of_sums", (DL_FUNC) &_calibscore_core_wald_of_sums, 2},
     {"_calibscore_core_combine_terms", (DL_FUNC) &_calibscore_core_combine_terms, 3},
     {"_calibscore_core_cusum", (DL_FUNC) &_calibscore_core_cusum, 4},
+    {"_calibscore_core_cusum_of_sums", (DL_FUNC) &_calibscore_core_cusum_of_sums, 2},
     {"_calibscore_core_cut_groups", (DL_FUNC) &_calibscore_core_cut_groups, 4},
     {NULL, NULL, 0}
 };

@@ -20,6 +20,14 @@ Rcpp::List as_list(const std::vector<calib::Wald>& tests, const std::vector<doub
                             Rcpp::Named("directions") = bind::table(directions));
 }
 
+calib::Gram as_gram(SEXP sums) {
+  const auto field = [&](const char* name) { return bind::numbers(bind::element(sums, name)); };
+  return {field("total"),        field("products"),
+          field("weighted"),     field("implied"),
+          field("weight").at(0), field("squared_weight").at(0),
+          field("units").at(0)};
+}
+
 }  // namespace
 
 // [[Rcpp::export(rng = false)]]
@@ -53,13 +61,7 @@ Rcpp::List core_wald_of_sums(SEXP groups, bool known_variance) {
   std::vector<calib::Wald> tests;
   std::vector<double> units;
   for (R_xlen_t g = 0; g < Rf_xlength(groups); ++g) {
-    const auto field = [&](const char* name) {
-      return bind::numbers(bind::element(VECTOR_ELT(groups, g), name));
-    };
-    const calib::Gram gram{field("total"),        field("products"),
-                           field("weighted"),     field("implied"),
-                           field("weight").at(0), field("squared_weight").at(0),
-                           field("units").at(0)};
+    const calib::Gram gram = as_gram(VECTOR_ELT(groups, g));
     tests.push_back(calib::wald_test(executor, gram, known_variance));
     units.push_back(gram.units);
   }
@@ -78,6 +80,20 @@ SEXP core_combine_terms(SEXP view, SEXP terms, SEXP coefficients) {
 Rcpp::List core_cusum(SEXP view, SEXP z, SEXP target, bool known_variance) {
   return bind::table(calib::cusum_test(bind::executor(), bind::rows(view), bind::column(z),
                                        bind::target(target), known_variance));
+}
+
+// The same from sums taken elsewhere: for each group, the fields of calib::Gram and the `edges`.
+// [[Rcpp::export(rng = false)]]
+Rcpp::List core_cusum_of_sums(SEXP groups, bool known_variance) {
+  const calib::Executor executor = bind::executor();
+  calib::Table table = calib::cusum_table();
+  for (R_xlen_t g = 0; g < Rf_xlength(groups); ++g) {
+    executor.poll();
+    SEXP sums = VECTOR_ELT(groups, g);
+    calib::add_cusums(as_gram(sums), bind::numbers(bind::element(sums, "edges")), known_variance,
+                      table);
+  }
+  return bind::table(table);
 }
 
 // For each row, 1 more than the number of its group's cuts that lie below z. The cuts are the

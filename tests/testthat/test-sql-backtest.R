@@ -53,7 +53,7 @@ test_each_engine("rows are dropped, counted and printed as in memory", function(
   expect_message(expect_message(lazy <- make(table), "Dropped 4 rows"), "set = only here")
   pair <- list(lazy = lazy, memory = quietly(make(rows)))
   expect_identical(head(describe_backtest(lazy), -1L), describe_backtest(pair$memory))
-  expect_output(print(lazy), "Database: +(SQLite|PostgreSQL|DuckDB)")
+  expect_output(print(lazy), "Database: +(SQLite|PostgreSQL|DuckDB|Spark)")
   expect_agreement(pair, bias_table, age)
 })
 
@@ -78,17 +78,15 @@ test_each_engine("what can't be pushed down is refused, with the way out", funct
   expect_lazy_refusal(decompose_score(bt, score_bregman(exp, exp)), "calls an R function")
   expect_lazy_refusal(reliability_curve(bt, "confidence"), "resamples")
   expect_lazy_refusal(residuals(bt), "each row")
-  expect_lazy_refusal(roc_points(bt), "each distinct value")
-  expect_lazy_refusal(lorenz_curve(bt), "each distinct value")
   expect_lazy_refusal(murphy_curve(bt, "all"), "each distinct value")
   expect_lazy_refusal(murphy_dominance(bt), "every value")
-  expect_lazy_refusal(autocalibration_test(bt), "in memory only")
   expect_lazy_refusal(calibration_test(bt, ~ poly(age, 2)), "no translation")
   expect_lazy_refusal(calibration_test(bt, ~ splines::ns(age, 2)), "no translation")
   expect_lazy_refusal(calibration_test(bt, ~ I(age - mean(age))), "row by row")
   expect_lazy_refusal(backtest(table, cost, smooth, weights = rep(1, 100)), "a value in R")
   expect_lazy_refusal(backtest(table, cost, smooth, target_mode()), "in memory only")
-  expect_lazy_refusal(backtest(table, cost, smooth, dependence = dep_serial(2)), "whole series")
+  expect_lazy_refusal(backtest(table, cost, smooth, dependence = dep_serial(2)), "no order of rows")
+  expect_lazy_refusal(backtest(table, cost, smooth, dependence = dep_serial(2, age)), "be the rows")
   median <- backtest(table, cost, smooth, target_median())
   for (verb in list(decompose_score, reliability_curve, recalibrate)) {
     expect_lazy_refusal(verb(median), "fit of the median")
@@ -120,8 +118,13 @@ test_each_engine("a change to the table is noticed", function(con) {
   for (change in changes) {
     table <- upload(con, portfolio(100L))
     bt <- backtest(table, cost, smooth, by = region)
+    pair <- backtest(table, cost, c(smooth, coarse), weights = exposure + 1, by = region)
     DBI::dbExecute(con, sprintf(change, as.character(dbplyr::remote_name(table))))
-    expect_refusal(rank_models(bt), "`table` has changed since")
+    for (verb in c(rank_models, bias_table, calibration_test, gini_table)) {
+      expect_refusal(verb(bt), "`table` has changed since")
+    }
+    expect_refusal(dm_test(pair, score_gamma()), "`table` has changed since")
+    expect_refusal(bias_table(bt, age), "`table` has changed since")
   }
   DBI::dbExecute(con, paste("DROP TABLE", as.character(dbplyr::remote_name(table))))
   expect_refusal(rank_models(bt), "could not run a query on `table`")

@@ -41,20 +41,51 @@ test_each_engine("few rows are fetched, and models and scores share their scans"
 
   small <- dplyr::compute(head(table, 200L))
   count <- function(models, scores) {
-    bt <- backtest(small, y, dplyr::all_of(models), target_probability(), inference = "classical")
+    bt <- backtest(small, y, dplyr::all_of(models), target_probability())
     verbs <- list(
       function(bt) rank_models(bt, scores), function(bt) murphy_curve(bt, 1:3 / 4),
-      function(bt) decompose_score(bt, scores), auc_table, decision_table, calibration_test
+      function(bt) decompose_score(bt, scores), auc_table, decision_table, calibration_test,
+      bias_table, calibration_moments
     )
     vapply(verbs, function(verb) nrow(record_queries(quietly(verb(bt)))), 0L)
   }
   one <- count("z", NULL)
   expect_gt(min(one), 0)
   expect_identical(count(c("z", "b", "c"), list(score_brier(), score_log_loss())), one)
-  # Robust tests add a scan of their own for each model.
-  robust <- function(models) {
-    bt <- backtest(small, y, dplyr::all_of(models), target_probability())
-    nrow(record_queries(bias_table(bt)))
+})
+
+test_each_engine("quantiles of any column are exact", function(con) {
+  withr::local_seed(3)
+  n <- 600L
+  rows <- data.frame(
+    y = 1, tails = stats::rcauchy(n)^41, close = 1.7e9 + sample(n) * 2^-22, few = 1 + 1:3 * 2^-52,
+    lump = ifelse(stats::runif(n) < 0.7, 1, 1 + stats::rnorm(n) * 1e-9), whole = sample(90L, n, TRUE),
+    wild = c(-Inf, Inf, NA, 0, 5e-324, stats::rnorm(n - 5L))
+  )
+  bt <- check_backtest(backtest(upload(con, rows), y, whole))
+  shares <- c(0, 0.001, 0.3, 0.3001, 0.5, 0.9, 1)
+  for (j in 2:7) {
+    x <- sql_feature(bt, j)$x
+    sorted <- as.double(sort(rows[[j]]))
+    at <- 1 + (length(sorted) - 1) * shares
+    around <- sql_brackets(bt, x, shares)
+    expect_identical(c(around$below, around$above), sorted[c(floor(at), ceiling(at))])
+    expect_identical(sql_distinct(bt, x, 1000L), unique(sorted))
   }
-  expect_identical(robust(c("z", "b", "c")), robust("z") + 2L)
+})
+
+test_each_engine("ROC and Lorenz curves have some of the points they have in memory", function(con) {
+  table <- upload(con, portfolio())
+  pair <- both_backtests(table, event, c(p, q), weights = exposure, by = set)
+  expect_message(roc <- plain(roc_points(pair$lazy)), "on a grid")
+  all <- plain(roc_points(pair$memory))
+  at <- vctrs::vec_match(roc[c("set", "model", "threshold")], all[c("set", "model", "threshold")])
+  expect_equal(roc, vctrs::vec_slice(all, at), tolerance = 1e-12)
+  expect_gt(min(table(roc$set, roc$model)), 8)
+  expect_identical(sum(roc$hit_rate == 0 & roc$false_alarm_rate == 0), 4L)
+  lorenz <- plain(quietly(lorenz_curve(pair$lazy)))
+  expect_equal(lorenz, vctrs::vec_slice(plain(lorenz_curve(pair$memory)), at), tolerance = 1e-12)
+  # With few distinct predictions the grid has them all.
+  few <- both_backtests(table, event, fold, weights = exposure, by = c(set, event))
+  for (verb in c(roc_points, lorenz_curve)) expect_agreement(few, verb)
 })

@@ -72,3 +72,33 @@ test_each_engine("default grids, suggestions and residual curves agree with memo
   expect_agreement(pair, suggest_scores)
   expect_agreement(pair, residual_curve, c(age, .prediction))
 })
+
+test_each_engine("the test of auto-calibration agrees with memory", function(con) {
+  table <- upload(con, portfolio())
+  for (pair in each_design(table, count, c(smooth, coarse))[c(1L, 3L)]) {
+    expect_agreement(pair, autocalibration_test)
+  }
+  expect_agreement(both_backtests(table, event, q, by = set), autocalibration_test)
+  ninth <- both_backtests(table, cost, c(coarse, flat), target_quantile(0.9), inference = "classical")
+  expect_agreement(ninth, autocalibration_test)
+})
+
+test_each_engine("panels agree with memory", function(con) {
+  table <- upload(con, transform(portfolio(), day = as.Date("2024-01-01") + 3L * customer))
+  amounts <- both_backtests(
+    table, count, c(smooth, coarse), weights = exposure, by = set, dependence = dep_serial(time = day)
+  )
+  events <- both_backtests(
+    table, event, c(p, q), target_probability(), dependence = dep_serial(2, customer)
+  )
+  for (pair in list(amounts, events)) {
+    for (verb in c(rank_models, dm_test, autocalibration_test)) expect_agreement(pair, verb)
+    expect_agreement(pair, bias_table, c(age, region), bins = 3)
+    expect_agreement(pair, calibration_moments, ~ age + region)
+    expect_agreement(pair, calibration_test, ~ .prediction + region)
+    expect_agreement(pair, murphy_curve, c(0.3, 0.6, 4), reference = names(pair$lazy$z)[[2L]])
+  }
+  expect_agreement(events, auc_table, "q")
+  expect_refusal(backtest(table, cost, smooth, dependence = dep_serial(3, fold)), "is 3, for 3 times")
+  expect_refusal(backtest(table, cost, smooth, dependence = dep_serial(1, set)), "holds text")
+})

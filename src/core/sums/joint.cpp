@@ -168,25 +168,31 @@ Wald wald_test(const Executor& executor, const Gram& gram, bool known_variance) 
   return {statistic, own.rank, {std::move(own.direction), std::move(implied.direction)}};
 }
 
+Table cusum_table() {
+  return Table({"statistic", "multiplicity", "units", "peak_at", "peak_share"});
+}
+
+void add_cusums(const Gram& gram, const std::vector<double>& edges, bool known_variance,
+                Table& table) {
+  const Vector total = as_vector(gram.total);
+  const double noise = 1e-13 * as_matrix(gram.products, total.size()).trace();
+  add_cusum(centred_products(gram, 0) * (gram.units / (gram.units - 1)), total, edges, noise,
+            gram.units, table);
+  if (known_variance) {
+    add_cusum(as_matrix(gram.implied, total.size()), total, edges, 0, gram.units, table);
+  } else {
+    table.add(kNaN, kNaN, gram.units, kNaN, kNaN);
+  }
+}
+
 Table cusum_test(const Executor& executor, const Rows& rows, const Column& z, const Target& target,
                  bool known_variance) {
   const auto test = [&](std::size_t g, const Executor& inner, Table& table) {
     const std::vector<Term> terms = {{{}, {checkpoints(inner, rows.group(g), z)}}};
     const Gram gram = term_gram(inner, rows.only(g), terms, z, target, known_variance);
-    const std::vector<double>& edges = terms[0].factors[0].edges;
-    const Vector total = as_vector(gram.total);
-    const double noise = 1e-13 * as_matrix(gram.products, total.size()).trace();
-    add_cusum(centred_products(gram, 0) * (gram.units / (gram.units - 1)), total, edges, noise,
-              gram.units, table);
-    if (known_variance) {
-      add_cusum(as_matrix(gram.implied, total.size()), total, edges, 0, gram.units, table);
-    } else {
-      table.add(kNaN, kNaN, gram.units, kNaN, kNaN);
-    }
+    add_cusums(gram, terms[0].factors[0].edges, known_variance, table);
   };
-  return tabulate_groups(executor, rows, 1000,
-                         Table({"statistic", "multiplicity", "units", "peak_at", "peak_share"}),
-                         test);
+  return tabulate_groups(executor, rows, 1000, cusum_table(), test);
 }
 
 }  // namespace calib

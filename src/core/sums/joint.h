@@ -25,4 +25,10 @@ Wald wald_test(const Executor& executor, const Gram& gram, bool known_variance);
 Table cusum_test(const Executor& executor, const Rows& rows, const Column& z, const Target& target,
                  bool known_variance);
 
+// The same from sums taken elsewhere: the empty table, and a group's two rows from the sums of the
+// bins that end at `edges`.
+Table cusum_table();
+void add_cusums(const Gram& gram, const std::vector<double>& edges, bool known_variance,
+                Table& table);
+
 }  // namespace calib

@@ -1,0 +1,82 @@
+# The rows that a backtest keeps, as queries.
+
+#' The SQL for a row's weight, scaled so that the largest is near 1
+#' @param bt A lazy backtest.
+#' @noRd
+sql_weight <- function(bt) {
+  db <- bt$lazy
+  if (is.null(bt$w)) sql_number(db, 1) else sql_fill("{bt$w} / {sql_number(db, db$unit)}")
+}
+
+#' The factor that undoes the scaling of the weights
+#' @param bt A lazy backtest.
+#' @noRd
+weight_unit <- function(bt) {
+  bt$lazy$unit %||% 1
+}
+
+#' SQL for the sum of the weights times a number
+#' @param bt A lazy backtest.
+#' @param x Character vector of SQL.
+#' @noRd
+sql_weighted_sum <- function(bt, x) {
+  if (is.null(bt$w)) sql_fill("SUM({x})") else sql_fill("SUM({sql_weigh(bt$lazy, x)})")
+}
+
+#' The query for the rows kept, with the columns `g` (the group), `y`, `w` and any `unit` (cluster)
+#' @param bt A lazy backtest.
+#' @param columns Named character vector of SQL: further columns.
+#' @noRd
+sql_rows <- function(bt, columns = NULL) {
+  db <- bt$lazy
+  columns <- c(y = bt$y, w = sql_weight(bt), unit = bt$dependence$ids, columns)
+  if (group_count(bt) == 1L) {
+    return(sql_select(db, NULL, c(g = "1", columns), NULL, db$where))
+  }
+  keys <- numbered(sql_key(db, vapply(db$keys, `[[`, "", "sql")), "k")
+  rows <- sql_select(db, NULL, c(keys, columns), NULL, db$where)
+  groups <- vctrs::vec_unique(vctrs::data_frame(db$survey$keys, g = db$group))
+  sql_join(db, rows, groups, names(keys))
+}
+
+#' The query for the rows kept, once for each of several columns: `part` says which is `z`
+#' @param bt A lazy backtest.
+#' @param values List or character vector of SQL.
+#' @param columns Named character vector of SQL: further columns.
+#' @noRd
+sql_stacked_rows <- function(bt, values, columns = NULL) {
+  values <- numbered(unlist(values), "z")
+  keep <- c("g", "y", "w", names(c(unit = bt$dependence$ids, columns)))
+  sql_stack(bt$lazy, sql_rows(bt, c(values, columns)), list(z = names(values)), keep)
+}
+
+#' Repeat a query's rows, with other values in each `part`
+#' @param db A source.
+#' @param query A query.
+#' @param columns Named list of character vectors of SQL, with an element for each part.
+#' @param keep Character vector: the columns to pass on.
+#' @noRd
+sql_stack <- function(db, query, columns, keep) {
+  parts <- seq_along(columns[[1L]])
+  if (length(parts) == 1L) {
+    return(sql_select(db, query, c(part = "1", unlist(lapply(columns, unname))), keep))
+  }
+  picks <- vapply(columns, function(x) if (all(x == x[[1L]])) x[[1L]] else sql_pick(x), "")
+  sql_select(db, sql_join(db, query, list(part = parts)), picks, c(keep, "part"))
+}
+
+#' For each group: its `units`, its `weight`, and the sums of the powers of the units' weights
+#' @param bt A lazy backtest.
+#' @noRd
+sql_unit_totals <- function(bt) {
+  db <- bt$lazy
+  sums <- c(units = "COUNT(*)", weight = "SUM(w)", unlist(sql_power_sums(db, "w")))
+  if (is_panel(bt)) {
+    return(panel_totals(bt))
+  }
+  if (!is.null(bt$dependence$ids)) {
+    return(sql_aggregate(db, sql_group(sql_rows(bt), c("g", "unit"), c(w = "SUM(w)")), "g", sums))
+  }
+  surveyed <- lapply(db$survey$sums[c("n", names(sums)[-1L])], sum_by, db$group)
+  vctrs::data_frame(g = seq_len(group_count(bt)), !!!stats::setNames(surveyed, names(sums)))
+}
