@@ -59,12 +59,6 @@ memory_whole <- function(bt, x) {
   rlang::is_integerish(x) || (count_kept(bt) < bt$n && rlang::is_integerish(x[bt$index]))
 }
 
-sql_whole <- function(bt, x) {
-  db <- bt$lazy
-  rows <- sql_select(db, NULL, c(f = x), NULL, db$where)
-  sql_aggregate(db, rows, NULL, c(broken = sql_count("f <> ROUND(f)")))$broken == 0
-}
-
 #' The ends of bins between quantiles, as text
 #' @param bt A backtest.
 #' @param feature List with `x` and a `template`.

@@ -59,9 +59,8 @@ binned_column <- function(binning) {
 #' @noRd
 sql_add_bins <- function(db, query, binning, from = "f", to = "cell") {
   bin <- if (is.null(binning)) "1" else if (!is.list(binning$x)) {
-    located <- if (is.null(binning$own_edges)) sql_locate(db, from, binning$edges) else {
-      sql_pick(vapply(binning$own_edges, sql_locate, "", db = db, x = from), "g")
-    }
+    located <- vapply(binning$own_edges %||% list(binning$edges), sql_locate, "", db = db, x = from)
+    if (length(located) > 1L) located <- sql_pick(located, "g")
     sql_fill("CASE WHEN {from} IS NULL THEN {binning$bins} ELSE {located} END")
   }
   if (is.null(bin)) {
@@ -98,8 +97,8 @@ sql_bins <- function(bt, binning, models) {
   cells <- sql_bin_sums(bt, binning, models)
   unit <- weight_unit(bt)
   vctrs::data_frame(
-    group = cells$g, model = cells$model, bin = cells$bin, n = cells$n, weight = cells$weight * unit,
-    total = cells$total * unit, observed = cells$total / cells$weight,
+    group = cells$g, model = cells$model, bin = cells$bin, n = cells$n,
+    weight = cells$weight * unit, total = cells$total * unit, observed = cells$total / cells$weight,
     predicted = cells$predicted / cells$weight, nonzero = cells$nonzero,
     !!!lapply(cells[c("mean", "min", "max", spread_columns)], as.vector),
     bernoulli = sqrt(cells[["implied"]] %||% NaN) / cells$weight,

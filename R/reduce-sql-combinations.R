@@ -3,7 +3,8 @@
 # Each model's joint test asks for two, so all of them go into one design, and share its scans.
 sql_combination <- function(bt, design, model, coefficients) {
   combine <- function(model, coefficients) {
-    combines <- list(terms = term_table(design$each[[model]]$terms, model), coefficients = coefficients)
+    terms <- term_table(design$each[[model]]$terms, model)
+    combines <- list(terms = terms, coefficients = coefficients)
     list(terms = list(list(names = "", combines = combines)), names = "", model = model)
   }
   directions <- recall(bt$lazy, "directions")
@@ -35,7 +36,8 @@ sql_combined_rows <- function(bt, combinations) {
     places <- cross(g = group_count(bt), level = terms$width[[set[[1L]]]])
     own <- lapply(set, function(j) {
       whole <- combinations[[owner[[j]]]]
-      x <- whole$coefficients[(places$g - 1L) * sum(whole$terms$width) + terms$start[[j]] + places$level]
+      before <- (places$g - 1L) * sum(whole$terms$width) + terms$start[[j]]
+      x <- whole$coefficients[before + places$level]
       replace(x, abs(x) < 1e-60, 0)
     })
     table <- c(list(places$g, places$level - 1L), own)

@@ -21,7 +21,9 @@ sql_cusum <- function(bt, model, known_variance) {
 }
 
 sql_group_cuts <- function(bt, model, at = double(), probabilities = double()) {
-  edges <- if (length(at) > 0L) as.list(at) else {
+  edges <- if (length(at) > 0L) {
+    as.list(at)
+  } else {
     # A tie at an upper cut goes with the upper end, which would otherwise be empty.
     lapply(group_brackets(bt, bt$z[[model]], probabilities), function(around) {
       under <- around$above - (abs(around$above) * (2^-53 + 2^-105) + 2^-1074)

@@ -13,7 +13,8 @@ sql_order <- function(bt, x) {
   once(db, key, {
     columns <- key$columns
     # These are the rungs to a factor of e near 1. With 4,500, each year has one of its own.
-    steps <- max(min(4500, max(count_kept(bt) / 16, 400), 9000 / length(columns) / group_count(bt)), 16)
+    curves <- length(columns) * group_count(bt)
+    steps <- max(min(4500, max(count_kept(bt) / 16, 400), 9000 / curves), 16)
     rows <- sql_stacked_rows(without_dependence(bt), columns)
     query <- sql_add_rungs(db, rows, round(steps))
     cells <- sql_aggregate(db, query, c("g", "part", "rung"), c(
@@ -71,7 +72,9 @@ refine_order <- function(bt, order, open, ranks = NULL) {
   } else {
     sql_pieces_at(db, query, ranks)
   }
-  pieces <- sql_aggregate(db, query, c("slot", "piece"), c(low = "MIN(z)", high = "MAX(z)", n = "SUM(n)"))
+  pieces <- sql_aggregate(db, query, c("slot", "piece"), c(
+    low = "MIN(z)", high = "MAX(z)", n = "SUM(n)"
+  ))
   if (!identical(sum_by(pieces$n, pieces$slot, nrow(cells))[open], cells$n[open])) abort_changed(db)
   pieces <- vctrs::data_frame(vctrs::vec_slice(cells[place], pieces$slot), pieces[-(1:2)])
   cells <- vctrs::vec_rbind(vctrs::vec_slice(cells, -open), pieces)
@@ -129,8 +132,10 @@ values_at <- function(bt, order, ranks) {
       return(ifelse(lowest, cells$low[slot], cells$high[slot]))
     }
     large <- open & cells$n[slot] > most_sorted
-    order <- if (any(large)) refine_order(bt, order, unique(slot[large])) else {
-      wanted <- vctrs::vec_unique(vctrs::data_frame(slot = slot[open], place = as.integer(place[open])))
+    order <- if (any(large)) {
+      refine_order(bt, order, unique(slot[large]))
+    } else {
+      wanted <- unique(vctrs::data_frame(slot = slot[open], place = as.integer(place[open])))
       refine_order(bt, order, unique(wanted$slot), wanted)
     }
   }
@@ -155,16 +160,31 @@ sql_distinct <- function(bt, x, limit) {
   }
 }
 
+#' The cells of a column's order over all groups, if this verb has them; else `NULL`
+#' @inheritParams sql_order
+#' @noRd
+known_cells <- function(bt, x) {
+  order <- recall(bt$lazy, order_key(as_one_group(bt), x))
+  if (!is.null(order)) order$cells[order$cells$part == match(x, order$key$columns), ]
+}
+
+sql_whole <- function(bt, x) {
+  db <- bt$lazy
+  cells <- known_cells(bt, x)
+  if (!is.null(cells) && all(cells$low == cells$high)) {
+    return(all(cells$low == round(cells$low)))
+  }
+  rows <- sql_select(db, NULL, c(f = x), NULL, db$where)
+  sql_aggregate(db, rows, NULL, c(broken = sql_count("f <> ROUND(f)")))$broken == 0
+}
+
 sql_bin_minima <- function(bt, binning) {
-  order <- recall(bt$lazy, order_key(as_one_group(bt), binning$x))
-  if (!is.null(order)) {
-    cells <- vctrs::vec_slice(order$cells, order$cells$part == match(binning$x, order$key$columns))
-    bin <- lapply(cells[c("low", "high")], findInterval, binning$edges, left.open = TRUE)
-    # Edges that are quantiles cut no cell, so they take no scan.
-    if (identical(bin$low, bin$high)) {
-      first <- !duplicated(bin$low)
-      return(vctrs::data_frame(bin = bin$low[first] + 1L, min = cells$low[first]))
-    }
+  cells <- known_cells(bt, binning$x)
+  bin <- lapply(cells[c("low", "high")], findInterval, binning$edges, left.open = TRUE)
+  # Edges that are quantiles cut no cell, so they take no scan.
+  if (!is.null(cells) && identical(bin$low, bin$high)) {
+    first <- !duplicated(bin$low)
+    return(vctrs::data_frame(bin = bin$low[first] + 1L, min = cells$low[first]))
   }
   query <- sql_add_bins(bt$lazy, sql_rows(bt, c(f = binning$x)), binning, to = "bin")
   cells <- sql_aggregate(bt$lazy, query, "bin", c(lowest = "MIN(f)"))

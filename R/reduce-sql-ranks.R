@@ -61,7 +61,9 @@ sql_auc <- function(bt, reference) {
   terms <- c(paste0("u", m), if (!is.null(reference)) paste0("u", m, " - u", reference))
   # The terms are centred at the buckets' AUC, which is near the true one. `lever` moves them there.
   query <- sql_delong_terms(bt, buckets, classes)
-  sums <- if (is_panel(bt)) sql_delong_windows(bt, query, terms) else {
+  sums <- if (is_panel(bt)) {
+    sql_delong_windows(bt, query, terms)
+  } else {
     sql_matrices(
       db, query, c(units = "COUNT(*)", levers = "SUM(lever * lever)"),
       list(

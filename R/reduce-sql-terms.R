@@ -1,5 +1,6 @@
 # The steps in SQL that multiply V by the test functions of a formula. A design holds those of all
-# models as the sets `each`, so that they share their scans. A set is a model's, or names its `model`.
+# models as the sets `each`, so that they share their scans.
+# A set is that of the model with its number, or names its `model`.
 
 sql_terms <- function(bt, formula, model) {
   each <- once(bt$lazy, list("terms", formula$variables, formula$terms), {

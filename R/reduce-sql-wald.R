@@ -81,8 +81,8 @@ sql_centred_terms <- function(bt, terms) {
 surveyed_means <- function(bt, numbers) {
   model <- if (length(numbers) == 1L) match(numbers[[1L]]$sql, bt$z) else NA
   if (!is.na(model)) {
-    sums <- lapply(bt$lazy$survey$sums[c(paste0("total", model + 1L), "weight")], sum_by, bt$lazy$group)
-    sums[[1L]] / sums$weight / numbers[[1L]]$size
+    total <- sum_by(bt$lazy$survey$sums[[paste0("total", model + 1L)]], bt$lazy$group)
+    total / surveyed_outcome(bt)$weight / numbers[[1L]]$size
   }
 }
 
@@ -121,7 +121,8 @@ sql_gram_cells <- function(bt, rows, terms, pairs) {
     kinds$products <- sql_fill("SUM(u{pairs$a} * u{pairs$b})")
   }
   kinds$implied <- sql_fill("SUM(q{pairs$a} * q{pairs$b})")
-  sums <- sql_matrices(bt$lazy, rows$query, c(n = "COUNT(*)", mark_sums), kinds, c("g", rows$factors))
+  single <- c(n = "COUNT(*)", mark_sums)
+  sums <- sql_matrices(bt$lazy, rows$query, single, kinds, c("g", rows$factors))
   check_marks(bt, sums)
   sums
 }

@@ -95,7 +95,8 @@ sql_cell_units <- function(bt, values, sums, whole) {
     column <- function(x) paste0("s", match(x, inner))
     values <- sql_group(values, c("g", "cell", "unit"), numbered(inner, "s"))
     terms <- column(sums$kinds$mean)
-    mass <- sql_fill("CAST({column(if (whole) 'MAX(mass)' else sums$single[['weight']])} AS {db$double})")
+    mass <- column(if (whole) "MAX(mass)" else sums$single[["weight"]])
+    mass <- sql_fill("CAST({mass} AS {db$double})")
     outer <- function(x) stats::setNames(sql_fill("{combiner(x)}({column(x)})"), names(x))
     sums <- list(single = outer(sums$single), kinds = lapply(sums$kinds, outer))
   }

@@ -75,7 +75,8 @@ check_marks <- function(bt, cells, copies = 1L) {
   ranges <- surveyed_ranges(bt)
   totals <- as.matrix(sums[paste0("total", seq_along(ranges$size))])
   expected <- sum_by(sums$weight + totals %*% ranges$factor, db$group)
-  found <- lapply(cells[c("n", "marked", "marks")], \(x) sum_by(x, cells$g, group_count(bt)) / copies)
+  found <- lapply(cells[c("n", "marked", "marks")], sum_by, cells$g, group_count(bt))
+  found <- lapply(found, `/`, copies)
   rows <- diff(bt$offsets)
   margin <- rounding_margin(sum_by(sums$weight, db$group), rows) * sum(ranges$factor * ranges$size)
   same <- found$n == rows & found$marked == rows & abs(found$marks - expected) <= margin + 1e-280

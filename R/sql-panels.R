@@ -64,7 +64,7 @@ window_sums <- function(bt, g, x, power = 2L) {
 #' @param width Integer: the number of columns.
 #' @noRd
 by_time <- function(values, time, column, times, width) {
-  check_size(as.double(length(times)) * width, most_cells, "sums by time", "Take fewer bins or terms.")
+  check_size(as.double(length(times)) * width, most_cells, "sums by time", "Take fewer bins.")
   replace(matrix(0, length(times), width), cbind(match(time, times), column), values)
 }
 

@@ -1,6 +1,6 @@
 # The powers of the centred terms of a mean. A unit with the weighted total u and the weight W has
-# the term u - m W. Sums of the products of u and W give its powers for any mean m, so no second scan
-# is needed unless too many digits cancel.
+# the term u - m W. Sums of the products of u and W give its powers for any mean m, so no second
+# scan is needed unless too many digits cancel.
 
 spread_powers <- c(squares = 2L, cubes = 3L, fourths = 4L)
 
@@ -14,8 +14,8 @@ power_sums <- function(u, mass) {
   sums <- Map(function(k, j) {
     # Products are built from pairs, which an engine computes only once.
     products <- vapply(u, function(u) {
-      factors <- c(rep(u, j), rep(mass, k - j))
-      pairs <- vapply(split(as.character(factors), seq_along(factors) > 2L), paste, "", collapse = " * ")
+      factors <- as.character(c(rep(u, j), rep(mass, k - j)))
+      pairs <- vapply(split(factors, seq_along(factors) > 2L), paste, "", collapse = " * ")
       paste(if (length(factors) > 1L) sql_fill("({pairs})") else factors, collapse = " * ")
     }, "")
     ifelse(nzchar(unname(products)), sql_fill("SUM({products})"), "COUNT(*)")
@@ -108,7 +108,8 @@ rescanned_spreads <- function(bt, values, cells, centre, scale, totals) {
   if (!is.null(totals)) {
     units <- totals$units[cells$g]
     for (name in names(spread_powers)) {
-      rest <- pmax(totals[[name]][cells$g] - sums[[paste0("mass_", name)]], 0) * (sums$units < units)
+      rest <- totals[[name]][cells$g] - sums[[paste0("mass_", name)]]
+      rest <- pmax(rest, 0) * (sums$units < units)
       sums[[name]] <- sums[[name]] + (-centre / scale)^spread_powers[[name]] * rest
     }
     sums$units <- units

@@ -74,7 +74,8 @@ take_census <- function(bt, required, ids, pooled) {
   columns[["w"]] <- sql_number(db, 1)
   if (!is.null(bt$w)) {
     limits <- paste(sql_number(db, plain_weights), collapse = " AND ")
-    columns[c("given", "w")] <- c(bt$w, sql_fill("CASE WHEN {bt$w} BETWEEN {limits} THEN {bt$w} END"))
+    columns[["w"]] <- sql_fill("CASE WHEN {bt$w} BETWEEN {limits} THEN {bt$w} END")
+    columns[["given"]] <- bt$w
     aggregates <- c(aggregates, extent_aggregates("given"))
   }
   numbers <- Filter(function(name) !is_text(db$templates[[name]]), recall(db, "numbers"))

@@ -22,9 +22,8 @@ Rcpp::List as_list(const std::vector<calib::Wald>& tests, const std::vector<doub
 
 calib::Gram as_gram(SEXP sums) {
   const auto field = [&](const char* name) { return bind::numbers(bind::element(sums, name)); };
-  return {field("total"),        field("products"),
-          field("weighted"),     field("implied"),
-          field("weight").at(0), field("squared_weight").at(0),
+  return {field("total"),      field("products"),     field("weighted"),
+          field("implied"),    field("weight").at(0), field("squared_weight").at(0),
           field("units").at(0)};
 }
 

@@ -59,8 +59,8 @@ test_each_engine("quantiles of any column are exact", function(con) {
   n <- 600L
   rows <- data.frame(
     y = 1, tails = stats::rcauchy(n)^41, close = 1.7e9 + sample(n) * 2^-22, few = 1 + 1:3 * 2^-52,
-    lump = ifelse(stats::runif(n) < 0.7, 1, 1 + stats::rnorm(n) * 1e-9), whole = sample(90L, n, TRUE),
-    wild = c(-Inf, Inf, NA, 0, 5e-324, stats::rnorm(n - 5L))
+    lump = ifelse(stats::runif(n) < 0.7, 1, 1 + stats::rnorm(n) * 1e-9),
+    whole = sample(90L, n, TRUE), wild = c(-Inf, Inf, NA, 0, 5e-324, stats::rnorm(n - 5L))
   )
   bt <- check_backtest(backtest(upload(con, rows), y, whole))
   shares <- c(0, 0.001, 0.3, 0.3001, 0.5, 0.9, 1)
@@ -74,7 +74,7 @@ test_each_engine("quantiles of any column are exact", function(con) {
   }
 })
 
-test_each_engine("ROC and Lorenz curves have some of the points they have in memory", function(con) {
+test_each_engine("ROC and Lorenz curves keep some of their points in memory", function(con) {
   table <- upload(con, portfolio())
   pair <- both_backtests(table, event, c(p, q), weights = exposure, by = set)
   expect_message(roc <- plain(roc_points(pair$lazy)), "on a grid")

@@ -10,12 +10,14 @@ parquet_folder <- function(env = parent.frame()) {
 }
 
 expect_like_rows <- function(table, rows) {
-  make <- function(data) backtest(data, cost, c(smooth, coarse), weights = exposure, by = set)
+  make <- function(data) {
+    backtest(data, "cost", c("smooth", "coarse"), weights = "exposure", by = "set")
+  }
   pair <- list(lazy = make(table), memory = make(rows))
   # Nothing but the backtest holds on to what DuckDB reads.
   gc()
   expect_agreement(pair, rank_models)
-  expect_agreement(pair, bias_table, c(region, age), bins = 3)
+  expect_agreement(pair, bias_table, c("region", "age"), bins = 3)
   pair$lazy
 }
 

@@ -79,14 +79,17 @@ test_each_engine("the test of auto-calibration agrees with memory", function(con
     expect_agreement(pair, autocalibration_test)
   }
   expect_agreement(both_backtests(table, event, q, by = set), autocalibration_test)
-  ninth <- both_backtests(table, cost, c(coarse, flat), target_quantile(0.9), inference = "classical")
-  expect_agreement(ninth, autocalibration_test)
+  high <- both_backtests(
+    table, cost, c(coarse, flat), target_quantile(0.9), inference = "classical"
+  )
+  expect_agreement(high, autocalibration_test)
 })
 
 test_each_engine("panels agree with memory", function(con) {
   table <- upload(con, transform(portfolio(), day = as.Date("2024-01-01") + 3L * customer))
   amounts <- both_backtests(
-    table, count, c(smooth, coarse), weights = exposure, by = set, dependence = dep_serial(time = day)
+    table, count, c(smooth, coarse), weights = exposure, by = set,
+    dependence = dep_serial(time = day)
   )
   events <- both_backtests(
     table, event, c(p, q), target_probability(), dependence = dep_serial(2, customer)
@@ -99,6 +102,9 @@ test_each_engine("panels agree with memory", function(con) {
     expect_agreement(pair, murphy_curve, c(0.3, 0.6, 4), reference = names(pair$lazy$z)[[2L]])
   }
   expect_agreement(events, auc_table, "q")
-  expect_refusal(backtest(table, cost, smooth, dependence = dep_serial(3, fold)), "is 3, for 3 times")
+  expect_agreement(events, net_benefit, c(0.2, 0.5))
+  expect_agreement(amounts, gini_table, "coarse")
+  expect_agreement(amounts, lift_table, bins = 3)
+  expect_refusal(backtest(table, cost, smooth, dependence = dep_serial(3, fold)), "for 3 times")
   expect_refusal(backtest(table, cost, smooth, dependence = dep_serial(1, set)), "holds text")
 })
