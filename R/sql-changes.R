@@ -8,7 +8,8 @@ check_unchanged <- function(bt) {
   db <- bt$lazy
   once(db, "unchanged", {
     old <- db$survey$sums
-    new <- take_survey(bt)
+    # A verb may have added a constant rival to the models that were surveyed.
+    new <- take_survey(replace(bt, "z", list(bt$z[seq_along(bt$ranges$z)])))
     counted <- grepl("^(n|weighted|v[0-9]+_.*)$", names(old))
     if (!identical(new$keys, db$survey$keys) || !identical(new$sums[counted], old[counted])) {
       abort_changed(db)
@@ -47,8 +48,8 @@ surveyed_ranges <- function(bt) {
 sql_marked_rows <- function(bt, columns = NULL) {
   db <- bt$lazy
   predictions <- numbered(unlist(bt$z), "z")
-  x <- c("y", names(predictions))
   ranges <- surveyed_ranges(bt)
+  x <- c("y", names(predictions))[seq_along(ranges$size)]
   number <- function(x) sql_number(db, x)
   inside <- sql_fill("{x} BETWEEN {number(ranges$min)} AND {number(ranges$max)}")
   inside[ranges$binary == 1] <- sql_fill("({x} = 0 OR {x} = 1)")[ranges$binary == 1]

@@ -34,5 +34,8 @@ start_spark <- function(home, quick = FALSE) {
   )
   jar <- dir(file.path(home, "jars"), "^spark-core_")
   Sys.setenv(SPARK_HOME_VERSION = sub(".*-([0-9.]+)[.]jar$", "\\1", jar))
-  sparklyr::spark_connect(master, spark_home = home, config = config)
+  withCallingHandlers(
+    sparklyr::spark_connect(master, spark_home = home, config = config),
+    warning = function(w) if (grepl("Spark UI", conditionMessage(w))) invokeRestart("muffleWarning")
+  )
 }

@@ -6,8 +6,8 @@ test_each_engine("doubles reach the engine and come back exactly", function(con)
   )
   db <- c(sql_dialect(con), con = con)
   table <- sql_values(db, list(i = seq_along(x), x = x))
-  expect_identical(DBI::dbGetQuery(con, paste("SELECT x FROM", table, "ORDER BY i"))$x, x)
-  literals <- DBI::dbGetQuery(con, paste("SELECT", sql_list(numbered(sql_number(db, x), "x"))))
+  expect_identical(db$ask(con, paste("SELECT x FROM", table, "ORDER BY i"))$x, x)
+  literals <- db$ask(con, paste("SELECT", sql_list(numbered(sql_number(db, x), "x"))))
   expect_identical(unlist(literals, use.names = FALSE), x)
 })
 
@@ -18,7 +18,7 @@ test_each_engine("numbers are located as findInterval() does it", function(con) 
   for (count in c(0L, 1L, 7L, 8L, 9L, 64L, 513L)) {
     edges <- c(-Inf, 1:600 / 7)[seq_len(count)]
     query <- paste("SELECT", sql_locate(db, "x", edges), "AS bin FROM", table, "ORDER BY x")
-    expect_equal(DBI::dbGetQuery(con, query)$bin, findInterval(x, edges, left.open = TRUE) + 1L)
+    expect_equal(db$ask(con, query)$bin, findInterval(x, edges, left.open = TRUE) + 1L)
   }
 })
 
@@ -27,16 +27,4 @@ test_each_engine("a server that rounds the doubles it sends is refused", functio
   DBI::dbExecute(con, "SET extra_float_digits = 0")
   withr::defer(DBI::dbExecute(con, "RESET extra_float_digits"))
   expect_refusal(backtest(table, cost, smooth), "extra_float_digits = 3")
-}, engines = "RPostgres")
-
-test_that("Spark gets its own types and escapes", {
-  skip_if_not_installed("glue")
-  db <- sql_dialect(structure(list(), class = c("spark_connection", "DBIConnection")))
-  expect_identical(sql_string(db, "it's \\ ${x}"), "'it\\'s \\\\ \\${x}'")
-  expect_identical(sql_number(db, -Inf), "CAST('-Infinity' AS DOUBLE)")
-  expect_identical(
-    sql_double(db, list(sql = "d", template = Sys.Date())),
-    "NULLIF(CAST(UNIX_DATE(d) AS DOUBLE), CAST('NaN' AS DOUBLE))"
-  )
-  expect_match(sql_key(db, "x"), "CAST(x AS STRING)", fixed = TRUE)
-})
+}, engines = intersect(test_engines(), "RPostgres"))

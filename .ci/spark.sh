@@ -1,0 +1,24 @@
+#!/usr/bin/env bash
+# Installs Spark, and compares its results with those in memory. Run it with a current R on the
+# path, and a PostgreSQL server's URI in CALIBSCORE_TEST_POSTGRES.
+#
+#   .ci/spark.sh FOLDER
+#
+# Spark is kept in FOLDER. With CALIBSCORE_SPARK_MASTER="local-cluster[2,1,900]" its tasks run in
+# processes of their own.
+set -uo pipefail
+cd "$(dirname "${BASH_SOURCE[0]}")/.." || exit 1
+
+# conda-forge's pyspark holds a whole Spark, which needs none of the Python that comes with it.
+find_spark() { dirname "$(find "$1" -type d -path '*/pyspark/jars' -print -quit)"; }
+[[ -d $1 ]] ||
+  micromamba create --yes --quiet --prefix "$1" --override-channels --channel conda-forge \
+    --no-deps pyspark=3.5 || exit
+CALIBSCORE_TEST_SPARK=$(find_spark "$1")
+export CALIBSCORE_TEST_SPARK
+
+status=0
+CALIBSCORE_TEST_ENGINES=sparklyr Rscript tools/test.R 'sql-(dialect|spark)$' || status=1
+Rscript -e 'source("tools/dependencies.R"); use_own_library("."); source("tools/engines.R")' ||
+  status=1
+exit "$status"
