@@ -24,10 +24,3 @@ corner_text <- function(sheet, lines, corner) {
     lineheight = 1
   )
 }
-
-#' The labels of an axis of shares
-#' @param x Numeric vector.
-#' @noRd
-label_percent <- function(x) {
-  paste0(label_breaks(100 * x), "%")
-}

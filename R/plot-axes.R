@@ -31,6 +31,19 @@ number_axis <- function(aesthetic, transform = scales::identity_trans(), labels 
   do.call(scale, c(stats::setNames(list(transform), name), arguments))
 }
 
+#' A plot whose axes of numbers have fewer breaks, the less room each panel has
+#' @param drawing A ggplot, whose scales are changed in place.
+#' @param across,count Integers: its panels side by side, and in all.
+#' @noRd
+with_room_for_ticks <- function(drawing, across, count) {
+  shared_by <- c(x = across, y = ceiling(count / max(across, 1L)))
+  for (axis in names(which(shared_by > 1L))) {
+    scale <- drawing$scales$get_scales(axis)
+    if (inherits(scale, "ScaleContinuous")) scale$n.breaks <- 4L
+  }
+  drawing
+}
+
 #' Choose the transformation of an axis
 #' @param scale String: the argument of `autoplot()`.
 #' @param x Numeric vector: the values whose spread decides.
@@ -93,26 +106,26 @@ ratio_breaks <- function(low, high, most) {
 NULL
 
 log_transform <- function() {
-  breaks <- function(ends) {
+  breaks <- function(ends, n = 6L) {
     if (!all(is.finite(ends))) {
       return(double())
     }
-    if (ends[[2L]] < 8 * ends[[1L]]) pretty(ends) else ratio_breaks(ends[[1L]], ends[[2L]], 6L)
+    if (ends[[2L]] < 8 * ends[[1L]]) pretty(ends, n - 1L) else ratio_breaks(ends[[1L]], ends[[2L]], n)
   }
   scales::trans_new("log scale", log10, function(x) 10^x, breaks = breaks, domain = c(1e-300, Inf))
 }
 
 signed_log_transform <- function(unit) {
-  breaks <- function(ends) {
+  breaks <- function(ends, n = 6L) {
     if (!all(is.finite(ends))) {
       return(double())
     }
     reach <- max(abs(ends))
     if (reach < 8 * unit) {
-      return(pretty(ends))
+      return(pretty(ends, n - 1L))
     }
     both <- ends[[1L]] < -unit && ends[[2L]] > unit
-    side <- if (both) ratio_breaks(unit, reach, 4L) else ratio_breaks(unit / 2, reach, 7L)
+    side <- if (both) ratio_breaks(unit, reach, (n + 2L) %/% 2L) else ratio_breaks(unit, reach, n)
     c(-rev(side), 0, side)
   }
   scales::trans_new(

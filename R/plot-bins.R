@@ -108,7 +108,7 @@ bin_labels <- function(bins, template, brief) {
   label <- as.character(bins$bin)
   words <- bins[[".words"]]
   spans <- which(bins$bin_from < bins$bin_to | grepl("^[[(].*, .*]$", label) & !is.na(bins$bin_to))
-  worded <- !is.null(words) && all(nchar(words[spans]) <= if (brief) 14L else 24L)
+  worded <- !is.null(words) && all(nchar(words[spans]) <= if (brief) 16L else 24L)
   if (worded) {
     label[spans] <- words[spans]
     brief <- FALSE

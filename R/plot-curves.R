@@ -63,47 +63,6 @@ add_model_panels <- function(sheet, wanted) {
   add_panels(sheet, if (sheet$apart) sheet$data$model)
 }
 
-#' Draw curves of one share against another
-#' @param sheet A sheet.
-#' @param columns,titles Character vectors: the horizontal and the vertical axis.
-#' @noRd
-draw_shares <- function(sheet, columns, titles) {
-  sheet <- keep_finite(add_panels(sheet), columns)
-  sheet$data <- thin_curves(sheet$data, columns[[1L]], columns[[2L]])
-  sheet <- note_hidden(sheet, columns)
-  layers <- list(
-    reference_line(ggplot2::geom_abline, intercept = 0, slope = 1),
-    curve_layers(sheet$data, columns[[1L]], columns[[2L]]),
-    ggplot2::expand_limits(x = 0:1, y = 0:1),
-    number_axis("x", labels = label_percent), number_axis("y", labels = label_percent)
-  )
-  draw_sheet(sheet, layers, titles[[1L]], titles[[2L]])
-}
-
-#' @export
-autoplot.calibscore_roc <- function(object, ...) {
-  columns <- c("false_alarm_rate", "hit_rate")
-  sheet <- add_notes(
-    new_sheet(object, c("model", columns), ...),
-    "Dashed: a random order. A higher curve sorts better."
-  )
-  draw_shares(sheet, columns, c("False alarm rate", "Hit rate"))
-}
-
-#' @export
-autoplot.calibscore_lorenz <- function(object, ...) {
-  columns <- c("weight_share", "observed_share")
-  sheet <- add_notes(
-    new_sheet(object, c("model", columns), ...),
-    "Dashed: a random order. A lower curve sorts better."
-  )
-  labels <- sheet$about$labels
-  draw_shares(sheet, columns, c(
-    paste0("Share of ", labels$weights %||% "rows", ", from the lowest prediction"),
-    paste("Share of total", outcome_name(sheet$about))
-  ))
-}
-
 #' @rdname plots
 #' @export
 autoplot.calibscore_tweedie <- function(object, ..., scale = "auto") {

@@ -91,7 +91,7 @@ note_lacking <- function(sheet, lacking) {
 #' @param value Numeric vector.
 #' @param text Character vector.
 #' @noRd
-set_estimates <- function(sheet, row, value, text = format_short(value)) {
+set_estimates <- function(sheet, row, value, text = format_even(value)) {
   sheet$data[c(".row", ".value", ".text")] <- list(in_order(row), value, text)
   sheet
 }
@@ -109,26 +109,6 @@ pair_labels <- function(data) {
 #' @noRd
 score_title <- function(scoring) {
   if (length(unique(scoring)) == 1L && !anyNA(scoring)) as.character(scoring[[1L]]) else "Score"
-}
-
-#' @export
-autoplot.calibscore_ranking <- function(object, ...) {
-  sheet <- new_sheet(object, c("model", "scoring", "score", "lower", "upper"), ...)
-  sheet <- add_panels(sheet, sheet$data$scoring)
-  data <- sheet$data
-  # With different rows the mean scores can mislead, and the ranks rest on shared rows.
-  uneven <- !is.null(sheet$about$own_rows) && !is.null(data[["rank"]])
-  ranks <- if (uneven) data$rank else ranks_within(data$score, data$.panel)
-  row <- stats::reorder(data$model, ranks, mean, na.rm = TRUE)
-  text <- paste0(format_short(data$score), if (uneven) paste0(", rank ", format_figure(ranks)))
-  sheet <- add_notes(
-    set_estimates(sheet, row, data$score, text),
-    paste0("Lines: ", describe_intervals(sheet$about), "."),
-    if (length(unique(row)) > 1L) "Scores move together, so an overlap does not imply a tie.",
-    if (uneven) "The ranks compare each pair on the rows that it shares."
-  )
-  draw_estimates(sheet, paste0(score_title(data$scoring), ", mean (lower is better)"),
-                 scales = "free_x")
 }
 
 #' @rdname plots

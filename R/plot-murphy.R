@@ -44,11 +44,7 @@ autoplot.calibscore_murphy <- function(object, ..., scale = "auto") {
 trace_knots <- function(data, about, transform) {
   flat <- can(about$target, "quantiles")
   if (!flat) {
-    place <- c(about$by, "model", "theta")
-    text <- function(table) lapply(table[place], \(x) if (is.factor(x)) as.character(x) else x)
-    known <- vctrs::vec_match(
-      vctrs::new_data_frame(text(data)), vctrs::new_data_frame(text(about$left_limits))
-    )
+    known <- match_as_text(data, about$left_limits, c(about$by, "model", "theta"))
     limit <- ifelse(is.na(known), data$score, about$left_limits$score[known])
   }
   paths <- lapply(curve_rows(data), function(rows) {

@@ -50,6 +50,20 @@ added_column <- function(sheet, name) {
   sheet$data[[paste0(name, if (name %in% sheet$about$by) "_")]]
 }
 
+#' The rows of a result among those of a table in its description, whose factors may have changed
+#' @param data,table Data frames.
+#' @param columns Character vector: those to match by.
+#' @noRd
+match_as_text <- function(data, table, columns) {
+  keys <- function(x) {
+    vctrs::new_data_frame(lapply(x[columns], \(x) if (is.factor(x)) as.character(x) else x))
+  }
+  tryCatch(
+    vctrs::vec_match(keys(data), keys(table)),
+    vctrs_error_incompatible_type = function(cause) rep(NA_integer_, nrow(data))
+  )
+}
+
 #' A factor as it is, or else with levels in order of appearance
 #' @param x Vector.
 #' @noRd
@@ -84,6 +98,7 @@ add_panels <- function(sheet, split = NULL) {
   sorted <- do.call(order, c(unname(panels), method = "radix"))
   panels <- vctrs::vec_slice(panels, sorted)
   splits <- length(unique(panels$.split))
+  # Each group starts a row of panels.
   if (length(by) > 0L && splits %in% 2:4) sheet$columns <- splits
   width <- 66L %/% (sheet$columns %||% ggplot2::wrap_dims(nrow(panels))[[2L]])
   labels <- if (splits > 1L) wrap_text(panels$.split, width)
@@ -93,7 +108,8 @@ add_panels <- function(sheet, split = NULL) {
     noun <- target_words(sheet$about$target, "")$component
     if (!is.null(noun)) names(groups)[by == "component"] <- noun
     own <- wrap_text(group_labels(groups), width)[at]
-    labels <- if (is.null(labels)) own else paste(own, labels, sep = "\n")
+    gap <- if (all(nchar(own) + max(nchar(labels), 0L) < width + 4L)) ", " else "\n"
+    labels <- if (is.null(labels)) own else paste(own, labels, sep = gap)
   }
   levels <- make.unique(labels %||% "", sep = " #")
   sheet$data$.panel <- structure(order(sorted)[found], levels = levels, class = "factor")
@@ -173,8 +189,13 @@ draw_sheet <- function(sheet, layers, x, y, scales = "fixed", legend = TRUE) {
   )
   # A panel stays, empty, when all its points are undefined.
   lost <- if (!is.null(sheet$lost)) ggplot2::geom_blank(data = sheet$lost, inherit.aes = FALSE)
-  ggplot2::ggplot(data) + plot_theme() + layers + lost + model_scales(data[["model"]], legend) +
-    facets + labels
+  # A title that is longer than the panels are high then runs down, where there is room.
+  from_top <- if (any(nchar(unlist(strsplit(labels$y %||% "", "\n", fixed = TRUE))) > 20L)) {
+    ggplot2::theme(axis.title.y.left = ggplot2::element_text(hjust = 1))
+  }
+  drawing <- ggplot2::ggplot(data) + plot_theme() + from_top + layers + lost +
+    model_scales(data[["model"]], legend, sheet$asides) + facets + labels
+  with_room_for_ticks(drawing, panels_across(sheet), nlevels(data$.panel))
 }
 
 #' What was predicted, and how the rows count, as a subtitle

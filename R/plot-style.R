@@ -10,8 +10,9 @@ guide_colour <- "grey35"
 #' The scales of colour, fill and shape, which follow a model's place among all levels
 #' @param model Factor, or `NULL`.
 #' @param legend Flag.
+#' @param asides Character vector, named by model: what follows its name in the legend; or `NULL`.
 #' @noRd
-model_scales <- function(model, legend) {
+model_scales <- function(model, legend, asides = NULL) {
   if (length(model) == 0L) {
     return(NULL)
   }
@@ -22,9 +23,9 @@ model_scales <- function(model, legend) {
     grDevices::hcl.colors(length(all) + 1L, "Viridis")
   }
   shown <- all[tabulate(model, length(all)) > 0L]
-  labels <- make.unique(shorten(shown, 30L), sep = " #")
+  labels <- paste0(make.unique(shorten(shown, 30L), sep = " #"), asides[shown])
   columns <- max(1L, min(length(shown), 80L %/% (max(nchar(labels, "width")) + 7L)))
-  rows <- ceiling(length(shown) / columns)
+  rows <- if (sum(nchar(labels, "width") + 7L) <= 84L) 1L else ceiling(length(shown) / columns)
   manual <- function(aesthetic, values, legend) {
     ggplot2::scale_discrete_manual(
       aesthetic,

@@ -29,7 +29,8 @@ autoplot.calibscore_calibration_test <- function(object, ...) {
     "Dashed: 0.05. A point to its left is evidence of miscalibration, for that test on its own.",
     if (any(p < least, na.rm = TRUE)) "Values below 0.0001 are drawn there."
   )
-  axis <- list(transform = log_transform(), limits = c(least, 1), breaks = 10^(-4:0))
+  powers <- seq(-4L, 0L, by = if (panels_across(sheet) > 1L) 2L else 1L)
+  axis <- list(transform = log_transform(), limits = c(least, 1), breaks = 10^powers)
   draw_estimates(sheet, "P-value (log scale)", 0.05, axis = axis)
 }
 

@@ -73,6 +73,19 @@ format_short <- function(x) {
   ifelse(is.finite(x) & abs(x) < 1e-3, format_number(x + 0, 3L), text)
 }
 
+#' The same with trailing zeros, so that figures in a column have equally many digits
+#' @param x Numeric vector.
+#' @noRd
+format_even <- function(x) {
+  text <- format_short(x)
+  at <- which(is.finite(x) & x != 0 & !grepl("e[-+]", text))
+  number <- sub("[[:alpha:]]+$", "", text[at])
+  lacking <- pmax(4L - nchar(sub("^0+", "", gsub("[^0-9]", "", number))), 0L)
+  point <- ifelse(lacking > 0L & !grepl(".", number, fixed = TRUE), ".", "")
+  unit <- substring(text[at], nchar(number) + 1L)
+  replace(text, at, paste0(number, point, strrep("0", lacking), unit))
+}
+
 #' Indices from -1 to 1, to three decimals
 #' @param x Numeric vector.
 #' @noRd

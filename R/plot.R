@@ -6,15 +6,16 @@
 #'
 #' | Result of | Plot |
 #' |---|---|
-#' | [rank_models()], [dm_test()], [auc_table()], [gini_table()] | estimates and intervals |
+#' | [rank_models()] | each model's difference from the best, with its interval |
+#' | [dm_test()], [auc_table()], [gini_table()] | estimates and intervals |
 #' | [dm_test()], with `type = "tiles"` | a tile for each pair, coloured by its verdict |
 #' | [wis_table()] | the parts, stacked |
 #' | [pit_table()] | the histogram, with its limits |
 #' | [model_set()] | mean scores and p-values, filled for the models in the set |
 #' | [decompose_score()] | discrimination against miscalibration, with lines of equal score |
 #' | [bias_table()] | a point and an interval for each bin, before bars for the bins' weights |
-#' | [lift_table()] | observed and predicted values by bin: the lift or double-lift chart |
 #' | [bias_table()] of a set of quantiles, overall | coverage against level |
+#' | [lift_table()] | observed and predicted values by bin: the lift or double-lift chart |
 #' | [calibration_moments()] | each moment and its interval, in units of its standard error |
 #' | [calibration_test()], [autocalibration_test()] | the p-values |
 #' | [reliability_curve()] | the curve and its band, with circles for the blocks' weights |
@@ -22,7 +23,8 @@
 #' | [net_benefit()] | decision curves, with those of treating all and none |
 #' | [exceedance_test()] | outcomes, quantile and exceedances over time; or the rates |
 #' | [residual_curve()] | the residuals and their smooth mean |
-#' | [murphy_curve()], [tweedie_curve()], [roc_points()], [lorenz_curve()] | each model's curve |
+#' | [murphy_curve()], [tweedie_curve()] | each model's curve |
+#' | [roc_points()], [lorenz_curve()] | each model's curve, with its AUC or Gini index |
 #' | [murphy_dominance()] | the range of the difference of two curves, and the verdict |
 #' | [decision_table()] | the rates at one threshold, or their curves over several |
 #' | [suggest_scores()] | each score's coefficient of variation |
@@ -31,11 +33,19 @@
 #' | [recalibrate()] | the corrected predictions, or the factors or shifts |
 #'
 #' Groups, [components], scores and features get panels, at most 36. Undefined and infinite values
-#' are marked, or counted in the caption.
-#' A curve of more than 4,000 points keeps the first, last, lowest and
-#' highest in each thousandth of its width, which looks the same and draws quickly. Bins of numbers
-#' stand in ascending order, and other bins in the order of the rows. Where that is the alphabet's,
-#' numbers count by value, so that B2 comes before B10.
+#' are marked, or counted in the caption. A curve of more than 4,000 points is thinned to those
+#' that the eye can see.
+#'
+#' @section Bins:
+#' Bins of numbers stand in ascending order, and other bins in the order of the rows. Where that is
+#' the alphabet's, numbers count by value, so that B2 comes before B10. Grey bars show each bin's
+#' weight, on the right-hand scale. Beside several models, an observed value has the widest of the
+#' intervals that their biases imply.
+#'
+#' @section Thin ends of a reliability curve:
+#' A few extreme predictions can take much of the picture. With `scale = "auto"`, an end of the
+#' curves is left out if it takes over a fifth of an axis, but holds at most 1% of the weight and
+#' 10% of the outcomes' total. The caption then says so. Name a `scale` to see the whole curve.
 #'
 #' @param object,x A [result][calibscore-package], a [backtest()] or a fit from [recalibrate()].
 #' @param ... For `plot()`, and for a backtest, the arguments of the `autoplot()` method that does
@@ -43,10 +53,12 @@
 #' @param scale String: the axes that have the outcome's units are `"linear"` or `"log"`. `"auto"`
 #'   takes the second for heavy tails. With values that are 0 or negative, the axis is log-like:
 #'   an inverse hyperbolic sine, which is linear near 0.
-#' @param show String: `"bias"`; `"observed"` for the observed beside the predicted values;
-#'   `"ratio"` for actual over expected; or `"coverage"`, for quantiles and intervals. `NULL` is the
-#'   bias or, for a set of quantiles overall, the coverage. Each model gives an observed value its
-#'   own interval, and the plot spans them all.
+#' @param show String, or `NULL` for the first that applies.
+#'   * For a bias table: `"bias"`; `"observed"`, beside the predicted values; `"ratio"`, for actual
+#'     over expected; or `"coverage"`, for quantiles and intervals. A set of quantiles without a
+#'     feature shows its coverage by default.
+#'   * For a ranking: the `"difference"` from the best model, or the mean `"score"`. The differences
+#'     exist unless the groups and scores have more than four different winners.
 #' @param type String: `"intervals"`, or `"tiles"`, which suits many models.
 #' @param over_time Flag: draw the exceedances over time, or else their rates? `NULL` does the first
 #'   for up to 12 series.

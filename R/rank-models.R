@@ -3,7 +3,8 @@
 #' Gives each model's weighted mean score \eqn{\bar S = \sum w S(y, z) / \sum w}, and its skill
 #' \eqn{1 - \bar S / \bar S_{ref}}: the share of a reference's score that it saves. To tell whether
 #' a gap is more than noise, use [dm_test()]: the models' scores move together, so their intervals
-#' may overlap although one is clearly better.
+#' may overlap although one is clearly better. The plot therefore shows each model's difference from
+#' the best, with the interval of that test.
 #'
 #' @param bt A [backtest()], for any target.
 #' @param score A [score][scores-mean] that is consistent for the target, or a list of such, whose
@@ -39,7 +40,8 @@ rank_models <- function(bt, score = NULL, ..., reference = NULL, conf_level = 0.
   scores <- resolve_scores(bt, score)
   own <- if (!has_gaps(bt)) reference
   ranking <- by_own_rows(bt, function(bt) rank_on_shared_rows(bt, scores, own, conf_level))
-  if (has_gaps(bt)) rank_pairwise(bt, ranking, scores, reference) else ranking
+  if (has_gaps(bt)) ranking <- rank_pairwise(bt, ranking, scores, reference)
+  with_gaps_to_best(bt, ranking, scores, conf_level)
 }
 
 #' The ranking of models that share their rows
@@ -49,9 +51,13 @@ rank_models <- function(bt, score = NULL, ..., reference = NULL, conf_level = 0.
 rank_on_shared_rows <- function(bt, scores, reference, conf_level) {
   base <- match_reference(bt, reference)
   measures <- model_measures(bt, scores)
-  cells <- with_errors(bt, function(bt) {
-    reduce_rows(bt, "summarise", measures, seq_along(measures), integer(length(measures)))
-  })
+  pairs <- cheap_pairs(bt, scores)
+  measure_of <- function(model) (model - 1L) * length(scores) + pairs$score
+  first <- c(seq_along(measures), measure_of(pairs$model))
+  minus <- c(integer(length(measures)), measure_of(pairs$reference))
+  series <- with_errors(bt, function(bt) reduce_rows(bt, "summarise", measures, first, minus))
+  is_pair <- rep_len(minus > 0L, nrow(series))
+  cells <- vctrs::vec_slice(series, !is_pair)
   keys <- cross(group = group_count(bt), model = length(bt$z), score = length(scores))
   warn_undefined(!is.finite(cells$mean), "The standard error", "A mean score is infinite.")
   interval <- score_inference(bt, cells, conf_level)
@@ -64,7 +70,10 @@ rank_on_shared_rows <- function(bt, scores, reference, conf_level) {
     relative = relative_scores(cells$mean, contest, is_signed(scores, cells, keys)[keys$score])
   )
   result <- new_result(
-    bt, "ranking", "Ranking", keys, columns, conf_level = conf_level, reference = names(bt$z)[base]
+    bt, "ranking", "Ranking", keys, columns, conf_level = conf_level, reference = names(bt$z)[base],
+    pairs = if (any(is_pair)) {
+      mirrored_intervals(bt, pairs, vctrs::vec_slice(series, is_pair), conf_level)
+    }
   )
   with_method(result, bt, interval)
 }

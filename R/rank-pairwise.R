@@ -6,10 +6,7 @@
 #' @noRd
 rank_pairwise <- function(bt, ranking, scores, reference) {
   check_group_names(names(bt$groups), "relative")
-  keys <- vctrs::data_frame(
-    group = group_of(bt, ranking), model = as.integer(ranking$model),
-    score = match(ranking$scoring, names(scores))
-  )
+  keys <- ranking_keys(bt, ranking, scores)
   contest <- (keys$group - 1L) * length(scores) + keys$score
   pairs <- shared_means(bt, scores)
   at <- vctrs::vec_match(pairs[names(keys)], keys)

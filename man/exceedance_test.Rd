@@ -80,6 +80,7 @@ Other calibration checks:
 \code{\link{calibration_moments}()},
 \code{\link{calibration_summary}()},
 \code{\link{components}},
+\code{\link{find_segments}()},
 \code{\link{pit_table}()},
 \code{\link{reliability_curve}()},
 \code{\link{residual_curve}()}

@@ -106,7 +106,9 @@ Other calibration checks:
 \code{\link{autocalibration_test}()},
 \code{\link{bias_table}()},
 \code{\link{calibration_moments}()},
+\code{\link{calibration_summary}()},
 \code{\link{components}},
+\code{\link{exceedance_test}()},
 \code{\link{pit_table}()},
 \code{\link{reliability_curve}()},
 \code{\link{residual_curve}()}

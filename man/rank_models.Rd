@@ -40,7 +40,8 @@ group for which it predicts nothing, and no rank where it shares no row with ano
 Gives each model's weighted mean score \eqn{\bar S = \sum w S(y, z) / \sum w}, and its skill
 \eqn{1 - \bar S / \bar S_{ref}}: the share of a reference's score that it saves. To tell whether
 a gap is more than noise, use \code{\link[=dm_test]{dm_test()}}: the models' scores move together, so their intervals
-may overlap although one is clearly better.
+may overlap although one is clearly better. The plot therefore shows each model's difference from
+the best, with the interval of that test.
 }
 \examples{
 set.seed(1)

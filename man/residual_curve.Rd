@@ -50,6 +50,7 @@ Other calibration checks:
 \code{\link{calibration_summary}()},
 \code{\link{components}},
 \code{\link{exceedance_test}()},
+\code{\link{find_segments}()},
 \code{\link{pit_table}()},
 \code{\link{reliability_curve}()}
 }

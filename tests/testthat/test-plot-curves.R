@@ -57,3 +57,16 @@ test_that("a thinned ROC curve keeps its area", {
   area <- sum(diff(path$x) * (path$y[-1] + path$y[-nrow(path)]) / 2)
   expect_equal(area, auc_table(bt)$auc, tolerance = 1e-4)
 })
+
+test_that("ROC and Lorenz plots give the index of each whole curve", {
+  for (bt in list(event_backtest(), event_backtest(by = "g"))) {
+    figures <- function(result, name) {
+      texts <- texts_of(autoplot(result))
+      found <- regexpr(paste0("(?<=", name, " )[0-9.]+"), texts, perl = TRUE)
+      sort(as.double(regmatches(texts, found)))
+    }
+    expect_equal(figures(roc_points(bt), "AUC"), sort(round(auc_table(bt)$auc, 3)))
+    expect_equal(figures(lorenz_curve(bt), "Gini"), sort(round(gini_table(bt)$gini, 3)))
+    expect_length(figures(subset(roc_points(bt), hit_rate < 0.5), "AUC"), 0)
+  }
+})

@@ -5,7 +5,7 @@ test_that("points and lines are the result's estimates and intervals", {
   )
   for (kind in names(columns)) {
     result <- results[[kind]]
-    drawing <- autoplot(result)
+    drawing <- if (kind == "ranking") autoplot(result, show = "score") else autoplot(result)
     expect_equal(drawn(drawing, "Point")$x, result[[columns[[kind]]]])
     expect_equal(as.integer(drawn(drawing, "Point")$PANEL), match(result$g, c("a", "b")))
     expect_equal(drawn(drawing, "Linerange")$xmin, result[["lower"]])
@@ -35,6 +35,32 @@ test_that("a ranking has the best model on top, and a panel for each score", {
   expect_match(caption_of(drawing), "90% confidence intervals")
 })
 
+test_that("a ranking shows the test of each model against its group's best", {
+  rows <- transform(sample_rows(), c = 1, d = 1.1 * a, e = ifelse(g == "a", y + 0.01, 2), id = 1:50)
+  gappy <- transform(rows, a = replace(a, 1:30, NA))
+  backtests <- list(
+    few = backtest(rows, y, c(a, e, b), weights = w, by = g, dependence = dep_cluster(id)),
+    many = backtest(rows, y, c(a, b, c, d, e), by = g),
+    gaps = quietly(backtest(gappy, y, c(a, b, e), by = g, na_rm = "pairwise"))
+  )
+  scores <- list(score_gamma(), score_poisson())
+  for (bt in backtests) {
+    ranking <- rank_models(bt, scores, conf_level = 0.9)
+    lines <- drawn(autoplot(ranking), "Linerange")
+    for (group in c("a", "b")) {
+      best <- if (group == "a") "e" else "b"
+      tests <- subset(dm_test(bt, scores, reference = best, conf_level = 0.9), g == group)
+      limits <- lines[ranking$g == group & ranking$model != best, ]
+      expect_equal(c(limits$xmin, limits$xmax), c(tests$lower, tests$upper), tolerance = 1e-4)
+    }
+    expect_identical(lines$xmax == 0, ranking$rank == 1)
+  }
+  expect_match(autoplot(subset(ranking, g == "b"))$labels$x, "best model \\(b\\)")
+  alone <- subset(ranking, rank == 1)
+  expect_equal(drawn(autoplot(alone), "Point")$x, alone$score)
+  expect_refusal(autoplot(alone, show = "difference"), "no differences.*dm_test")
+})
+
 test_that("infinite and undefined estimates are marked on their rows", {
   rows <- data.frame(y = c(TRUE, FALSE, TRUE), sure = 0, fair = c(0.6, 0.3, 0.5))
   bt <- backtest(rows, y, c(sure, fair))
@@ -60,6 +86,10 @@ test_that("figures are rounded for readers, but no p-value up to a level", {
   )
   expect_identical(
     format_p(c(0.0499, 0.123, 0, NA)), c("p = 0.0499", "p = 0.12", "p < 0.0001", "no test")
+  )
+  expect_identical(
+    format_even(c(3.93, 0.5, 120, 38990, 2.97e9, 0, Inf)),
+    c("3.930", "0.5000", "120.0", "38,990", "2.970bn", "0", "infinite")
   )
   expect_identical(format_compact(c(999, 12345, 2e9), 3), c("999", "12.3k", "2bn"))
 })

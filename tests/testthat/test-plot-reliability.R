@@ -46,3 +46,23 @@ test_that("a fit's plot shows what predict() does", {
     expect_equal(drawn(autoplot(fit), "Point")$x, coef(fit)$value)
   }
 })
+
+test_that("a thin end is left out and named, unless it holds much of the outcomes", {
+  z <- c(seq(1, 2, length.out = 997), 3:5)
+  bt <- backtest_of(z, z)
+  expect_lte(max(drawn(autoplot(bt), "Path")$x), 2)
+  expect_match(caption_of(autoplot(bt)), "Not shown: .* up to (0.9|1)% of the rows")
+  expect_equal(max(drawn(autoplot(bt, scale = "linear"), "Path")$x), 5)
+  heavy <- backtest_of(replace(z, 998:1000, 500), z)
+  expect_false(grepl("Not shown", caption_of(autoplot(heavy))))
+  expect_false(grepl("Not shown", caption_of(autoplot(backtest_of(z[1:997], z[1:997])))))
+})
+
+test_that("narrow panels get fewer ticks", {
+  z <- 10^seq(3, 5.6, length.out = 200)
+  ticks <- function(...) {
+    length(axis_labels(autoplot(backtest(data.frame(z, g = 1:2), z, z, ...), scale = "log"), "x"))
+  }
+  expect_gt(ticks(), 4)
+  expect_lte(ticks(by = "g"), 4)
+})

@@ -105,6 +105,30 @@ void verify_gini(const Case& c, const Table& table) {
   });
 }
 
+Table run_influence(const Case& c, const Executor& executor) {
+  std::vector<double> influence(c.stored_rows());
+  gini_influence(executor, c.rows, c.z, influence.data());
+  return as_table(influence);
+}
+
+void verify_influence(const Case& c, const Table& table) {
+  if (c.lopsided) return;
+  for (std::size_t g = 0; g < c.rows.groups(); ++g) {
+    const Members members = c.members(g);
+    const std::array<Reals, 2> mass = masses(c, members, false);
+    const Shares weights(c.z, members, mass[0]);
+    const Shares outcomes(c.z, members, mass[1]);
+    const Real share = concordance(c.z, members, mass);
+    for (const std::size_t i : members) {
+      const Real size = c.rows.y[i] * weights.total / outcomes.total;
+      const Real half =
+          size * (weights.placement(c.z[i]) - share) + 1 - outcomes.placement(c.z[i]) - share;
+      const bool defined = outcomes.total > 0;
+      require_near("influence", table.column(0)[i], defined ? 2 * half : 0, 1e-10L * (1 + size));
+    }
+  }
+}
+
 bool wants_roc(const Case& c) { return c.binary() && c.pick(41, 3) > 0; }
 
 Table run_curve(const Case& c, const Executor& executor) {
@@ -135,6 +159,7 @@ void verify_curve(const Case& c, const Table& table) {
 const Registration kChecks({{"auc_table", run_auc, verify_auc,
                              [](const Case& c) { return c.binary(); }},
                             {"gini_index", run_gini, verify_gini, not_negative},
+                            {"gini_influence", run_influence, verify_influence, not_negative},
                             {"rank_curve", run_curve, verify_curve, not_negative}});
 
 }  // namespace
