@@ -111,6 +111,7 @@ Other calibration checks:
 \code{\link{exceedance_test}()},
 \code{\link{pit_table}()},
 \code{\link{reliability_curve}()},
-\code{\link{residual_curve}()}
+\code{\link{residual_curve}()},
+\code{\link{summary.calibscore_monitor}()}
 }
 \concept{calibration checks}
