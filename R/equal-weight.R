@@ -34,16 +34,18 @@ sql_weight_slices <- function(bt, x, count) {
   # A round narrows an open cell at least fourfold, so this only ends a race with a writer.
   for (round in seq_len(1100L)) {
     cells <- weigh_cells(bt, x, edges)
-    on_cut <- floor(cells$start * count) < pmin(ceiling(cells$end * count), count) - 1
+    cells$part <- pmax(ceiling((cells$start + cells$end) / 2 * count * (1 - 1e-12)), 1)
+    # A cut that lies between two cells, but for rounding, passes through neither.
+    on_cut <- floor((cells$start + 1e-13) * count) < ceiling((cells$end - 1e-13) * count) - 1
     open <- on_cut & cells$low < cells$high
     if (!any(open)) {
-      return(join_cells(cells, count))
+      return(join_cells(cells))
     }
     # The groups share a round's new cells.
     cells$n <- pmin(cells$n, 2 * most_buckets / sum(open))
     edges <- lapply(seq_len(groups), function(g) {
       own <- which(cells$g == g)
-      kept <- which(on_cut[own])
+      kept <- which(on_cut[own] | c(diff(cells$part[own]) > 0, FALSE))
       verdict <- list(edges = cells$high[own][c(kept - 1L, kept)], open = which(open[own]))
       split_cells(vctrs::vec_slice(cells, own), verdict)
     })
@@ -70,12 +72,10 @@ weigh_cells <- function(bt, x, edges) {
 }
 
 #' The slices of a histogram in which no cut passes through a cell of several values
-#' @param cells Data frame from `weigh_cells()`.
-#' @param count Integer.
+#' @param cells Data frame from `weigh_cells()`, with each cell's `part` of the weight.
 #' @noRd
-join_cells <- function(cells, count) {
-  part <- pmax(ceiling((cells$start + cells$end) / 2 * count * (1 - 1e-12)), 1)
-  slice <- vctrs::vec_identify_runs(vctrs::data_frame(g = cells$g, part = part))
+join_cells <- function(cells) {
+  slice <- vctrs::vec_identify_runs(cells[c("g", "part")])
   first <- !duplicated(slice)
   vctrs::data_frame(
     group = cells$g[first], low = cells$low[first],

@@ -125,7 +125,7 @@ signed_log_transform <- function(unit) {
       return(pretty(ends, n - 1L))
     }
     both <- ends[[1L]] < -unit && ends[[2L]] > unit
-    side <- if (both) ratio_breaks(unit, reach, (n + 2L) %/% 2L) else ratio_breaks(unit, reach, n)
+    side <- ratio_breaks(unit, reach, if (both) (n + 2L) %/% 2L else n)
     c(-rev(side), 0, side)
   }
   scales::trans_new(

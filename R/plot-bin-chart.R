@@ -157,7 +157,7 @@ weight_layers <- function(bars, sheet) {
 #' @param about List from `about_result()`.
 #' @noRd
 volume_title <- function(about) {
-  shorten(capitalise(about$labels$weights %||% "rows"))
+  shorten(capitalise(describe_volume(about)))
 }
 
 #' The axis of the bins, whose labels turn as they get crowded

@@ -49,9 +49,9 @@ place_ratios <- function(sheet) {
   sheet$data$.slot <- data$bin + (max(data$bin) + 2L) * as.integer(data$.panel)
   # Ratios near 1 differ only in their later digits.
   widths <- (data$bin_to - data$bin_from)[data$bin_to > data$bin_from]
-  decimals <- min(max(2, -floor(log10(widths))), 8)
-  from <- format_figure(round(data$bin_from, decimals), 9L)
-  to <- format_figure(round(data$bin_to, decimals), 9L)
+  decimals <- as.integer(min(max(2, -floor(log10(widths))), 8))
+  from <- sprintf("%.*f", decimals, data$bin_from)
+  to <- sprintf("%.*f", decimals, data$bin_to)
   sheet$slots <- list(at = sheet$data$.slot, label = ifelse(from == to, to, paste(from, "to", to)))
   models <- unique(as.character(data$model))
   sheet$bin_title <- paste0(

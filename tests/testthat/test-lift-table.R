@@ -116,6 +116,9 @@ test_each_engine("a database gives the same bins of equal weight", function(con)
     expect_agreement(pair, lift_table, if (is.null(by)) "b", 3)
   }
   expect_agreement(pair, bias_table, c("x", "id"), bins = 4, equal = "weight")
+  # Without weights, the cuts fall exactly between two rows.
+  even <- upload(con, transform(sample_rows(n = 500), a = exp(x)))
+  expect_agreement(both_backtests(even, "y", c("a", "b")), lift_table)
   expect_refusal(lift_table(pair$lazy, bins = 1000), "limited to 2,048")
 })
 

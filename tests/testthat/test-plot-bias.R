@@ -31,7 +31,7 @@ test_that("the bars can be read off their scale, in each panel and on any axis",
     }, split(ticks, ticks$PANEL), split(bars, bars$PANEL)), use.names = FALSE)
     expect_equal(read, table$weight[table$model == "a"])
   }
-  expect_true("W" %in% texts_of(drawing))
+  expect_true("Total w" %in% texts_of(drawing))
 })
 
 test_that("ratios and coverage are drawn against what they should be", {

@@ -65,7 +65,8 @@ test_that("a backtest shows its reliability curve, or else its ranking", {
   expect_equal(drawn(autoplot(bt, scale = "linear"), "Path")$y, reliability_curve(bt)$recalibrated)
   expect_match(autoplot(bt, scale = "log")$labels$x, "log scale")
   bt <- sample_backtest(rows, target_beta_median(-1))
-  expect_identical(drawn(quietly(autoplot(bt, show = "score")), "Point")$x, quietly(rank_models(bt))$score)
+  points <- drawn(quietly(autoplot(bt, show = "score")), "Point")
+  expect_identical(points$x, quietly(rank_models(bt))$score)
   expect_draws(autoplot(summary(bt)))
 })
 
