@@ -60,6 +60,8 @@
 #'   * For a ranking: the `"difference"` from the best model, or the mean `"score"`. The differences
 #'     exist unless the groups and scores have more than four different winners.
 #' @param type String: `"intervals"`, or `"tiles"`, which suits many models.
+#' @param binned Flag: draw the means of residuals in bins? `NULL` does so for quantiles, events and
+#'   outcomes that are mostly 0.
 #' @param over_time Flag: draw the exceedances over time, or else their rates? `NULL` does the first
 #'   for up to 12 series.
 #' @return A ggplot, which `plot()` returns invisibly.
