@@ -110,7 +110,8 @@ log_transform <- function() {
     if (!all(is.finite(ends))) {
       return(double())
     }
-    if (ends[[2L]] < 8 * ends[[1L]]) pretty(ends, n - 1L) else ratio_breaks(ends[[1L]], ends[[2L]], n)
+    narrow <- ends[[2L]] < 8 * ends[[1L]]
+    if (narrow) pretty(ends, n - 1L) else ratio_breaks(ends[[1L]], ends[[2L]], n)
   }
   scales::trans_new("log scale", log10, function(x) 10^x, breaks = breaks, domain = c(1e-300, Inf))
 }

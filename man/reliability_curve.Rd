@@ -56,6 +56,9 @@ recentred so that the model is right. That would destroy any dependence, which i
 cluster, or block of times. Folds are refused.
 }
 
+From 50,000 rows on, the band of a mean or a probability draws the sums of short stretches of
+rows instead of each row. That gives the same band but for chance, in a fraction of the time.
+
 An isotonic fit is too low at the lowest predictions and too high at the highest, and so are its
 resamples. A confidence band is therefore widened at its ends.
 

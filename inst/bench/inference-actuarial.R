@@ -4,7 +4,7 @@
 #
 #   Rscript inference-actuarial.R [runs]
 #
-# It takes about 3 minutes on one core.
+# It takes about a minute on one core.
 
 library(calibscore)
 options(calibscore.threads = 1, cli.progress_show_after = Inf)

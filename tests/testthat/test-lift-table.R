@@ -137,6 +137,6 @@ test_that("the charts show the table's values, with the observed ones in the leg
   points <- drawn(drawing, "Point")
   expect_equal(points$y, c(table$observed, table$predicted, table$reference_predicted))
   expect_identical(points$colour[c(5, 9)], model_palette[1:2])
-  expect_match(axis_labels(drawing, "x")[[1]], paste0("^", round(table$bin_from[[1]], 2), " to "))
+  expect_match(axis_labels(drawing, "x")[[1]], sprintf("^%.2f to ", table$bin_from[[1]]))
   expect_draws(autoplot(lift_table(sample_backtest(sample_rows(), by = "g"), "a")[c(12, 1), ]))
 })
