@@ -20,11 +20,13 @@
 #' @section Intervals:
 #' `se` is a sandwich error that honours weights and [dependence]. Classical intervals are t
 #' intervals from it. [Robust][inference] intervals for the ratio and the intercept restate that of
-#' [bias_table()], so they hold with few events. Those for the slope allow for influential rows and
-#' for skewness.
+#' [bias_table()], so they hold with few events. They are wider where events vary more than their
+#' predictions imply. Those for the slope allow for influential rows and for skewness.
 #'
 #' Noise alone makes the index positive. Its p-value says whether noise can explain it, and its
-#' interval is cautious: the lower limit takes off all that noise could have added.
+#' interval is cautious: the lower limit takes off all that noise could have added. The index and
+#' the curve's band do not allow for skewness: for heavy-tailed amounts, their 95% intervals held in
+#' only 90% to 92% of the simulations of `vignette("uncertainty")`.
 #'
 #' @section Figures that do not exist:
 #' Nothing is clipped. Each of these cases gives a warning that names it.

@@ -4,7 +4,7 @@
 #
 #   Rscript inference-risk.R [runs]
 #
-# It takes about 3 minutes on one core.
+# It takes about 2 minutes on one core.
 
 library(calibscore)
 options(calibscore.threads = 1, width = 150)
