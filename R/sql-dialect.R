@@ -68,7 +68,7 @@ sql_typed_row <- function(db, x) {
 #' @noRd
 check_dialect <- function(db) {
   number <- 1 + 2^-52
-  text <- "'\"\\;"
+  text <- "'\"\\;${x}"
   table <- sql_values(db, list(x = number, label = text))
   query <- sql_fill("SELECT x, label FROM {table} CROSS JOIN (SELECT 1 AS one) AS o")
   query <- c(query, sql_fill(

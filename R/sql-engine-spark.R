@@ -19,8 +19,18 @@ spark_dialect <- function(...) {
   new_dialect(
     "Spark",
     double = "DOUBLE", text = "STRING", days = "UNIX_DATE(%s)", seconds = "UNIX_MICROS(%s) / 1e6",
-    strict = FALSE,
-    # Spark reads a doubled quote as the end of one string and the start of the next.
-    string = function(db, x) paste0("'", gsub("(['\\\\$])", "\\\\\\1", x), "'"), ...
+    strict = FALSE, string = spark_string, ...
   )
+}
+
+#' Text as Spark's literals
+#'
+#' Spark reads a doubled quote as two strings, and replaces `${name}` even after a backslash.
+#' @inheritParams sql-dialect
+#' @noRd
+spark_string <- function(db, x) {
+  for (special in c("\\", "'", "$")) {
+    x <- gsub(special, sprintf("\\u%04X", utf8ToInt(special)), x, fixed = TRUE)
+  }
+  paste0("'", x, "'")
 }

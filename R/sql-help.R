@@ -1,37 +1,51 @@
-#' Backtests in a database
+#' Backtests in a database, in Spark or in files
 #'
-#' [backtest()] takes a lazy table, `dplyr::tbl(con, ...)`, with the same arguments as a data frame.
-#' The database then does the sums, and R fetches only those. Results are exact, bin edges and
-#' isotonic fits included, and are the same plain tibbles and fits as in memory. Only `SELECT`
-#' statements are sent, so a read-only connection is enough. See `vignette("databases")`.
+#' [backtest()] takes a table whose rows are not in R, with the same arguments as a data frame. The
+#' engine then does the sums, and R fetches only those. Results are exact, bin edges and isotonic
+#' fits included, and are the same plain tibbles and fits as in memory. Only `SELECT` statements
+#' are sent, so a read-only connection is enough. See `vignette("databases")`.
+#'
+#' @section Tables:
+#' * `dplyr::tbl(con, ...)`, where `con` is a DBI connection, a pool of them, or sparklyr's.
+#' * `arrow::open_dataset(...)`, and arrow's tables and queries. DuckDB computes these, so it must
+#'   be installed. It reads factors as text.
+#' * duckplyr's frames, such as `duckplyr::read_parquet_duckdb(...)`. A frame with
+#'   `prudence = "lavish"` is read into R, like any data frame.
 #'
 #' @section What runs there:
 #' The five scalar [targets], [sets of quantiles][target_quantiles()] and
-#' [classes][target_classes()], with their built-in scores, weights, `by`, [dep_cluster()] and
-#' [dep_folds()].
+#' [classes][target_classes()], with their built-in scores, weights, `by`, [dep_cluster()],
+#' [dep_folds()], and [dep_serial()] for a panel: rows that share a `time`.
 #'
 #' * For all five: [rank_models()], [dm_test()], [murphy_curve()] on a grid, [gini_table()],
-#'   [bias_table()], [calibration_moments()], [calibration_test()], [residual_curve()], `summary()`,
-#'   and [backtest_report()] with the sections that can be computed.
+#'   [lorenz_curve()], [bias_table()], [calibration_moments()], [calibration_test()],
+#'   [autocalibration_test()] for up to 200 groups, [residual_curve()], `summary()`, and
+#'   [backtest_report()] with the sections that can be computed.
 #' * For a mean or a probability also: [decompose_score()], [reliability_curve()] without a band,
-#'   [recalibrate()], [tweedie_curve()], [suggest_scores()], [auc_table()] and [decision_table()].
+#'   [recalibrate()] but for `"glm"`, [lift_table()], [tweedie_curve()], [suggest_scores()],
+#'   [auc_table()], [roc_points()], [decision_table()] and [net_benefit()].
+#' * For a quantile also: [exceedance_test()], without its tests of independence.
 #' * For sets of quantiles and for classes, given as `predicted = list(a = c(...), ...)`: the first
-#'   list but for [gini_table()], with some scans for each [component][components]. Sets of
-#'   quantiles also get [wis_table()], and classes [decompose_score()] and [reliability_curve()].
-#'   Classes that are text have no order there, and so no ranked probability score.
+#'   list but for the Gini index and its curve, with some scans for each [component][components].
+#'   Sets of quantiles also get [wis_table()], and classes [decompose_score()] and
+#'   [reliability_curve()]. Classes that are text have no order there, and so no ranked probability
+#'   score.
 #'
-#' For quantiles and expectiles, `observed` and a `skill` without a `reference` are `NA`, with a
-#' message. Everything else is refused with the reason and the `collect()` call that would do it:
-#' other targets, [dep_serial()], scores that call an R function, whatever resamples (bands,
-#' [model_set()], the test of MCB), fits of quantiles and expectiles, [autocalibration_test()],
-#' [murphy_dominance()], [pit_table()], and results with a row for each value. Such an error has the
-#' further class `calibscore_error_lazy`.
+#' ROC and Lorenz curves have up to about 2,000 of their points, each of them exact. For quantiles
+#' and expectiles, `observed` and a `skill` without a `reference` are `NA`. A message says so.
+#'
+#' Everything else is refused with the reason and the `collect()` call that would do it: other
+#' targets, a series with one row for each time, scores that call an R function, whatever resamples
+#' (bands, [model_set()], the test of MCB), fits of quantiles and expectiles,
+#' [calibration_summary()], [find_segments()], [monitor()], [murphy_dominance()], [pit_table()], and
+#' results with a row for each value. Such an error has the further class `calibscore_error_lazy`.
 #'
 #' `mcb` is found from the isotonic blocks' means, so its rounding error is relative to `unc`. That
 #' shows only for a nearly perfect model.
 #'
 #' A verb fetches at most `getOption("calibscore.max_fetch", 1e6)` rows of sums, and is refused
-#' beyond that. Groups, bins, a feature's levels and the blocks of an isotonic fit count towards it.
+#' beyond that. Groups, bins, levels, a panel's times and the blocks of an isotonic fit count
+#' towards it.
 #'
 #' @section Columns and expressions:
 #' Columns have the types that `collect()` gives them, and are summed as doubles. So integers do not
@@ -46,25 +60,27 @@
 #' follow the database's rules.
 #'
 #' @section The table and the connection:
-#' The backtest holds a query and a connection, and no rows. Each verb first compares the table's
-#' counts, ranges and sums with those that `backtest()` checked, and stops if they differ. Features
-#' are read as they are then. A verb scans the table several times, so copy one that is being
-#' written to, or is costly to compute, with `dplyr::compute()`, or work in a transaction that sees
+#' The backtest holds a query and a connection, and no rows. Each verb compares the table's counts,
+#' ranges and sums with those that `backtest()` checked, and stops if they differ. Features are read
+#' as they are then. A verb may scan the table several times, so copy one that is being written to,
+#' or is costly to compute, with `dplyr::compute()`, or work in a transaction that sees
 #' one snapshot.
 #'
 #' A backtest stops working when its connection closes, and in any other process: after
 #' [saveRDS()], make it anew. Results and fits hold no connection.
 #'
-#' After each statement a condition of class `calibscore_query` is signalled, with its `sql` and the
-#' number of `rows` fetched. [withCallingHandlers()] can log them.
+#' After each statement a condition of class `calibscore_query` is signalled, with its `sql`, the
+#' number of `rows` fetched, and whether it was a `scan` of the table. [withCallingHandlers()] can
+#' log them.
 #'
 #' @section Engines:
-#' * **Run**: the tests compare the verbs with their results in memory, to 1e-8, on SQLite 3.40
-#'   (RSQLite), PostgreSQL 15 (RPostgres) and DuckDB 2.0 (duckdb).
-#' * **Not run**: Spark. The SQL for Spark 3.1 or later has been checked against Spark's
-#'   documentation and grammar only.
-#' * **Not run, and not checked**: any other engine. It gets standard SQL with `WITH`, `VALUES`,
-#'   windows and `LIMIT`, and `backtest()` refuses it if a trial statement fails.
+#' The tests compare the verbs with their results in memory, to 1e-8, on SQLite (RSQLite),
+#' PostgreSQL 15 (RPostgres) and DuckDB (duckdb). A shorter set runs on Spark 3.5 (sparklyr), on one
+#' machine.
+#'
+#' No other engine or driver has been run. Spark through odbc gets Spark's SQL. Any other engine
+#' gets standard SQL with `WITH`, `VALUES`, windows and `LIMIT`, and `backtest()` refuses it if a
+#' trial statement fails.
 #' @examplesIf rlang::is_installed(c("dbplyr", "RSQLite"))
 #' con <- DBI::dbConnect(RSQLite::SQLite())
 #' set.seed(1)
