@@ -49,11 +49,13 @@ curve is fitted to up to 4,096 narrow bins of the predictions.
 
 \code{se} is a sandwich error that honours weights and \link{dependence}. Classical intervals are t
 intervals from it. \link[=inference]{Robust} intervals for the ratio and the intercept restate that of
-\code{\link[=bias_table]{bias_table()}}, so they hold with few events. Those for the slope allow for influential rows and
-for skewness.
+\code{\link[=bias_table]{bias_table()}}, so they hold with few events. They are wider where events vary more than their
+predictions imply. Those for the slope allow for influential rows and for skewness.
 
 Noise alone makes the index positive. Its p-value says whether noise can explain it, and its
-interval is cautious: the lower limit takes off all that noise could have added.
+interval is cautious: the lower limit takes off all that noise could have added. The index and
+the curve's band do not allow for skewness: for heavy-tailed amounts, their 95\% intervals held in
+only 90\% to 92\% of the simulations of \code{vignette("uncertainty")}.
 }
 
 \section{Figures that do not exist}{

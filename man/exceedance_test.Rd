@@ -37,8 +37,8 @@ independence test whether the last \eqn{V} predicts the next.
 \item \code{p_coverage} is twice the smaller binomial tail. Outcomes that equal the quantile are no
 exceedances, but do not count as a sign that it is too cautious.
 \item \code{p_independence} is Christoffersen's likelihood ratio test, of whether an exceedance changes
-the chance of one in the next row. Its chi-squared law is rough where exceedances are few.
-\item \code{p_clustering} is the exact test for that case: given the number of exceedances, the chance
+the chance of one in the next row. Its chi-squared law is only approximate.
+\item \code{p_clustering} is an exact, one-sided test: given the number of exceedances, the chance
 that at least as many would follow another.
 \item \code{zone} is the Basel traffic light. It is \code{"green"} while the binomial chance of at most so many
 exceedances is under 0.95, \code{"yellow"} under 0.9999, and else \code{"red"}. For a 99\% quantile in 250
