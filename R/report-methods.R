@@ -65,11 +65,12 @@ describe_adjustment <- function(study) {
   made <- study$tests > 0L
   subjects <- c("of overall calibration", "of bias in bins", "of score differences", "of segments")
   families <- paste(vapply(study$tests, count_of, "", "test"), subjects)[made]
+  shares <- shares_of(made)[made]
   if (any(made)) {
     paste0(
       "The report makes ", list_of(families), ". Their p-values are adjusted by Holm's method",
       if (sum(made) > 1L) paste(
-        " within each of these families, which get", list_of(format_percent(shares_of(made)[made])),
+        " within each of these families, which get", list_of(format_percent(shares, 2L)),
         "of the error rate"
       ),
       ". As far as the single tests keep their level, the chance of any false finding is then at ",

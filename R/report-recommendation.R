@@ -108,8 +108,7 @@ advise_recalibration <- function(study, leader, own) {
   }
   size <- describe_level(leader)
   if (!leader$recalibrate) {
-    verdict <- paste(c("There is no sign that it needs recalibrating", size), collapse = ": ")
-    return(paste0(verdict, "."))
+    return(describe_no_fault(leader, size))
   }
   biased <- own$overall[is_supported(study, own$overall), ]
   fault <- if (nrow(biased) == 0L) {
@@ -123,6 +122,28 @@ advise_recalibration <- function(study, leader, own) {
   c(
     headline = paste0("Recalibrate it before use", if (is.null(gain)) ":"), gain, paste0(fault, ".")
   )
+}
+
+#' The sentence on a model that no test tells us to recalibrate
+#' @param row Data frame: its row of the scorecard.
+#' @param size String from `describe_level()`, or `NULL`.
+#' @noRd
+describe_no_fault <- function(row, size) {
+  if (has_warning_light(row)) {
+    return(c(
+      headline = "Watch it closely:",
+      sprintf("%s, which turns its traffic light %s but could be chance.", size, row$zone)
+    ))
+  }
+  verdict <- "The tests give no reason to recalibrate it"
+  paste0(verdict, if (!is.null(size)) sprintf(": %s, and chance can explain that gap", size), ".")
+}
+
+#' Whether each model's traffic light is yellow or red
+#' @param card Data frame: rows of the scorecard.
+#' @noRd
+has_warning_light <- function(card) {
+  (card[["zone"]] %||% character(nrow(card))) %in% c("yellow", "red")
 }
 
 #' A model's overall level as a clause, or `NULL` if the scorecard has no figure for it

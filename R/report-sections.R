@@ -159,6 +159,9 @@ murphy_section <- function(study) {
 }
 
 ordering_section <- function(study) {
+  if (is.null(study$ordering$result) && !predicts_means(study$bt)) {
+    return(NULL)
+  }
   index <- study$index$result
   columns <- intersect(c("model", "auc", "gini", "lower", "upper", "gini_normalized"), names(index))
   same_reason <- identical(study$index$reason, study$ordering$reason) && is.null(index)

@@ -29,7 +29,7 @@ scorecard_table <- function(study, card) {
   cells <- scorecard_cells(study, card)
   tones <- list(
     "Among the best?" = ifelse(card$among_best, "good", NA),
-    "Calibrated?" = ifelse(card$calibrated, "good", "bad"),
+    "Calibrated?" = ifelse(card$calibrated, ifelse(has_warning_light(card), "fair", "good"), "bad"),
     "Traffic light" = c(green = "good", yellow = "fair", red = "bad")[card[["zone"]]]
   )
   columns <- Map(function(text, heading) {
@@ -83,6 +83,7 @@ calibration_verdicts <- function(study, card) {
   biased <- overall$model[is_supported(study, overall) & overall$group %in% card$group]
   verdicts <- ifelse(card$model %in% biased, "Biased overall", "Biased in parts")
   verdicts[which(card$calibrated)] <- "No bias found"
+  verdicts[which(card$calibrated & has_warning_light(card))] <- "In doubt"
   replace(verdicts, is.na(card$calibrated), "Not tested")
 }
 
@@ -93,7 +94,7 @@ calibration_verdicts <- function(study, card) {
 explain_scorecard <- function(study, card) {
   has <- function(name) !all(is.na(card[[name]]))
   c(
-    sprintf("The score (%s) measures errors, so lower is better.", study$scores[[1L]]),
+    sprintf("The score is the %s. It measures errors, so lower is better.", study$scores[[1L]]),
     if (has_gaps(study$bt)) "Scores are on each model's own rows; the order is by shared rows.",
     if (length(study$bt$z) > 1L) "A model is among the best if no other clearly beats it.",
     "It is calibrated if its predictions are neither too high nor too low, wherever one looks.",

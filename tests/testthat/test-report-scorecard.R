@@ -13,7 +13,7 @@ test_that("the scorecard has the verdicts, and figures that agree with plain R",
   expect_true(all(report$findings$model == "low" & report$findings$p_adjusted < 0.05))
   losses <- subset(report$findings, check == "score" & scoring == "Squared error")
   expect_equal(losses$estimate[losses$reference == "truth"], card$score[[1]] - card$score[[2]])
-  expect_match(report$advice, "scores best, but not clearly.*no sign that it needs recalibrating")
+  expect_match(report$advice, "scores best, but not clearly.*no reason to recalibrate")
 })
 
 test_that("the recommendation gives the lead, the level and the weak spot", {
@@ -28,7 +28,7 @@ test_that("the recommendation gives the lead, the level and the weak spot", {
   report <- report_of(backtest(rows, y, z), features = f)
   percent <- function(at) sprintf("%.1f%%", 100 * sum(rows$y[at]) / sum(rows$z[at]))
   expect_identical(with(report$scorecard, c(calibrated, recalibrate)), c(FALSE, FALSE))
-  expect_match(report$advice, paste("recalibrating: overall the outcomes are", percent(TRUE)))
+  expect_match(report$advice, paste("recalibrate it: overall the outcomes are", percent(TRUE)))
   expect_match(report$advice, paste("f'? is '?v'?: there the outcomes are", percent(rows$f == "v")))
 
   advice <- report_of(backtest(rows, y, c(z = poor), weights = noise))$advice
@@ -59,6 +59,16 @@ test_that("each trade gets its own figures", {
   card <- report_of(backtest(rows, y, q, target_quantiles(c(0.1, 0.5, 0.9))))$scorecard
   expect_equal(card$coverage, mean(rows$y > rows$q[, 1] & rows$y <= rows$q[, 3]))
   expect_equal(card$nominal, 0.8)
+})
+
+test_that("a yellow traffic light is never passed off as calibrated", {
+  days <- data.frame(loss = replace(double(250), 1:5 * 50, 3), var = 2)
+  bt <- backtest(days, loss, var, target_quantile(0.99))
+  expect_identical(texts_at(read_report(bt), "//td[@data-label='Calibrated?']"), "In doubt")
+  rows <- transform(known_rows(250), q = truth * qgamma(0.985, 8, 8))
+  rows$y <- ifelse(seq_len(250) %% 50 == 0, 1.01 * rows$q, pmin(rows$y, 0.99 * rows$q))
+  advice <- report_of(backtest(rows, y, q, target_quantile(0.99)))$advice
+  expect_match(advice, "Watch it closely: it has 5 exceedances where 2.5 were expected")
 })
 
 test_that("groups lead the tables, even under the name of a column", {
