@@ -113,7 +113,7 @@ advise_recalibration <- function(study, leader, own) {
   biased <- own$overall[is_supported(study, own$overall), ]
   fault <- if (nrow(biased) == 0L) {
     paste(c("some of its predictions are too high or too low", size), collapse = ", although ")
-  } else if (is.null(size) || names_components(study$bt$target)) {
+  } else if (is.null(size) || !can(study$bt$target, "scalar")) {
     describe_cell(study$bt$target, clearest_first(biased)[1L, ])
   } else {
     paste0("it predicts too ", if (biased$bias > 0) "high" else "low", ", so that ", size)
@@ -136,7 +136,7 @@ describe_no_fault <- function(row, size) {
     ))
   }
   verdict <- "The tests give no reason to recalibrate it"
-  paste0(verdict, if (!is.null(size)) sprintf(": %s, and chance can explain that gap", size), ".")
+  paste0(verdict, if (!is.null(size)) sprintf(": %s, which is in line with chance", size), ".")
 }
 
 #' Whether each model's traffic light is yellow or red
@@ -153,6 +153,9 @@ describe_level <- function(row) {
   has <- function(name) is.finite(row[[name]] %||% NA)
   if (has("ratio")) {
     sprintf("overall the outcomes are %s of what it predicts", format_share(row$ratio))
+  } else if (has("bias")) {
+    side <- if (row$bias > 0) "above" else "below"
+    sprintf("its predictions lie %s %s the outcomes on average", format_figure(abs(row$bias)), side)
   } else if (has("exceedances")) {
     sprintf(
       "it has %s where %s were expected", count_of(row$exceedances, "exceedance"),
@@ -182,7 +185,7 @@ describe_gain <- function(study, leader) {
 #' @inheritParams advise_recalibration
 #' @noRd
 advise_weakness <- function(study, own) {
-  features <- setdiff(own$bins$feature, ".prediction")
+  features <- setdiff(own$bins$feature[!is.na(own$bins$p_value)], ".prediction")
   bins <- own$bins[is_supported(study, own$bins), ]
   by_feature <- bins[bins$feature %in% features, ]
   segments <- own$segments[is_supported(study, own$segments), ]
@@ -202,7 +205,7 @@ advise_weakness <- function(study, own) {
     sprintf("No weak spot was found in the %d features checked.", length(features))
   } else if (length(features) > 0L) {
     sprintf("No weak spot was found by %s.", list_of(quoted(features), " or "))
-  } else if (!is.null(own$overall)) {
+  } else if (!all(is.na(own$overall$p_value))) {
     "No features were checked for weak spots."
   }
 }

@@ -33,7 +33,7 @@ bias_section <- function(study) {
   overall <- result_table(study, study$overall$result, c("model", bias_columns(study)))
   bins <- all_bins(study)
   found <- bins[is_supported(study, bins), ]
-  measure <- if (predicts_means(study$bt)) {
+  measure <- if (predicts_amounts(study$bt)) {
     "Actual over expected is the total of the outcomes over that of the predictions, ideally 100%."
   } else {
     paste0("Bias is the ", describe_bias(study$bt), ", and is ideally 0.")
@@ -59,7 +59,7 @@ bias_section <- function(study) {
 #' @noRd
 bias_columns <- function(study) {
   overall <- keyed(study$bt, study$overall$result)
-  figures <- if (predicts_means(study$bt) && !anyNA(overall$ratio)) {
+  figures <- if (!anyNA(overall$ratio)) {
     c("observed", "predicted", "ratio", "ratio_lower", "ratio_upper")
   } else if (!anyNA(overall$coverage)) {
     c("coverage", "nominal", "bias", "lower", "upper")
@@ -95,7 +95,7 @@ segments_section <- function(study) {
   show_check(study$segments, if (nrow(segments) == 0L) {
     html_paragraph("The search found no segment in which a model might be biased.")
   } else {
-    figures <- if (predicts_means(study$bt)) c("observed", "predicted", "ratio") else "bias"
+    figures <- if (predicts_amounts(study$bt)) c("observed", "predicted", "ratio") else "bias"
     caption <- "Lines: confidence intervals. P-values are adjusted for all tests in the report."
     columns <- c("model", "rule", "n", figures, "p_adjusted")
     c(

@@ -7,7 +7,7 @@ report_sections <- function(study) {
   reliability <- c(
     reliability_section(study), autocalibration_subsection(study), pit_subsection(study)
   )
-  bias_heading <- if (predicts_means(study$bt)) "Actual over expected" else "Bias"
+  bias_heading <- if (predicts_amounts(study$bt)) "Actual over expected" else "Bias"
   list(
     html_section("Findings", findings_section(study)),
     html_section("Ranking", ranking_section(study)),
@@ -159,7 +159,7 @@ murphy_section <- function(study) {
 }
 
 ordering_section <- function(study) {
-  if (is.null(study$ordering$result) && !predicts_means(study$bt)) {
+  if (is.null(study$ordering$result) && !predicts_amounts(study$bt)) {
     return(NULL)
   }
   index <- study$index$result

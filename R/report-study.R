@@ -39,7 +39,7 @@ sole_leader <- function(study) {
 #' @noRd
 run_tests <- function(bt, scores, features, conf_level) {
   ranking <- attempt(rank_models(bt, scores, conf_level = conf_level), refusals = FALSE)
-  overall <- attempt(bias_table(bt, conf_level = conf_level))
+  overall <- attempt_bias(bt, NULL, conf_level)
   key <- with_key_components(bt)
   study <- list(
     bt = bt, scores = names(scores), conf_level = conf_level, ranking = ranking, overall = overall,
@@ -74,7 +74,7 @@ attempt_segments <- function(bt, features, conf_level) {
     segments <- find_segments(bt, !!rlang::call2("c", !!!features), conf_level = conf_level)
     own <- keyed(bt, segments)
     # With these columns of a bias table, segments are described as bins are.
-    ratio <- ifelse(predicts_means(bt) & own$predicted > 0, own$observed / own$predicted, NA_real_)
+    ratio <- ifelse(predicts_amounts(bt) & own$predicted > 0, own$observed / own$predicted, NA_real_)
     added <- beside_groups(list(bias = own$estimate, ratio = ratio), bt$groups)
     segments[names(added)] <- added
     # A bias in all rows has its own test.
@@ -141,7 +141,20 @@ attempt_bins <- function(name, feature, bt, conf_level) {
   if (reveals_outcome(bt, feature)) {
     return(list(reason = "It is part of the outcome, so even a perfect model would look biased."))
   }
-  attempt(bias_table(bt, !!feature_code(feature, name), conf_level = conf_level))
+  attempt_bias(bt, feature_code(feature, name), conf_level)
+}
+
+#' A bias table, with actual over expected only where neither can be negative
+#' @param bt A backtest.
+#' @param code An expression that selects a feature, or `NULL`.
+#' @param conf_level Number.
+#' @noRd
+attempt_bias <- function(bt, code, conf_level) {
+  attempt({
+    bias <- bias_table(bt, !!code, conf_level = conf_level)
+    if (!predicts_amounts(bt)) bias[names(beside_groups(list(ratio = NA), bt$groups))] <- NA_real_
+    bias
+  })
 }
 
 #' The rows of a result in some groups, or `NULL` for no result

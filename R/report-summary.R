@@ -65,6 +65,7 @@ scorecard_cells <- function(study, card) {
     "Among the best?" = if (length(study$bt$z) > 1L) ifelse(card$among_best, "Yes", "No"),
     "Calibrated?" = calibration_verdicts(study, card),
     "Actual / expected" = share("ratio"), "Events (expected)" = versus("events"),
+    "Mean error" = if (has("bias")) format_even(card$bias),
     Slope = fixed("slope", 2L), AUC = fixed("auc", 3L), Gini = fixed("gini", 3L),
     "Exceedances (expected)" = versus("exceedances"),
     "Traffic light" = if (has("zone")) as.character(card$zone)
@@ -99,6 +100,7 @@ explain_scorecard <- function(study, card) {
     if (length(study$bt$z) > 1L) "A model is among the best if no other clearly beats it.",
     "It is calibrated if its predictions are neither too high nor too low, wherever one looks.",
     if (has("ratio")) "Actual over expected is ideally 100%, but errors can cancel in it.",
+    if (has("bias")) "The mean error is positive for predictions that are too high.",
     if (has("slope")) "The slope is ideally 1; under 1, the risks are too extreme.",
     if (has("auc")) "The AUC says how well rows are sorted: 0.5 is chance, and 1 is perfect.",
     if (has("gini")) "The Gini index says how well rows are sorted: 0 is chance; more is better.",

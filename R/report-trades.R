@@ -1,6 +1,7 @@
 # The figures that each trade asks for. Which of them a report has follows from its target.
 
-#' Whether a backtest predicts a mean, and whether that is the chance of an event
+#' Whether a backtest predicts a mean; one that is never negative, so that actual over expected has
+#' a meaning; and the chance of an event
 #' @param bt A backtest.
 #' @name report-trade
 #' @noRd
@@ -8,6 +9,11 @@ NULL
 
 predicts_means <- function(bt) {
   can(bt$target, "scalar") && is_mean_target(bt$target)
+}
+
+predicts_amounts <- function(bt) {
+  amounts <- list(observed = "non_negative", predicted = "non_negative")
+  predicts_means(bt) && is.null(domain_fault(bt, amounts))
 }
 
 predicts_risks <- function(bt) {
@@ -23,7 +29,7 @@ run_trade <- function(study) {
   if (predicts_risks(bt)) {
     return(list(benefit = attempt(net_benefit(bt, conf_level = conf_level))))
   }
-  if (predicts_means(bt)) {
+  if (predicts_amounts(bt)) {
     leader <- sole_leader(study)
     return(list(
       lift = attempt(lift_table(bt, conf_level = conf_level)),
@@ -51,12 +57,13 @@ headline_figures <- function(study) {
     }
   }
   overall <- study$overall$result
-  is_mean <- predicts_means(study$bt)
+  amounts <- predicts_amounts(study$bt)
   Filter(Negate(is.null), list(
-    if (is_mean) take(overall, c("ratio", "ratio_lower", "ratio_upper")),
+    if (amounts) take(overall, c("ratio", "ratio_lower", "ratio_upper")),
+    if (!amounts && predicts_means(study$bt)) take(overall, "bias"),
     if (predicts_risks(study$bt)) event_counts(keyed(study$bt, overall)),
     take(study$slope$result, c(slope = "estimate")),
-    take(study$index$result, "auc"), if (is_mean) take(study$index$result, "gini"),
+    take(study$index$result, "auc"), if (amounts) take(study$index$result, "gini"),
     take(study$exceedances$result, c("exceedances", "expected", "zone")),
     widest_coverage(study)
   ))

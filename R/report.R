@@ -65,7 +65,8 @@
 #'   tibbles, each led by the `by` columns:
 #' * `scorecard`: a row for each model, the best first. It has `scoring`, `score`, `skill`, `rank`,
 #'   the flags `among_best`, `calibrated` and `recalibrate` (`NA` where untested), and the target's
-#'   figures, such as `ratio`, `slope`, `auc`, `gini`, `exceedances`, `zone` or `coverage`.
+#'   figures, such as `ratio`, `slope`, `auc`, `gini`, `exceedances`, `zone` or `coverage`. A mean
+#'   that can be negative has `bias` in place of `ratio`.
 #' * `findings`: a row for each test that rejects, with its `model` and `p_adjusted`. `check` is
 #'   `"overall"`, `"auto-calibration"`, `"slope"`, `"bin"`, `"segment"`, or `"score"` for a loss
 #'   against `reference` under `scoring`. `component`, `feature` and `where` give the place.
@@ -103,7 +104,7 @@ backtest_report <- function(bt, file, ..., score = NULL, features = NULL,
   if (value == "data") c(list(file = file), report_data(study)) else invisible(file)
 }
 
-#' Stop if a backtest has more groups than a report can test in a few seconds
+#' Stop if a backtest has more groups than a report can test quickly
 #' @param bt A backtest.
 #' @noRd
 check_report_groups <- function(bt) {

@@ -61,6 +61,15 @@ test_that("each trade gets its own figures", {
   expect_equal(card$nominal, 0.8)
 })
 
+test_that("a mean that can be negative gets its mean error, and no actual over expected", {
+  rows <- transform(known_rows(500), y = log(y), z = x / 2 + 0.3)
+  report <- report_of(backtest(rows, y, z), features = f)
+  expect_equal(report$scorecard$bias, mean(rows$z - rows$y))
+  expect_false("ratio" %in% names(report$scorecard))
+  expect_true(all(is.na(report$findings$ratio)))
+  expect_no_match(report$advice, "of what it predicts")
+})
+
 test_that("a yellow traffic light is never passed off as calibrated", {
   days <- data.frame(loss = replace(double(250), 1:5 * 50, 3), var = 2)
   bt <- backtest(days, loss, var, target_quantile(0.99))
