@@ -43,7 +43,8 @@ tibbles, each led by the \code{by} columns:
 \itemize{
 \item \code{scorecard}: a row for each model, the best first. It has \code{scoring}, \code{score}, \code{skill}, \code{rank},
 the flags \code{among_best}, \code{calibrated} and \code{recalibrate} (\code{NA} where untested), and the target's
-figures, such as \code{ratio}, \code{slope}, \code{auc}, \code{gini}, \code{exceedances}, \code{zone} or \code{coverage}.
+figures, such as \code{ratio}, \code{slope}, \code{auc}, \code{gini}, \code{exceedances}, \code{zone} or \code{coverage}. A mean
+that can be negative has \code{bias} in place of \code{ratio}.
 \item \code{findings}: a row for each test that rejects, with its \code{model} and \code{p_adjusted}. \code{check} is
 \code{"overall"}, \code{"auto-calibration"}, \code{"slope"}, \code{"bin"}, \code{"segment"}, or \code{"score"} for a loss
 against \code{reference} under \code{scoring}. \code{component}, \code{feature} and \code{where} give the place.

@@ -2,42 +2,60 @@
 % Please edit documentation in R/sql-help.R
 \name{databases}
 \alias{databases}
-\title{Backtests in a database}
+\title{Backtests in a database, in Spark or in files}
 \description{
-\code{\link[=backtest]{backtest()}} takes a lazy table, \code{dplyr::tbl(con, ...)}, with the same arguments as a data frame.
-The database then does the sums, and R fetches only those. Results are exact, bin edges and
-isotonic fits included, and are the same plain tibbles and fits as in memory. Only \code{SELECT}
-statements are sent, so a read-only connection is enough. See \code{vignette("databases")}.
+\code{\link[=backtest]{backtest()}} takes a table whose rows are not in R, with the same arguments as a data frame. The
+engine then does the sums, and R fetches only those. Results are exact, bin edges and isotonic
+fits included, and are the same plain tibbles and fits as in memory. Only \code{SELECT} statements
+are sent, so a read-only connection is enough. See \code{vignette("databases")}.
 }
+\section{Tables}{
+
+\itemize{
+\item \code{dplyr::tbl(con, ...)}, where \code{con} is a DBI connection, a pool of them, or sparklyr's.
+\item \code{arrow::open_dataset(...)}, and arrow's tables and queries. DuckDB computes these, so it must
+be installed. It reads factors as text.
+\item duckplyr's frames, such as \code{duckplyr::read_parquet_duckdb(...)}. A frame with
+\code{prudence = "lavish"} is read into R, like any data frame.
+}
+}
+
 \section{What runs there}{
 
 The five scalar \link{targets}, \link[=target_quantiles]{sets of quantiles} and
-\link[=target_classes]{classes}, with their built-in scores, weights, \code{by}, \code{\link[=dep_cluster]{dep_cluster()}} and
-\code{\link[=dep_folds]{dep_folds()}}.
+\link[=target_classes]{classes}, with their built-in scores, weights, \code{by}, \code{\link[=dep_cluster]{dep_cluster()}},
+\code{\link[=dep_folds]{dep_folds()}}, and \code{\link[=dep_serial]{dep_serial()}} for a panel: rows that share a \code{time}.
 \itemize{
 \item For all five: \code{\link[=rank_models]{rank_models()}}, \code{\link[=dm_test]{dm_test()}}, \code{\link[=murphy_curve]{murphy_curve()}} on a grid, \code{\link[=gini_table]{gini_table()}},
-\code{\link[=bias_table]{bias_table()}}, \code{\link[=calibration_moments]{calibration_moments()}}, \code{\link[=calibration_test]{calibration_test()}}, \code{\link[=residual_curve]{residual_curve()}}, \code{summary()},
-and \code{\link[=backtest_report]{backtest_report()}} with the sections that can be computed.
+\code{\link[=lorenz_curve]{lorenz_curve()}}, \code{\link[=bias_table]{bias_table()}}, \code{\link[=calibration_moments]{calibration_moments()}}, \code{\link[=calibration_test]{calibration_test()}},
+\code{\link[=autocalibration_test]{autocalibration_test()}} for up to 200 groups, \code{\link[=residual_curve]{residual_curve()}}, \code{summary()}, and
+\code{\link[=backtest_report]{backtest_report()}} with the sections that can be computed.
 \item For a mean or a probability also: \code{\link[=decompose_score]{decompose_score()}}, \code{\link[=reliability_curve]{reliability_curve()}} without a band,
-\code{\link[=recalibrate]{recalibrate()}}, \code{\link[=tweedie_curve]{tweedie_curve()}}, \code{\link[=suggest_scores]{suggest_scores()}}, \code{\link[=auc_table]{auc_table()}} and \code{\link[=decision_table]{decision_table()}}.
+\code{\link[=recalibrate]{recalibrate()}} but for \code{"glm"}, \code{\link[=lift_table]{lift_table()}}, \code{\link[=tweedie_curve]{tweedie_curve()}}, \code{\link[=suggest_scores]{suggest_scores()}},
+\code{\link[=auc_table]{auc_table()}}, \code{\link[=roc_points]{roc_points()}}, \code{\link[=decision_table]{decision_table()}} and \code{\link[=net_benefit]{net_benefit()}}.
+\item For a quantile also: \code{\link[=exceedance_test]{exceedance_test()}}, without its tests of independence.
 \item For sets of quantiles and for classes, given as \code{predicted = list(a = c(...), ...)}: the first
-list but for \code{\link[=gini_table]{gini_table()}}, with some scans for each \link[=components]{component}. Sets of
-quantiles also get \code{\link[=wis_table]{wis_table()}}, and classes \code{\link[=decompose_score]{decompose_score()}} and \code{\link[=reliability_curve]{reliability_curve()}}.
-Classes that are text have no order there, and so no ranked probability score.
+list but for the Gini index and its curve, with some scans for each \link[=components]{component}.
+Sets of quantiles also get \code{\link[=wis_table]{wis_table()}}, and classes \code{\link[=decompose_score]{decompose_score()}} and
+\code{\link[=reliability_curve]{reliability_curve()}}. Classes that are text have no order there, and so no ranked probability
+score.
 }
 
-For quantiles and expectiles, \code{observed} and a \code{skill} without a \code{reference} are \code{NA}, with a
-message. Everything else is refused with the reason and the \code{collect()} call that would do it:
-other targets, \code{\link[=dep_serial]{dep_serial()}}, scores that call an R function, whatever resamples (bands,
-\code{\link[=model_set]{model_set()}}, the test of MCB), fits of quantiles and expectiles, \code{\link[=autocalibration_test]{autocalibration_test()}},
-\code{\link[=murphy_dominance]{murphy_dominance()}}, \code{\link[=pit_table]{pit_table()}}, and results with a row for each value. Such an error has the
-further class \code{calibscore_error_lazy}.
+ROC and Lorenz curves have up to about 2,000 of their points, each of them exact. For quantiles
+and expectiles, \code{observed} and a \code{skill} without a \code{reference} are \code{NA}. A message says so.
+
+Everything else is refused with the reason and the \code{collect()} call that would do it: other
+targets, a series with one row for each time, scores that call an R function, whatever resamples
+(bands, \code{\link[=model_set]{model_set()}}, the test of MCB), fits of quantiles and expectiles,
+\code{\link[=calibration_summary]{calibration_summary()}}, \code{\link[=find_segments]{find_segments()}}, \code{\link[=monitor]{monitor()}}, \code{\link[=murphy_dominance]{murphy_dominance()}}, \code{\link[=pit_table]{pit_table()}}, and
+results with a row for each value. Such an error has the further class \code{calibscore_error_lazy}.
 
 \code{mcb} is found from the isotonic blocks' means, so its rounding error is relative to \code{unc}. That
 shows only for a nearly perfect model.
 
 A verb fetches at most \code{getOption("calibscore.max_fetch", 1e6)} rows of sums, and is refused
-beyond that. Groups, bins, a feature's levels and the blocks of an isotonic fit count towards it.
+beyond that. Groups, bins, levels, a panel's times and the blocks of an isotonic fit count
+towards it.
 }
 
 \section{Columns and expressions}{
@@ -56,29 +74,29 @@ follow the database's rules.
 
 \section{The table and the connection}{
 
-The backtest holds a query and a connection, and no rows. Each verb first compares the table's
-counts, ranges and sums with those that \code{backtest()} checked, and stops if they differ. Features
-are read as they are then. A verb scans the table several times, so copy one that is being
-written to, or is costly to compute, with \code{dplyr::compute()}, or work in a transaction that sees
+The backtest holds a query and a connection, and no rows. Each verb compares the table's counts,
+ranges and sums with those that \code{backtest()} checked, and stops if they differ. Features are read
+as they are then. A verb may scan the table several times, so copy one that is being written to,
+or is costly to compute, with \code{dplyr::compute()}, or work in a transaction that sees
 one snapshot.
 
 A backtest stops working when its connection closes, and in any other process: after
 \code{\link[=saveRDS]{saveRDS()}}, make it anew. Results and fits hold no connection.
 
-After each statement a condition of class \code{calibscore_query} is signalled, with its \code{sql} and the
-number of \code{rows} fetched. \code{\link[=withCallingHandlers]{withCallingHandlers()}} can log them.
+After each statement a condition of class \code{calibscore_query} is signalled, with its \code{sql}, the
+number of \code{rows} fetched, and whether it was a \code{scan} of the table. \code{\link[=withCallingHandlers]{withCallingHandlers()}} can
+log them.
 }
 
 \section{Engines}{
 
-\itemize{
-\item \strong{Run}: the tests compare the verbs with their results in memory, to 1e-8, on SQLite 3.40
-(RSQLite), PostgreSQL 15 (RPostgres) and DuckDB 2.0 (duckdb).
-\item \strong{Not run}: Spark. The SQL for Spark 3.1 or later has been checked against Spark's
-documentation and grammar only.
-\item \strong{Not run, and not checked}: any other engine. It gets standard SQL with \code{WITH}, \code{VALUES},
-windows and \code{LIMIT}, and \code{backtest()} refuses it if a trial statement fails.
-}
+The tests compare the verbs with their results in memory, to 1e-8, on SQLite (RSQLite),
+PostgreSQL 15 (RPostgres) and DuckDB (duckdb). A shorter set runs on Spark 3.5 (sparklyr), on one
+machine.
+
+No other engine or driver has been run. Spark through odbc gets Spark's SQL. Any other engine
+gets standard SQL with \code{WITH}, \code{VALUES}, windows and \code{LIMIT}, and \code{backtest()} refuses it if a
+trial statement fails.
 }
 
 \examples{

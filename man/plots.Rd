@@ -106,6 +106,8 @@ scores or features. A model keeps its colour when others are left out.
    \code{\link[=murphy_dominance]{murphy_dominance()}} \tab the range of the difference of two curves, and the verdict \cr
    \code{\link[=decision_table]{decision_table()}} \tab the rates at one threshold, or their curves over several \cr
    \code{\link[=suggest_scores]{suggest_scores()}} \tab each score's coefficient of variation \cr
+   \code{\link[=find_segments]{find_segments()}} \tab each segment's estimate and interval, with its rule in words \cr
+   \code{\link[=monitor]{monitor()}} \tab the e-values over time, their threshold and the first alarms \cr
    \code{summary()} \tab each model's bias and mean score \cr
    \code{\link[=backtest]{backtest()}} \tab its reliability curves if it has any, and else its ranking \cr
    \code{\link[=recalibrate]{recalibrate()}} \tab the corrected predictions, or the factors or shifts \cr
