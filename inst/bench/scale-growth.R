@@ -36,7 +36,7 @@ time_shape <- function(shape, n) {
   by <- intersect("group", names(data))
   make <- function(target = NULL) backtest(data, "y", !!models, target, by = !!by)
   seconds <- function(verb) {
-    bench$timed(function() suppressWarnings(verb(make)), 0.1, patience = Inf)$seconds
+    bench$timed(function() suppressWarnings(verb(make)), 0.1, patience = 1)$seconds
   }
   list(rows = nrow(data), seconds = vapply(verbs, seconds, 0))
 }

@@ -3,7 +3,6 @@ bench <- new.env()
 sys.source("speed-tools.R", bench)
 rlang::check_installed("scoringutils")
 
-goal <- 30
 quantile_levels <- c(0.01, 0.025, 1:19 / 20, 0.975, 0.99)
 unit <- c("location", "forecast_date", "horizon")
 
@@ -55,7 +54,7 @@ contest <- function(table, data) {
     table = table, rows = nrow(data), models = nrow(own$value),
     peer_version = format(utils::packageVersion("scoringutils")), peer_seconds = other$seconds,
     seconds = own$seconds, one_thread_seconds = single$seconds, ratio = other$seconds / own$seconds,
-    goal = goal, gap = gap
+    gap = gap
   )
 }
 

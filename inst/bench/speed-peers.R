@@ -3,9 +3,9 @@ bench <- new.env()
 sys.source("speed-tools.R", bench)
 rlang::check_installed(c("collapse", "MetricsWeighted", "monotone", "pROC", "reliabilitydiag"))
 
-# A contest holds our work, the peers' work, the ratio aimed at, and how far two results lie apart.
-contest <- function(goal, ours, peers, gap = relative_gap, tolerance = 1e-9) {
-  list(goal = goal, ours = ours, peers = peers, gap = gap, tolerance = tolerance)
+# A contest holds our work, the peers' work, and how far two results lie apart.
+contest <- function(ours, peers, gap = relative_gap, tolerance = 1e-9) {
+  list(ours = ours, peers = peers, gap = gap, tolerance = tolerance)
 }
 
 relative_gap <- function(ours, theirs) {
@@ -13,7 +13,7 @@ relative_gap <- function(ours, theirs) {
 }
 
 mean_score_contest <- function(data, score, formula, metric, ...) {
-  contest(20, function() mean_score(data$y, data$z, score), list(
+  contest(function() mean_score(data$y, data$z, score), list(
     "base R" = function() formula(data$y, data$z),
     MetricsWeighted = function() metric(data$y, data$z, ...)
   ))
@@ -51,11 +51,11 @@ mean_decomposition_contest <- function(data) {
     c(gamma_deviance(data$y, data$z) - refitted, unc - refitted, unc)
   }
   gap <- function(ours, theirs) relative_gap(c(ours$mcb, ours$dsc, ours$unc), theirs)
-  contest(10, ours, list("order() + monotone" = peer), gap, 1e-8)
+  contest(ours, list("order() + monotone" = peer), gap, 1e-8)
 }
 
 # order() gives no value to agree with, so the score and the uncertainty come from their formulas.
-order_contest <- function(data, goal, target, power) {
+order_contest <- function(data, target, power) {
   loss <- function(z) {
     stats::weighted.mean(abs((z >= data$y) - target$level) * abs(z - data$y)^power, data$w)
   }
@@ -64,14 +64,14 @@ order_contest <- function(data, goal, target, power) {
     relative_gap(c(ours$score, ours$unc), c(loss(data$z), unc))
   }
   ours <- function() decompose_score(backtest(data, "y", "z", target, weights = "w"))
-  contest(goal, ours, list("order()" = function() order(data$z, method = "radix")), gap, 1e-8)
+  contest(ours, list("order()" = function() order(data$z, method = "radix")), gap, 1e-8)
 }
 
 murphy_contest <- function(data) {
   theta <- seq(100, 10000, length.out = 100L)
   peer <- function() MetricsWeighted::murphy_diagram(data$y, data$z, theta = theta, plot = FALSE)
   contest(
-    200, function() murphy_curve(backtest(data, "y", "z"), theta), list(MetricsWeighted = peer),
+    function() murphy_curve(backtest(data, "y", "z"), theta), list(MetricsWeighted = peer),
     function(ours, theirs) relative_gap(ours$score, theirs$predicted)
   )
 }
@@ -79,7 +79,7 @@ murphy_contest <- function(data) {
 auc_contest <- function(data) {
   peer <- function() pROC::auc(data$y, data$z, levels = 0:1, direction = "<", algorithm = 2L)
   contest(
-    20, function() auc_table(backtest(data, "y", "z")), list(pROC = peer),
+    function() auc_table(backtest(data, "y", "z")), list(pROC = peer),
     function(ours, theirs) relative_gap(ours$auc, as.double(theirs))
   )
 }
@@ -94,7 +94,7 @@ bias_contest <- function(data) {
   }
   peers <- list(collapse = function() peer(1L), collapse = function() peer(2L))
   contest(
-    1, function() bias_table(backtest(data, "y", "z"), "level"), peers,
+    function() bias_table(backtest(data, "y", "z"), "level"), peers,
     function(ours, theirs) relative_gap(c(ours$bias, ours$se), theirs)
   )
 }
@@ -111,7 +111,7 @@ band_contest <- function(data) {
   }
   width <- function(x, band) mean(stats::approx(x, band$upper - band$lower, 5:95 / 100)$y)
   gap <- function(ours, theirs) relative_gap(width(ours$prediction, ours), width(theirs$x, theirs))
-  contest(20, ours, list(reliabilitydiag = peer), gap, 0.1)
+  contest(ours, list(reliabilitydiag = peer), gap, 0.1)
 }
 
 contests <- function(n) {
@@ -119,8 +119,8 @@ contests <- function(n) {
   events <- bench$events(n)
   c(score_contests(claims, events), list(
     "Decomposition, mean" = mean_decomposition_contest(claims),
-    "Decomposition, weighted quantile" = order_contest(claims, 1 / 2, target_quantile(0.9), 1),
-    "Decomposition, weighted expectile" = order_contest(claims, 1 / 3, target_expectile(0.9), 2),
+    "Decomposition, weighted quantile" = order_contest(claims, target_quantile(0.9), 1),
+    "Decomposition, weighted expectile" = order_contest(claims, target_expectile(0.9), 2),
     "Murphy curve, 100 thetas" = murphy_contest(claims),
     "AUC with its error" = auc_contest(events),
     "Bias by 20 levels, with errors" = bias_contest(claims)
@@ -143,16 +143,14 @@ run_contest <- function(contest, work, n) {
     work = work, rows = n, peer = peer,
     peer_version = if (nzchar(system.file(package = package))) getNamespaceVersion(package) else "",
     peer_seconds = peers[[best]]$seconds, lapply(ours, `[[`, "seconds"),
-    ratio = peers[[best]]$seconds / ours$seconds$seconds, goal = contest$goal,
+    ratio = peers[[best]]$seconds / ours$seconds$seconds,
     gap = gap, agrees = gap <= contest$tolerance
   )
 }
 
+all <- contests(1e6)
 table <- rbind(
-  bench$stack(c(1e6, 1e7), function(n) {
-    all <- contests(n)
-    bench$stack(all, run_contest, names(all), n)
-  }),
+  bench$stack(all, run_contest, names(all), 1e6),
   run_contest(band_contest(bench$events(1e5)), "Consistency band, 100 resamples", 1e5)
 )
 bench$record(table, "peers")

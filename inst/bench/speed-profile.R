@@ -1,4 +1,4 @@
-# Where the time goes at a million rows, in the two contests with the least room.
+# Where the time goes at a million rows, for two calls that are short enough for R's share to show.
 bench <- new.env()
 sys.source("speed-tools.R", bench)
 

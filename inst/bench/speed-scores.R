@@ -1,7 +1,6 @@
 # Each score against one pass over the same memory, and mean_score() on 100 rows.
 bench <- new.env()
 sys.source("speed-tools.R", bench)
-options(matprod = "blas")
 
 score_inputs <- function(n) {
   claims <- bench$claims(n)
@@ -24,19 +23,12 @@ score_inputs <- function(n) {
   )
 }
 
-# The pass is the core's plainest loop, a sum of each column, on the same threads.
-one_pass <- function(input) {
-  view <- list(offsets = c(0, length(input$y)), y = input$y, max_weight = 1, lag = 0)
-  z <- as.matrix(input$z)
-  columns <- c(list(input$y), lapply(seq_len(ncol(z)), function(j) z[, j]))
-  function() calibscore:::core_quick_means(view, lapply(columns, function(x) list(given = x)))
-}
-
-time_score <- function(input) {
+# The pass is the mean squared error of as many rows, which runs at the speed of memory.
+time_score <- function(input, pass) {
   seconds <- function(work, ...) bench$with_options(list(...), bench$timed(work, 0.15)$seconds)
   work <- function() mean_score(input$y, input$z, input$score)
   data.frame(
-    score = input$score$name, rows = length(input$y), pass_seconds = seconds(one_pass(input)),
+    score = input$score$name, rows = length(input$y), pass_seconds = seconds(pass),
     seconds = seconds(work), one_thread_seconds = seconds(work, calibscore.threads = 1L),
     portable_seconds = seconds(work, calibscore.kernels = "portable")
   )
@@ -56,7 +48,9 @@ time_small <- function(score, data, formula) {
   )
 }
 
-bench$record(bench$stack(score_inputs(1e7), time_score), "scores")
+inputs <- score_inputs(1e6)
+pass <- with(inputs[[1L]], function() mean_score(y, z, score))
+bench$record(bench$stack(inputs, time_score, list(pass)), "scores")
 
 claims <- bench$claims(100L)
 bench$record(rbind(

@@ -1,6 +1,8 @@
 # What the parts of the benchmark share. Each reads this file into an environment of its own.
 library(calibscore)
-options(calibscore.threads = 2L, cli.progress_show_after = Inf, width = 150L)
+# Few machines have AVX-512, so the figures are those of AVX2 even where it is there.
+options(calibscore.threads = 2L, calibscore.kernels = "avx2")
+options(cli.progress_show_after = Inf, width = 150L)
 set.seed(1L)
 
 # The peers give t tests, so the parts use them too. speed-robust.R measures what the default adds.
@@ -57,6 +59,22 @@ measured <- function(work) {
   list(seconds = seconds, before = before, peak = proc_bytes("/proc/self/status", "VmHWM"))
 }
 
+# The time from Ctrl-C, pressed after `delay` seconds of the work, until R has the control again.
+stopping <- function(work, delay) {
+  stamp <- tempfile()
+  press <- sprintf("sleep %.3f; date +%%s.%%N > %s; kill -INT %d", delay, stamp, Sys.getpid())
+  stopped <- tryCatch(
+    {
+      system2("sh", c("-c", shQuote(press)), wait = FALSE)
+      work()
+      Sys.sleep(delay + 10)
+      stop("The interrupt was lost.")
+    },
+    interrupt = function(cause) as.double(Sys.time())
+  )
+  stopped - as.double(readLines(stamp))
+}
+
 stack <- function(x, fun, ...) {
   do.call(rbind, unname(Map(fun, x, ...)))
 }
@@ -67,8 +85,9 @@ machine <- function() {
     date = format(Sys.Date()), processor = proc_field("/proc/cpuinfo", "model name"),
     cores = parallel::detectCores(),
     memory_gb = round(proc_bytes("/proc/meminfo", "MemTotal") / 1e9),
-    kernels = calibscore:::core_kernel_paths()[[1L]], system = utils::osVersion,
-    r = format(getRversion()), compiler = system(paste(compiler, "--version"), intern = TRUE)[[1L]],
+    kernels = setdiff(calibscore:::core_kernel_paths(), "avx512")[[1L]],
+    system = utils::osVersion, r = format(getRversion()),
+    compiler = system(paste(compiler, "--version"), intern = TRUE)[[1L]],
     calibscore = format(utils::packageVersion("calibscore"))
   )
 }

@@ -61,6 +61,12 @@ CALIB_INLINE double lane_min(Vec v) {
 
 CALIB_INLINE double lane_max(Vec v) { return -lane_min(-v); }
 
+CALIB_INLINE Key lane_or(Bits x) {
+  Key all = 0;
+  for (std::size_t lane = 0; lane < kLanes; ++lane) all |= x[lane];
+  return all;
+}
+
 // log(y / z) = whole + 2 s + tail. The parts stay apart, so that a deviance can cancel the leading
 // term on paper rather than in floating point.
 struct LogRatio {

@@ -23,19 +23,20 @@ CALIB_INLINE void sweep(Step& step, const double* a, const double* b, const doub
 }
 
 struct ExtentStep {
-  Vec min, max, poisoned, fraction;
+  Vec min, max, fraction;
+  Bits poisoned;
   CALIB_INLINE void operator()(Vec x, Vec /*unused*/, Vec /*unused*/) {
     min = vmin(x, min);
     max = vmax(x, max);
-    poisoned += 0.0 * x;
+    poisoned |= bits_of(vabs(0.0 * x));
     fraction = vmax(vabs(x * (1.0 - x)), fraction);
   }
 };
 
 CALIB_TARGET inline Extent extent_block(const double* x, std::size_t n) {
-  ExtentStep step{splat(kInf), splat(-kInf), splat(0), splat(0)};
+  ExtentStep step{splat(kInf), splat(-kInf), splat(0), Bits{}};
   sweep(step, x, x, nullptr, n);
-  return {lane_min(step.min), lane_max(step.max), lane_sum(step.poisoned) == 0,
+  return {lane_min(step.min), lane_max(step.max), lane_or(step.poisoned) == 0,
           lane_max(step.fraction) == 0};
 }
 

@@ -83,12 +83,6 @@ struct LogLossStep {
   }
 };
 
-CALIB_INLINE Key lane_or(Bits x) {
-  Key all = 0;
-  for (std::size_t lane = 0; lane < kLanes; ++lane) all |= x[lane];
-  return all;
-}
-
 CALIB_TARGET inline double log_loss_total(const double* /*parameters*/, const double* y,
                                           const double* z, std::size_t n) {
   LogLossStep step{{splat(1), Bits{}}, splat(1), Bits{}};

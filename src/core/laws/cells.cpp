@@ -56,7 +56,8 @@ __attribute__((noinline)) std::uint32_t add_cell(Cells<Sums>& cells, std::size_t
   return static_cast<std::uint32_t>(cells.size());
 }
 
-// `add(read, cell_of)` adds a block; cell_of(i, slot) gives the sums of a slot in row i's column.
+// `add(read, locate)` adds a block; locate(slots) gives, for each row, the sums of its slot in its
+// column. Finding all of them first keeps the additions from waiting for their addresses.
 template <class Sums, class Add>
 Cells<Sums> sum_cells(const Executor& executor, const Rows& group, const Term& term,
                       const Column& z, const Scales& scales, std::size_t slots, Add&& add) {
@@ -66,10 +67,17 @@ Cells<Sums> sum_cells(const Executor& executor, const Rows& group, const Term& t
     Codes columns;
     Read read;
     read.w.fill(1);
-    const auto cell_of = [&, place_of = places.data()](std::size_t i, std::size_t slot) -> Sums& {
-      const std::size_t key = columns[i] * slots + slot;
-      if (place_of[key] == 0) place_of[key] = add_cell(cells, key);
-      return cells[place_of[key] - 1].second;
+    std::array<Sums*, kBlock> found;
+    const auto locate = [&](Codes& slot) -> const auto& {
+      std::uint32_t* place_of = places.data();
+      const std::size_t size = read.block.size;
+      for (std::size_t i = 0; i < size; ++i) {
+        const std::size_t key = columns[i] * slots + slot[i];
+        if (place_of[key] == 0) place_of[key] = add_cell(cells, key);
+        slot[i] = static_cast<int>(place_of[key] - 1);
+      }
+      for (std::size_t i = 0; i < size; ++i) found[i] = &cells[slot[i]].second;
+      return found;
     };
     for_each_block(inner, piece.slice, [&](const Slice& block, std::size_t) {
       read.block = block;
@@ -83,7 +91,7 @@ Cells<Sums> sum_cells(const Executor& executor, const Rows& group, const Term& t
       }
       read.y = group.y.read(block, buffers[0].data());
       read.z = z.read(block, buffers[1].data());
-      add(read, cell_of);
+      add(read, locate);
     });
   };
   const auto join = [](Cells<Sums>& into, const Cells<Sums>& from) {
@@ -159,8 +167,8 @@ struct SpreadRows {
   bool weighted;
   bool plain;
 
-  template <bool kSimple, class CellOf>
-  void add(const Read& read, const CellOf& cell_of) const {
+  template <bool kSimple>
+  void add(const Read& read, const std::array<SpreadSums*, kBlock>& cells) const {
     const SpreadRows own = *this;
     const double* y = read.y;
     const double* z = read.z;
@@ -171,9 +179,7 @@ struct SpreadRows {
       const double gap = predicted - own.per_unit * y[i];
       const double residual = kSimple ? gap : w * sides[static_cast<std::size_t>(gap >= 0)] * gap;
       const double square = residual * residual;
-      int slot = kPredictionLadder.rung(own.per_z * z[i]);
-      if (!kSimple && own.weighted) slot += kWeightLadder.rung(w) * own.heights;
-      SpreadSums& sums = cell_of(i, slot);
+      SpreadSums& sums = *cells[i];
       sums.n_weight += Pair{1, w};
       sums.predicted_nonzero += Pair{w * predicted, static_cast<double>(y[i] != 0)};
       sums.squares_cubes += Pair{square, square * residual};
@@ -182,10 +188,16 @@ struct SpreadRows {
     }
   }
 
-  template <class CellOf>
-  void operator()(const Read& read, const CellOf& cell_of) const {
+  template <class Locate>
+  void operator()(const Read& read, const Locate& locate) const {
+    const std::size_t size = read.block.size;
+    Codes slots;
+    for (std::size_t i = 0; i < size; ++i) slots[i] = kPredictionLadder.rung(per_z * read.z[i]);
+    for (std::size_t i = 0; weighted && i < size; ++i) {
+      slots[i] += kWeightLadder.rung(read.w[i]) * heights;
+    }
     const bool simple = plain && !weighted && sides[0] == 1;
-    simple ? add<true>(read, cell_of) : add<false>(read, cell_of);
+    simple ? add<true>(read, locate(slots)) : add<false>(read, locate(slots));
   }
 };
 
@@ -266,19 +278,23 @@ Table chance_cells(const Executor& executor, const Rows& rows, const std::vector
                         std::size_t first, const Executor& inner, Table& table) {
     const bool even = term.numbers.empty() && !group.w.present();
     const std::size_t slots = heights * (even ? 1 : 2 * kStakeLadder.rungs);
-    const auto add = [&](const Read& read, const auto& cell_of) {
+    const auto add = [&](const Read& read, const auto& locate) {
       Codes height = {};
       if (!quantile)
         kernels().locate(kChanceEdges.data(), kChanceEdges.size(), read.z, read.block.size,
                          height.data());
+      for (std::size_t i = 0; !even && i < read.block.size; ++i) {
+        const double stake = read.w[i] * read.phi[i];
+        const int rung = 2 * kStakeLadder.rung(stake) + static_cast<int>(stake < 0);
+        height[i] += rung * static_cast<int>(heights);
+      }
+      const auto& cells = locate(height);
       for (std::size_t i = 0; i < read.block.size; ++i) {
         const double stake = read.w[i] * read.phi[i];
         const double chance = quantile ? 1 - target.level : read.z[i];
         const double event = quantile ? static_cast<double>(read.y[i] > read.z[i]) : read.y[i];
         const auto tied = static_cast<double>(quantile && read.y[i] == read.z[i]);
-        const int rung = even ? 0 : 2 * kStakeLadder.rung(stake) + static_cast<int>(stake < 0);
-        cell_of(i, rung * heights + height[i])
-            .merge({static_cast<double>(stake != 0), read.w[i], stake, stake * stake,
+        cells[i]->merge({static_cast<double>(stake != 0), read.w[i], stake, stake * stake,
                     stake * chance, stake * stake * chance * (1 - chance), stake * event,
                     stake * tied});
       }

@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "core/base/buffer.h"
+#include "core/order/batches.h"
 #include "core/order/scan.h"
 #include "core/order/sort.h"
 
@@ -37,7 +38,11 @@ void order_by(const Executor& executor, const Column& ids, std::size_t size, con
               int* to) {
   const int* id = ids.integer;
   std::vector<int> places = zeros(static_cast<std::size_t>(extent_of(executor, ids, size).max) + 1);
-  for_each_position(executor, size, [&](std::size_t i) { ++places[id[i]]; });
+  for_each_block(executor, {nullptr, 0, size}, [&](const Slice& block, std::size_t) {
+    in_batches(
+        block.size, [own = id + block.begin](std::size_t i) { return own[i]; },
+        [counts = places.data()](std::size_t, int value) { ++counts[value]; });
+  });
   std::partial_sum(places.begin(), places.end(), places.begin());
   const auto row_at = [&](std::size_t i) {
     return from != nullptr ? from[i] : static_cast<int>(i + 1);

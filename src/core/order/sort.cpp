@@ -44,14 +44,15 @@ class BucketMap {
     std::array<std::uint32_t, kBlock> spots;
     kernels().spot(x, n, from_key(low_), from_key(high_), stretch_, spots.data());
     const int shift = kSampleBits + kFractionBits - bucket_bits_;
-#pragma GCC unroll 4
-    for (std::size_t i = 0; i < n; ++i) {
+    const auto bucket_of = [&](std::size_t i) {
       const Cell cell = cells_[spots[i] >> (32 - kCellBits)];
       const std::uint32_t fraction = (spots[i] >> (32 - kCellBits - kFractionBits)) & 0xFFFFU;
-      const std::uint32_t bucket = (cell.start + fraction * cell.count) >> shift;
+      return (cell.start + fraction * cell.count) >> shift;
+    };
+    in_batches(n, bucket_of, [=](std::size_t i, std::uint32_t bucket) {
       buckets[i] = static_cast<std::uint16_t>(bucket);
       ++counts[bucket];
-    }
+    });
   }
 
  private:
@@ -76,12 +77,11 @@ class BucketMap {
 template <class Record>
 void scatter_block(const Record* records, const std::uint16_t* buckets, std::size_t n,
                    std::size_t* places, Record* out, std::size_t last) {
-#pragma GCC unroll 4
-  for (std::size_t i = 0; i < n; ++i) {
-    const std::size_t place = places[buckets[i]]++;
+  const auto bucket_of = [=](std::size_t i) { return buckets[i]; };
+  take_places(n, bucket_of, places, [=](std::size_t i, std::size_t place) {
     out[place] = records[i];
     __builtin_prefetch(out + std::min(place + 128 / sizeof(Record), last), 1);
-  }
+  });
 }
 
 // Returns the buckets' bounds. The scatter is stable, so the number of shares does not show in it.

@@ -7,6 +7,7 @@
 #include <utility>
 
 #include "core/base/numeric.h"
+#include "core/order/batches.h"
 
 namespace calib {
 
@@ -42,27 +43,23 @@ void radix_passes(Record* records, std::size_t size, Record* scratch, Key low, i
   std::array<std::uint32_t, kMaxDigits> major;
   std::fill_n(minor.begin(), digits, 0);
   std::fill_n(major.begin(), digits, 0);
-#pragma GCC unroll 4
-  for (std::size_t i = 0; i < size; ++i) {
-    const Key prefix = (records[i].key - low) >> shift;
+  const auto prefix_at = [=](std::size_t i) { return (records[i].key - low) >> shift; };
+  in_batches(size, prefix_at, [&](std::size_t, Key prefix) {
     ++minor[prefix & (digits - 1)];
     ++major[prefix >> bits];
-  }
+  });
   std::uint32_t minor_start = 0;
   std::uint32_t major_start = 0;
   for (std::size_t d = 0; d < digits; ++d) {
     minor_start += std::exchange(minor[d], minor_start);
     major_start += std::exchange(major[d], major_start);
   }
-#pragma GCC unroll 4
-  for (std::size_t i = 0; i < size; ++i) {
-    scratch[minor[((records[i].key - low) >> shift) & (digits - 1)]++] = records[i];
-  }
-  const int major_shift = shift + bits;
-#pragma GCC unroll 4
-  for (std::size_t i = 0; i < size; ++i) {
-    records[major[(scratch[i].key - low) >> major_shift]++] = scratch[i];
-  }
+  take_places(
+      size, [=](std::size_t i) { return prefix_at(i) & (digits - 1); }, minor.data(),
+      [=](std::size_t i, std::size_t place) { scratch[place] = records[i]; });
+  take_places(
+      size, [=](std::size_t i) { return (scratch[i].key - low) >> (shift + bits); }, major.data(),
+      [=](std::size_t i, std::size_t place) { records[place] = scratch[i]; });
 }
 
 // Returns whether there may be ties. Unless all keys are equal, `scratch` holds `size` records.

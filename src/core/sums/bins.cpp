@@ -1,5 +1,6 @@
 #include "core/sums/bins.h"
 
+#include "core/order/batches.h"
 #include "core/sums/units.h"
 
 namespace calib {
@@ -44,15 +45,15 @@ class BinOrder {
     for_each_block(executor, stretch, [&](const Slice block, std::size_t offset) {
       int* bins = &places_[offset];
       binning.read(block, bins);
-#pragma GCC unroll 4
-      for (std::size_t i = 0; i < block.size; ++i) ++ends[bins[i]];
+      in_batches(
+          block.size, [=](std::size_t i) { return bins[i]; }, [=](std::size_t, int bin) { ++ends[bin]; });
     });
     for (std::size_t b = 0, start = 0; b < binning.bins; ++b)
       start += std::exchange(ends[b], start);
     int* places = places_.data();
-    const std::size_t size = stretch.size;
-#pragma GCC unroll 4
-    for (std::size_t i = 0; i < size; ++i) places[i] = ends[places[i]]++;
+    take_places(
+        stretch.size, [=](std::size_t i) { return places[i]; }, ends,
+        [=](std::size_t i, int place) { places[i] = place; });
   }
 
   void arrange(const Executor& executor, const Column& x, double* out) const {
@@ -61,11 +62,10 @@ class BinOrder {
       const double* values = x.read(block, buffer.data());
       const int* places = &places_[offset];
       const double* ahead = x.ahead(block, stretch_, values);
-#pragma GCC unroll 4
-      for (std::size_t i = 0; i < block.size; ++i) {
-        __builtin_prefetch(ahead + i);
-        out[places[i]] = values[i];
-      }
+      for (std::size_t i = 0; i < block.size; i += 8) __builtin_prefetch(ahead + i);
+      in_batches(
+          block.size, [=](std::size_t i) { return places[i]; },
+          [=](std::size_t i, int place) { out[place] = values[i]; });
     });
   }
 

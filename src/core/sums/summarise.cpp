@@ -134,19 +134,25 @@ void stream_units(const Executor& executor, const Job& job, std::size_t group,
   stream.finish(executor);
 }
 
-// The same for the clusters of a single group. To fetch a cluster's rows would miss the cache for
-// each column; to read the rows as they lie and add them to their cluster misses it once.
-void gather_clusters(const Executor& executor, const Job& job, const GroupMoments& moments,
-                     std::size_t last_id, SpreadSink& sink) {
+// By cluster and series, the sums of the centred terms of some rows of a single group.
+struct ClusterSums {
+  std::vector<Sum> sums;
+  std::vector<bool> seen;
+};
+
+// To fetch a cluster's rows would miss the cache for each column; to read the rows as they lie and
+// add them to their cluster misses it once.
+ClusterSums sum_clusters(const Executor& executor, const Job& job, const GroupMoments& moments,
+                         const Slice& slice, std::size_t last_id) {
   const std::size_t count = job.series.size();
   std::vector<Sum> sums;
   reserve_large(sums, (last_id + 1) * count);
   sums.resize((last_id + 1) * count);
   std::vector<bool> seen(last_id + 1);
-  SeriesReader reader(job.rows, job.measures, job.unordered.all());
+  SeriesReader reader(job.rows, job.measures, slice);
   std::array<std::size_t, kBlock> ids;
   Block buffer;
-  for_each_block(executor, job.unordered.all(), [&](const Slice& block, std::size_t) {
+  for_each_block(executor, slice, [&](const Slice& block, std::size_t) {
     for (std::size_t i = 0; i < block.size; ++i) {
       ids[i] = static_cast<std::size_t>(job.rows.dependence.step[block.row(i)]);
       seen[ids[i]] = true;
@@ -162,11 +168,28 @@ void gather_clusters(const Executor& executor, const Job& job, const GroupMoment
       }
     }
   });
+  return {std::move(sums), std::move(seen)};
+}
+
+// As stream_units(). Each half of the rows has sums of its own, whatever the number of threads.
+void gather_clusters(const Executor& executor, const Job& job, const GroupMoments& moments,
+                     std::size_t last_id, SpreadSink& sink) {
+  const std::size_t count = job.series.size();
+  const Slice all = job.unordered.all();
+  const std::size_t half = (all.size + 1) / 2;
+  std::array<ClusterSums, 2> halves;
+  executor.run(halves.size(), all.size, [&](std::size_t h, const Executor& inner) {
+    halves[h] = sum_clusters(inner, job, moments, all.part(h * half, half), last_id);
+  });
   Entries entries(count);
   for (std::size_t id = 0; id <= last_id; ++id) {
     if (id % kBlock == 0) executor.poll();
-    if (!seen[id]) continue;
-    for (std::size_t s = 0; s < count; ++s) entries[s] = {s, sums[id * count + s].value()};
+    if (!halves[0].seen[id] && !halves[1].seen[id]) continue;
+    for (std::size_t s = 0; s < count; ++s) {
+      Sum sum = halves[0].sums[id * count + s];
+      sum.add(halves[1].sums[id * count + s]);
+      entries[s] = {s, sum.value()};
+    }
     sink.count(entries);
     sink.add(0, entries);
   }
@@ -182,7 +205,7 @@ std::size_t last_gathered_id(const Job& job) {
   const Slice all = job.unordered.all();
   for (std::size_t i = 0; i < all.size; ++i)
     last = std::max(last, rows.dependence.step[all.row(i)]);
-  return last * job.series.size() <= 2 * rows.size() ? last : 0;
+  return last * job.series.size() <= rows.size() ? last : 0;
 }
 
 // The terms must be centred before they are summed into units, so dependence costs a second pass.
