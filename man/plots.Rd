@@ -37,7 +37,7 @@
 
 \method{autoplot}{calibscore_reliability}(object, ..., scale = "auto")
 
-\method{autoplot}{calibscore_residuals}(object, ..., scale = "auto")
+\method{autoplot}{calibscore_residuals}(object, ..., scale = "auto", binned = NULL)
 
 \method{autoplot}{calibscore_backtest}(object, ...)
 
@@ -62,6 +62,9 @@ an inverse hyperbolic sine, which is linear near 0.}
 
 \item{over_time}{Flag: draw the exceedances over time, or else their rates? \code{NULL} does the first
 for up to 12 series.}
+
+\item{binned}{Flag: draw the means of residuals in bins? \code{NULL} does so for quantiles, events and
+outcomes that are mostly 0.}
 }
 \value{
 A ggplot, which \code{plot()} returns invisibly.
