@@ -197,6 +197,8 @@ most_resampled <- function(bt) {
 #' @param conf_level Number.
 #' @noRd
 run_ordering <- function(bt, conf_level) {
+  # The curves are only drawn, so points that no pixel could tell apart are left out.
+  bt$curve_resolution <- 1e-4
   if (predicts_risks(bt)) {
     index <- attempt(auc_table(bt, conf_level = conf_level))
     return(list(ordering = attempt(roc_points(bt)), index = index))

@@ -48,5 +48,8 @@ SEXP core_gini_influence(SEXP view, SEXP z) {
 
 // [[Rcpp::export(rng = false)]]
 Rcpp::List core_rank_curve(SEXP view, SEXP z, bool roc) {
-  return bind::table(calib::rank_curve(bind::executor(), bind::rows(view), bind::column(z), roc));
+  SEXP given = bind::element(view, "curve_resolution");
+  const double resolution = Rf_isNull(given) == TRUE ? 0 : Rf_asReal(given);
+  return bind::table(
+      calib::rank_curve(bind::executor(), bind::rows(view), bind::column(z), roc, resolution));
 }

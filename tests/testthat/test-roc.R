@@ -36,3 +36,18 @@ test_that("one class gives NA with the reason, and other outcomes an error", {
     expect_refusal(verb(backtest_of(c(0, 0.5), 0.2)), "0 or 1.*row 2.*gini_table")
   }
 })
+
+test_that("a curve for drawing keeps exact points, its ends, and both ends of each long step", {
+  set.seed(1)
+  z <- c(runif(5000), rep(0.5, 500))
+  bt <- backtest(data.frame(y = runif(5500) < z, z = z), y, z)
+  all <- roc_points(bt)
+  bt$curve_resolution <- 0.01
+  some <- roc_points(bt)
+  at <- match(some$threshold, all$threshold)
+  expect_lt(nrow(some), 250L)
+  expect_identical(range(at), c(1L, nrow(all)))
+  expect_identical(some$hit_rate, all$hit_rate[at])
+  steps <- abs(diff(some$hit_rate)) + abs(diff(some$false_alarm_rate))
+  expect_lt(max(steps[abs(diff(at)) > 1L]), 0.01)
+})

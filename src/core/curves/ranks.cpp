@@ -227,9 +227,10 @@ std::vector<double> gini_influence(const Executor& executor, const Rows& rows, c
   return indices;
 }
 
-Table rank_curve(const Executor& executor, const Rows& rows, const Column& z, bool roc) {
+Table rank_curve(const Executor& executor, const Rows& rows, const Column& z, bool roc,
+                 double resolution) {
   Table table({"group", "threshold", "x", "y"});
-  table.reserve(rows.size() + rows.groups());
+  if (resolution == 0) table.reserve(rows.size() + rows.groups());
   const double binary = roc ? 1 : 0;
   const Column y = rows.y.scaled(roc ? 1 : rows.sum_scale());
   std::size_t ties = 0;
@@ -240,12 +241,13 @@ Table rank_curve(const Executor& executor, const Rows& rows, const Column& z, bo
     std::array<Sum, 2> total;
     std::array<Sum, 2> below;
     const auto sweep = [&](std::array<Sum, 2>& sums, auto&& after_tie) {
-      for_each_tie(records, leaves.size(), binary, [&](std::size_t begin, std::size_t, Masses tie) {
-        if (++ties % 4096 == 0) executor.poll();
-        sums[0].add(tie.a);
-        sums[1].add(tie.b);
-        after_tie(from_key(records[begin].key));
-      });
+      for_each_tie(records, leaves.size(), binary,
+                   [&](std::size_t begin, std::size_t end, Masses tie) {
+                     if (++ties % 4096 == 0) executor.poll();
+                     sums[0].add(tie.a);
+                     sums[1].add(tie.b);
+                     after_tie(from_key(records[begin].key), end);
+                   });
     };
     const auto share = [&](std::size_t k) {
       Sum above = total[k];
@@ -255,9 +257,22 @@ Table rank_curve(const Executor& executor, const Rows& rows, const Column& z, bo
     const auto add_point = [&](double threshold) {
       table.add(g + 1, threshold, share(0), share(1));
     };
-    sweep(total, [](double) {});
+    sweep(total, [](double, std::size_t) {});
     add_point(-kInf);
-    sweep(below, add_point);
+    // A point is left out if the one after it is still within the resolution of the last one kept.
+    const auto progress = [&](double a, double b) {
+      return a / total[0].high() + b / total[1].high();
+    };
+    double kept = 0;
+    sweep(below, [&](double threshold, std::size_t end) {
+      const double here = progress(below[0].high(), below[1].high());
+      if (end + 1 < leaves.size() && records[end].key != records[end + 1].key) {
+        const Masses next = masses_of(records[end], binary);
+        if (here + progress(next.a, next.b) - kept < resolution && resolution > 0) return;
+      }
+      kept = here;
+      add_point(threshold);
+    });
   }
   return table;
 }

@@ -24,6 +24,8 @@ std::vector<double> gini_influence(const Executor& executor, const Rows& rows, c
 // For each group, the origin and then one row for each distinct z: group, threshold, x, y. For the
 // ROC curve these are the shares of non-events and of events above the threshold, for the Lorenz
 // curve the shares of w and of w y at or below it.
-Table rank_curve(const Executor& executor, const Rows& rows, const Column& z, bool roc);
+// With a `resolution`, points are left out that lie closer than that to their neighbours.
+Table rank_curve(const Executor& executor, const Rows& rows, const Column& z, bool roc,
+                 double resolution = 0);
 
 }  // namespace calib

@@ -68,7 +68,7 @@ Cells<Sums> sum_cells(const Executor& executor, const Rows& group, const Term& t
     Read read;
     read.w.fill(1);
     std::array<Sums*, kBlock> found;
-    const auto locate = [&](Codes& slot) -> const auto& {
+    const auto locate = [&](Codes & slot) -> const auto& {
       std::uint32_t* place_of = places.data();
       const std::size_t size = read.block.size;
       for (std::size_t i = 0; i < size; ++i) {
@@ -295,8 +295,8 @@ Table chance_cells(const Executor& executor, const Rows& rows, const std::vector
         const double event = quantile ? static_cast<double>(read.y[i] > read.z[i]) : read.y[i];
         const auto tied = static_cast<double>(quantile && read.y[i] == read.z[i]);
         cells[i]->merge({static_cast<double>(stake != 0), read.w[i], stake, stake * stake,
-                    stake * chance, stake * stake * chance * (1 - chance), stake * event,
-                    stake * tied});
+                         stake * chance, stake * stake * chance * (1 - chance), stake * event,
+                         stake * tied});
       }
     };
     const Cells<ChanceSums> cells =

@@ -46,7 +46,8 @@ class BinOrder {
       int* bins = &places_[offset];
       binning.read(block, bins);
       in_batches(
-          block.size, [=](std::size_t i) { return bins[i]; }, [=](std::size_t, int bin) { ++ends[bin]; });
+          block.size, [=](std::size_t i) { return bins[i]; },
+          [=](std::size_t, int bin) { ++ends[bin]; });
     });
     for (std::size_t b = 0, start = 0; b < binning.bins; ++b)
       start += std::exchange(ends[b], start);
