@@ -7,7 +7,7 @@ report_sections <- function(study) {
   reliability <- c(
     reliability_section(study), autocalibration_subsection(study), pit_subsection(study)
   )
-  bias_heading <- if (predicts_means(study$bt)) "Actual over expected" else "Bias"
+  bias_heading <- if (predicts_amounts(study$bt)) "Actual over expected" else "Bias"
   list(
     html_section("Findings", findings_section(study)),
     html_section("Ranking", ranking_section(study)),
@@ -159,6 +159,9 @@ murphy_section <- function(study) {
 }
 
 ordering_section <- function(study) {
+  if (is.null(study$ordering$result) && !predicts_amounts(study$bt)) {
+    return(NULL)
+  }
   index <- study$index$result
   columns <- intersect(c("model", "auc", "gini", "lower", "upper", "gini_normalized"), names(index))
   same_reason <- identical(study$index$reason, study$ordering$reason) && is.null(index)

@@ -29,7 +29,7 @@ scorecard_table <- function(study, card) {
   cells <- scorecard_cells(study, card)
   tones <- list(
     "Among the best?" = ifelse(card$among_best, "good", NA),
-    "Calibrated?" = ifelse(card$calibrated, "good", "bad"),
+    "Calibrated?" = ifelse(card$calibrated, ifelse(has_warning_light(card), "fair", "good"), "bad"),
     "Traffic light" = c(green = "good", yellow = "fair", red = "bad")[card[["zone"]]]
   )
   columns <- Map(function(text, heading) {
@@ -65,6 +65,7 @@ scorecard_cells <- function(study, card) {
     "Among the best?" = if (length(study$bt$z) > 1L) ifelse(card$among_best, "Yes", "No"),
     "Calibrated?" = calibration_verdicts(study, card),
     "Actual / expected" = share("ratio"), "Events (expected)" = versus("events"),
+    "Mean error" = if (has("bias")) format_even(card$bias),
     Slope = fixed("slope", 2L), AUC = fixed("auc", 3L), Gini = fixed("gini", 3L),
     "Exceedances (expected)" = versus("exceedances"),
     "Traffic light" = if (has("zone")) as.character(card$zone)
@@ -83,6 +84,7 @@ calibration_verdicts <- function(study, card) {
   biased <- overall$model[is_supported(study, overall) & overall$group %in% card$group]
   verdicts <- ifelse(card$model %in% biased, "Biased overall", "Biased in parts")
   verdicts[which(card$calibrated)] <- "No bias found"
+  verdicts[which(card$calibrated & has_warning_light(card))] <- "In doubt"
   replace(verdicts, is.na(card$calibrated), "Not tested")
 }
 
@@ -93,11 +95,12 @@ calibration_verdicts <- function(study, card) {
 explain_scorecard <- function(study, card) {
   has <- function(name) !all(is.na(card[[name]]))
   c(
-    sprintf("The score (%s) measures errors, so lower is better.", study$scores[[1L]]),
+    sprintf("The score is the %s. It measures errors, so lower is better.", study$scores[[1L]]),
     if (has_gaps(study$bt)) "Scores are on each model's own rows; the order is by shared rows.",
     if (length(study$bt$z) > 1L) "A model is among the best if no other clearly beats it.",
     "It is calibrated if its predictions are neither too high nor too low, wherever one looks.",
     if (has("ratio")) "Actual over expected is ideally 100%, but errors can cancel in it.",
+    if (has("bias")) "The mean error is positive for predictions that are too high.",
     if (has("slope")) "The slope is ideally 1; under 1, the risks are too extreme.",
     if (has("auc")) "The AUC says how well rows are sorted: 0.5 is chance, and 1 is perfect.",
     if (has("gini")) "The Gini index says how well rows are sorted: 0 is chance; more is better.",
