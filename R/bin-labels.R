@@ -59,12 +59,6 @@ memory_whole <- function(bt, x) {
   rlang::is_integerish(x) || (count_kept(bt) < bt$n && rlang::is_integerish(x[bt$index]))
 }
 
-sql_whole <- function(bt, x) {
-  db <- bt$lazy
-  rows <- sql_select(db, NULL, c(f = x), NULL, db$where)
-  sql_aggregate(db, rows, NULL, c(broken = sql_count("f <> ROUND(f)")))$broken == 0
-}
-
 #' The ends of bins between quantiles, as text
 #' @param bt A backtest.
 #' @param feature List with `x` and a `template`.
@@ -153,12 +147,6 @@ memory_bin_minima <- function(bt, binning) {
   # Against outcomes of 0, a mean's V is the feature itself.
   view <- replace(ungrouped(bt), c("y", "magnitude"), list(integer(bt$n), 1))
   in_core(core_bin_residuals(view, binning, list(binning$x), target_mean()))
-}
-
-sql_bin_minima <- function(bt, binning) {
-  query <- sql_add_bins(bt$lazy, sql_rows(bt, c(f = binning$x)), binning, to = "bin")
-  cells <- sql_aggregate(bt$lazy, query, "bin", c(lowest = "MIN(f)"))
-  vctrs::data_frame(bin = cells$bin, min = cells$lowest)
 }
 
 #' The significant digits, 15 or more, with which numbers are read back as they are
