@@ -111,8 +111,11 @@ bias_of_bins <- function(bt, binners, conf_level, whole) {
   )
   templates <- lapply(binners, `[[`, "template")
   warn_sparse(cells, "bin")
-  new_result(bt, "bias", "Bias", cells, columns, conf_level = conf_level, templates = templates) |>
-    with_method(bt, cells)
+  result <- new_result(
+    bt, "bias", "Bias", cells, columns, conf_level = conf_level, templates = templates,
+    ordered = names(Filter(function(binner) binner$ordered, binners))
+  )
+  with_method(result, bt, cells)
 }
 
 #' Counts as integers, where they fit
@@ -136,7 +139,8 @@ check_breaks <- function(breaks, features) {
   }
 }
 
-#' How to bin a feature: its `template`, and a `shared` binning or else a function for each `own`
+#' How to bin a feature: its `template`, whether it is `ordered`, and a `shared` binning or else a
+#' function for each `own`
 #' @param bt A backtest.
 #' @param feature Named list: one of `select_features()`.
 #' @param rule List of `bins`, `max_levels` and `equal`.
@@ -154,7 +158,8 @@ binner <- function(bt, feature, rule, breaks) {
     bin_feature(bt, values, rule$bins, edges, rule$max_levels, rule$equal)
   }
   list(
-    template = values$template, shared = if (!varies_by_model(feature[[1L]])) bin(bt, values),
+    template = values$template, ordered = is.ordered(values$x),
+    shared = if (!varies_by_model(feature[[1L]])) bin(bt, values),
     own = function(bt, model) bin(bt, get_feature(bt, feature[[1L]], model))
   )
 }

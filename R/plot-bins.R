@@ -30,7 +30,7 @@ has_own_outcomes <- function(data, by) {
 
 #' Slots in which levels that merely follow the alphabet count their numbers: B2 before B10
 #' @param slots Data frame of `part` and `bin`, sorted by the first.
-#' @param is_level Logical vector: which are not bins of numbers.
+#' @param is_level Logical vector: which are neither bins of numbers nor of an ordered factor.
 #' @noRd
 in_reading_order <- function(slots, is_level) {
   movable <- which(is_level & !is.na(slots$bin) & !grepl(" other levels?[)]+$", slots$bin))
@@ -72,7 +72,8 @@ place_bins <- function(sheet) {
   sorted <- order(stretch, is.na(data$bin), data$bin_from, data$bin_to, -tabulate(series)[series])
   keys <- vctrs::data_frame(part = stretch, bin = as.character(data$bin))
   slots <- vctrs::vec_unique(vctrs::vec_slice(keys, sorted))
-  slots <- in_reading_order(slots, is.na(data$bin_from[vctrs::vec_match(slots, keys)]))
+  is_level <- is.na(data$bin_from) & !data$feature %in% sheet$about[["ordered"]]
+  slots <- in_reading_order(slots, is_level[vctrs::vec_match(slots, keys)])
   at <- seq_len(nrow(slots)) + 2L * as.integer(slots$part)
   sheet$data$.slot <- at[vctrs::vec_match(keys, slots)]
   offset <- double(nrow(data))

@@ -70,6 +70,7 @@ test_that("levels in the alphabet's order count their numbers, and others stay a
   expect_identical(shown(brands), brands)
   expect_identical(shown(brands, factor, max_levels = 3), c(brands[1:3], "(1 other level)"))
   expect_identical(shown(c("0.25", "0.5", "2", "10", NA)), c("0.25", "0.5", "2", "10", "(missing)"))
+  expect_identical(shown(c("12 months", "2 years"), ordered), c("12 months", "2 years"))
   chosen <- c("B10", "B2", "B1")
   expect_identical(shown(chosen, function(x) factor(x, chosen)), chosen)
 })
