@@ -8,7 +8,9 @@
 #' @section Tables:
 #' * `dplyr::tbl(con, ...)`, where `con` is a DBI connection, a pool of them, or sparklyr's.
 #' * `arrow::open_dataset(...)`, and arrow's tables and queries. DuckDB computes these, so it must
-#'   be installed. It reads factors as text.
+#'   be installed. It reads factors as text. DuckDB streams a dataset of local Parquet files
+#'   itself. Other datasets, and queries such as `filter()` makes, pass through arrow, which reads
+#'   ahead and can take much memory: filter large files with duckplyr instead.
 #' * duckplyr's frames, such as `duckplyr::read_parquet_duckdb(...)`. A frame with
 #'   `prudence = "lavish"` is read into R, like any data frame.
 #'

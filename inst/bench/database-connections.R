@@ -27,10 +27,10 @@ start_spark <- function(home, quick = FALSE) {
     spark.driver.bindAddress = "127.0.0.1", sparklyr.gateway.address = "127.0.0.1",
     `sparklyr.shell.driver-memory` = if (master == "local[2]") "2g" else "900m",
     `sparklyr.shell.driver-java-options` = shQuote(java), sparklyr.gateway.routing = FALSE,
-    spark.executor.extraJavaOptions = java,
+    sparklyr.gateway.port = 10000L + Sys.getpid() %% 9000L, spark.executor.extraJavaOptions = java,
     spark.executor.memory = "900m", sparklyr.connect.enablehivesupport = FALSE,
     spark.sql.catalogImplementation = "in-memory", spark.sql.shuffle.partitions = 4L,
-    spark.sql.session.timeZone = "UTC", spark.local.dir = folder, sparklyr.connect.timeout = 90
+    spark.sql.session.timeZone = "UTC", spark.local.dir = folder, sparklyr.connect.timeout = 180
   )
   jar <- dir(file.path(home, "jars"), "^spark-core_")
   Sys.setenv(SPARK_HOME_VERSION = sub(".*-([0-9.]+)[.]jar$", "\\1", jar))

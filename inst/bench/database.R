@@ -1,4 +1,4 @@
-# Times each verb on a simulated portfolio in PostgreSQL, and counts its queries, the rows that it
+# Times each verb on a simulated portfolio in PostgreSQL, and counts its scans, the rows that it
 # fetches and the peak memory of R. Needs Linux, RPostgres and dbplyr.
 #
 #   Rscript inst/bench/database.R URI [ROWS] [FILE]
@@ -7,11 +7,10 @@
 # calibscore_benchmark there. `.ci/postgres.sh` can start a throw-away server.
 
 library(calibscore)
+source(system.file("bench", "database-connections.R", package = "calibscore"))
 
 arguments <- commandArgs(trailingOnly = TRUE)
-uri <- regmatches(arguments[1L], regexec("//(.+):(.+)@(.+):([0-9]+)/(.+)$", arguments[1L]))[[1L]]
-if (length(uri) == 0L) stop("Pass the URI of a PostgreSQL server.", call. = FALSE)
-rows <- if (length(arguments) > 1L) as.numeric(arguments[[2L]]) else 1e7
+rows <- if (length(arguments) > 1L) as.numeric(arguments[[2L]]) else 1e6
 file <- if (length(arguments) > 2L) arguments[[3L]] else "inst/bench/results/database.csv"
 
 #' Create the table, inside the server: skewed costs and rare events, with two models for each
@@ -49,7 +48,7 @@ processor_time <- function(pid) {
 #' @param pid Integer: the server's process, or `NA`.
 measure_verb <- function(call, models, scope, pid) {
   fetched <- integer()
-  count <- function(query) fetched <<- c(fetched, query$rows)
+  count <- function(query) if (query$scan) fetched <<- c(fetched, query$rows)
   gc()
   # This resets the kernel's record of the peak.
   writeLines("5", "/proc/self/clear_refs")
@@ -58,7 +57,7 @@ measure_verb <- function(call, models, scope, pid) {
   peak <- grep("^VmHWM", readLines("/proc/self/status"), value = TRUE)
   row <- data.frame(
     call = deparse1(call), models = models, seconds = round(time[["elapsed"]], 1L),
-    server_seconds = round(processor_time(pid) - before, 1L), queries = length(fetched),
+    server_seconds = round(processor_time(pid) - before, 1L), scans = length(fetched),
     fetched = sum(fetched), peak_mb = round(as.numeric(gsub("\\D", "", peak)) * 1024 / 1e6),
     load = scan("/proc/loadavg", n = 1L, quiet = TRUE)
   )
@@ -70,12 +69,12 @@ measure_verb <- function(call, models, scope, pid) {
 #' @param scored A lazy table.
 #' @param pid Integer: the server's process, or `NA`.
 measure_verbs <- function(scored, pid) {
-  classical <- function(...) backtest(scored, ..., weights = "exposure", inference = "classical")
+  weighted <- function(...) backtest(scored, ..., weights = "exposure")
   scope <- list2env(list(
     scored = scored,
-    costs = classical("cost", c("glm", "gbm")),
-    one = classical("cost", "gbm"),
-    lapses = classical("lapsed", "p_gbm")
+    costs = weighted("cost", c("glm", "gbm")),
+    one = weighted("cost", "gbm"),
+    lapses = weighted("lapsed", "p_gbm")
   ))
   two <- expression(
     backtest(scored, "cost", c("glm", "gbm"), weights = "exposure"),
@@ -85,7 +84,8 @@ measure_verbs <- function(scored, pid) {
   )
   one <- expression(
     decompose_score(one, score_gamma()), reliability_curve(one), recalibrate(one, "additive"),
-    gini_table(one), auc_table(lapses), decision_table(lapses, 0.2)
+    gini_table(one), auc_table(lapses), roc_points(lapses), decision_table(lapses, 0.2),
+    autocalibration_test(lapses)
   )
   models <- rep(2:1, c(length(two), length(one)))
   do.call(rbind, Map(measure_verb, as.list(c(two, one)), models, list(scope), pid))
@@ -93,10 +93,7 @@ measure_verbs <- function(scored, pid) {
 
 #' Run the benchmark, and write its results with the facts of the machine
 run_benchmark <- function() {
-  con <- DBI::dbConnect(
-    RPostgres::Postgres(),
-    user = uri[[2L]], password = uri[[3L]], host = uri[[4L]], port = uri[[5L]], dbname = uri[[6L]]
-  )
+  con <- connect_postgres(arguments[1L])
   on.exit(DBI::dbDisconnect(con))
   create_portfolio(con, rows)
   on.exit(DBI::dbExecute(con, "DROP TABLE calibscore_benchmark"), add = TRUE, after = FALSE)
@@ -104,7 +101,8 @@ run_benchmark <- function() {
   for (setting in c("max_parallel_workers_per_gather = 0", "work_mem = '256MB'", "jit = off")) {
     DBI::dbExecute(con, paste("SET", setting))
   }
-  pid <- if (uri[[4L]] == "127.0.0.1") DBI::dbGetQuery(con, "SELECT PG_BACKEND_PID()")[[1L]] else NA
+  local <- grepl("@127.0.0.1:", arguments[[1L]], fixed = TRUE)
+  pid <- if (local) DBI::dbGetQuery(con, "SELECT PG_BACKEND_PID()")[[1L]] else NA
   results <- measure_verbs(dplyr::tbl(con, "calibscore_benchmark"), pid)
   results$rows <- sprintf("%.0f", rows)
   results$server <- sub(" .*", "", DBI::dbGetQuery(con, "SHOW server_version")[[1L]])

@@ -36,6 +36,21 @@ test_that("arrow's datasets, queries and tables are computed in DuckDB", {
   expect_refusal(backtest_long(files, cost, smooth, set, customer), "long table is not available")
 })
 
+test_that("DuckDB reads plain Parquet files itself, and finds the columns that arrow does", {
+  skip_without("arrow", "duckdb")
+  rows <- transform(portfolio(), round = replace(round, 1:20, NA), set = paste(set, "\u00e9 /%"))
+  for (hive in c(TRUE, FALSE)) {
+    folder <- withr::local_tempdir()
+    parts <- c("round", "set", "region")[seq_len(if (hive) 3L else 1L)]
+    arrow::write_dataset(rows, folder, partitioning = parts, hive_style = hive)
+    if (hive) parts <- arrow::hive_partition()
+    files <- arrow::open_dataset(folder, partitioning = parts)
+    pair <- both_backtests(files, cost, smooth, by = c(set, round))
+    queries <- record_queries(expect_agreement(pair, bias_table, region))
+    expect_identical(unique(grepl("read_parquet", queries$sql)), hive)
+  }
+})
+
 test_that("duckplyr's frames stay in DuckDB, unless they are lavish", {
   skip_without("arrow", "duckplyr")
   files <- file.path(parquet_folder(), "*", "*.parquet")
