@@ -3,6 +3,7 @@
 band_rows <- 6e4
 
 band_of <- function(data, band, ...) {
+  rlang::local_options(cli.progress_show_after = Inf)
   reliability_curve(backtest(data, "y", "z", ...), band, n_boot = 400, conf_level = 0.9)
 }
 
