@@ -149,9 +149,9 @@ is_single_series <- function(bt) {
 #' @noRd
 exceedance_notes <- function(bt, series) {
   c(
-    if (!is.null(bt$w)) "Only the rate, its limits and p_coverage use the weights.",
+    if (!is.null(bt$w)) "Only the rate, its limits and the test of coverage use the weights.",
     if (series && !can(bt$dependence, "redraw")) {
-      "p_coverage allows for serial correlation, and the zone does not."
+      "The test of coverage allows for serial correlation, and the traffic light does not."
     },
     if (!series) "The rows are not one series in time order, so independence is not tested."
   )
