@@ -14,7 +14,9 @@ are sent, so a read-only connection is enough. See \code{vignette("databases")}.
 \itemize{
 \item \code{dplyr::tbl(con, ...)}, where \code{con} is a DBI connection, a pool of them, or sparklyr's.
 \item \code{arrow::open_dataset(...)}, and arrow's tables and queries. DuckDB computes these, so it must
-be installed. It reads factors as text.
+be installed. It reads factors as text. DuckDB streams a dataset of local Parquet files
+itself. Other datasets, and queries such as \code{filter()} makes, pass through arrow, which reads
+ahead and can take much memory: filter large files with duckplyr instead.
 \item duckplyr's frames, such as \code{duckplyr::read_parquet_duckdb(...)}. A frame with
 \code{prudence = "lavish"} is read into R, like any data frame.
 }

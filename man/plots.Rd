@@ -121,9 +121,9 @@ that the eye can see.
 \section{Bins}{
 
 Bins of numbers stand in ascending order, and other bins in the order of the rows. Where that is
-the alphabet's, numbers count by value, so that B2 comes before B10. Grey bars show each bin's
-weight, on the right-hand scale. Beside several models, an observed value has the widest of the
-intervals that their biases imply.
+the alphabet's, numbers count by value, so that B2 comes before B10; an ordered factor keeps its
+order. Grey bars show each bin's weight, on the right-hand scale. Beside several models, an
+observed value has the widest of the intervals that their biases imply.
 }
 
 \section{Thin ends of a reliability curve}{
