@@ -15,9 +15,10 @@ system_packages <- c("libpq", "pkg-config")
 on_offer <- function(packages) {
   names <- built_names(packages, "r-")
   found <- system2("micromamba", c("search", "--json", channel, names), stdout = TRUE)
-  # A file's name is NAME-VERSION-BUILD, and a build for R 4.5 starts with r45.
-  build <- paste0("r", sub(".", "", current_r, fixed = TRUE))
-  files <- regmatches(found, regexec(paste0('"fn": *"(.+)-[^-]+-', build, '[^-]*"'), found))
+  # A file's name is NAME-VERSION-BUILD, and a build for R 4.5 starts with r45, or cpu_r45.
+  build <- paste0("(?:cpu_)?r", sub(".", "", current_r, fixed = TRUE))
+  pattern <- paste0('"fn": *"(.+)-[^-]+-', build, '[^-]*"')
+  files <- regmatches(found, regexec(pattern, found, perl = TRUE))
   names %in% vapply(files, `[`, "", 2L)
 }
 

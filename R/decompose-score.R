@@ -1,8 +1,11 @@
 #' Split a score into miscalibration, discrimination and uncertainty
 #'
-#' The CORP decomposition. Let \eqn{\bar S} be the model's mean score, \eqn{\bar S_{iso}} that of
-#' its isotonic recalibration (see [reliability_curve()]), and \eqn{\bar S_{const}} that of the best
-#' constant. Then \eqn{\bar S = mcb - dsc + unc}, with
+#' Tells why a model scores as it does: its predictions may be at the wrong level, which
+#' [recalibrate()] can repair, or they may fail to tell high outcomes from low ones.
+#'
+#' This is the CORP decomposition. Let \eqn{\bar S} be the model's mean score, \eqn{\bar S_{iso}}
+#' that of its isotonic recalibration (see [reliability_curve()]), and \eqn{\bar S_{const}} that of
+#' the best constant. Then \eqn{\bar S = mcb - dsc + unc}, with
 #'
 #' * miscalibration \eqn{mcb = \bar S - \bar S_{iso}}: what recalibrating would save;
 #' * discrimination \eqn{dsc = \bar S_{const} - \bar S_{iso}}: what the model's ordering is worth;

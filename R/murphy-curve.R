@@ -1,10 +1,13 @@
 #' Murphy curve: would another score agree?
 #'
-#' Gives each model's weighted mean [elementary score][score_elementary()] at each threshold
-#' \eqn{\theta}. Every consistent score is a mixture of these, so a model whose curve lies nowhere
-#' above another's wins under all of them; [murphy_dominance()] checks that. The area under the
-#' curve is the mean pinball loss for a quantile, half the expectile score for an expectile, and a
-#' quarter of the squared error for the mean. Values are exact at each \eqn{\theta}.
+#' Suppose that you act whenever a prediction exceeds a threshold \eqn{\theta}. The curve shows each
+#' model's mean loss from wrong decisions, at every threshold. A model whose curve lies nowhere
+#' above another's wins under every consistent score; [murphy_dominance()] checks that.
+#'
+#' That loss is the [elementary score][score_elementary()], and every consistent score is a mixture
+#' of these. The area under the curve is the mean pinball loss for a quantile, half the expectile
+#' score for an expectile, and a quarter of the squared error for the mean. Values are exact at each
+#' \eqn{\theta}.
 #'
 #' @inheritParams rank_models
 #' @inheritParams decompose_score
