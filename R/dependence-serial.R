@@ -44,7 +44,10 @@ prepare_rows.calibscore_dependence_serial <- function(dependence, bt, columns, s
 #' @export
 prepare_sql.calibscore_dependence_serial <- function(dependence, bt, columns) {
   time <- columns$time
-  check_time(as_key(time$template, time$label), time$label)
+  check_time(
+    as_key(time$template, time$label), time$label,
+    "Convert it to a date. SQLite has none, so there give {.code time = julianday({label})}."
+  )
   bt <- with_lazy_panel(bt, time)
   check_lag(bt, dependence)
   bt
@@ -53,13 +56,11 @@ prepare_sql.calibscore_dependence_serial <- function(dependence, bt, columns) {
 #' Stop unless a column has an order in time
 #' @param x Vector from `as_key()`.
 #' @param label String: its name.
+#' @param hint String, for cli: what to do about text.
 #' @noRd
-check_time <- function(x, label) {
+check_time <- function(x, label, hint = "Convert it with {.fn as.Date} or {.fn as.POSIXct}.") {
   if (is_text(x) && !is.ordered(x)) {
-    abort_user(c(
-      "{.var {label}} holds text, whose order need not be that of time.",
-      i = "Convert it with {.fn as.Date} or {.fn as.POSIXct}."
-    ))
+    abort_user(c("{.var {label}} holds text, whose order need not be that of time.", i = hint))
   }
 }
 

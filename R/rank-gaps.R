@@ -1,22 +1,27 @@
 # Each model's difference from the best one, which a ranking keeps for its plot.
 
 # Up to this many models, all pairs are cheaper to sum beside the scores than a second pass is. With
-# more, each model that wins a group takes a pass, and up to this many are made.
+# more, the second pass takes the pairs of those that win a group, if they are no more than this.
 most_rivals <- 4L
 
-#' The pairs that a ranking sums beside its scores, with a row for each pair and `score`
+#' The pairs that hold one of some models, with a row for each pair and `score`
 #' @param bt A backtest.
 #' @param scores List of scores.
+#' @param rivals Integer vector: those models.
+#' @return Also the numbers of each row's measures, `first` and `minus`.
 #' @noRd
-cheap_pairs <- function(bt, scores) {
-  count <- if (length(bt$z) <= most_rivals) length(bt$z) else 0L
-  pairs <- cross(model = count, reference = count, score = length(scores))
-  vctrs::vec_slice(pairs, pairs$reference < pairs$model)
+rival_pairs <- function(bt, scores, rivals) {
+  pairs <- cross(model = length(bt$z), reference = length(rivals), score = length(scores))
+  pairs$reference <- rivals[pairs$reference]
+  pairs <- vctrs::vec_slice(pairs, pairs$reference < pairs$model | !pairs$model %in% rivals)
+  pairs$first <- (pairs$model - 1L) * length(scores) + pairs$score
+  pairs$minus <- (pairs$reference - 1L) * length(scores) + pairs$score
+  pairs
 }
 
 #' The intervals of those pairs in both directions, with the columns of `pair_intervals()`
 #' @inheritParams rank_on_shared_rows
-#' @param pairs Data frame from `cheap_pairs()`.
+#' @param pairs Data frame from `rival_pairs()`.
 #' @param cells Data frame from `with_errors()`, with the pairs of each group.
 #' @noRd
 mirrored_intervals <- function(bt, pairs, cells, conf_level) {
@@ -30,13 +35,28 @@ mirrored_intervals <- function(bt, pairs, cells, conf_level) {
   )
 }
 
-#' Each model against one: `group`, `model`, `reference`, `score`, `difference` and its limits
+#' Each model against the winners: `group`, `model`, `reference`, `score`, `difference`, its limits
+#' @inheritParams rank_on_shared_rows
+#' @param winners Integer vector: the models that win a group.
+#' @noRd
+pair_intervals <- function(bt, scores, winners, conf_level) {
+  if (has_gaps(bt)) {
+    return(vctrs::vec_rbind(!!!lapply(winners, uneven_intervals, bt, scores, conf_level)))
+  }
+  pairs <- rival_pairs(bt, scores, winners)
+  cells <- with_errors(bt, function(bt) {
+    reduce_rows(bt, "summarise", model_measures(bt, scores), pairs$first, pairs$minus)
+  })
+  mirrored_intervals(bt, pairs, cells, conf_level)
+}
+
+#' The same against one winner, where each pair of models has rows of its own
 #' @inheritParams rank_on_shared_rows
 #' @param winner Integer: that model.
 #' @noRd
-pair_intervals <- function(winner, bt, scores, conf_level) {
+uneven_intervals <- function(winner, bt, scores, conf_level) {
   name <- names(bt$z)[[winner]]
-  parts <- if (has_gaps(bt)) lapply(pair_sets(bt, name), shared_rows, bt = bt) else list(bt)
+  parts <- lapply(pair_sets(bt, name), shared_rows, bt = bt)
   vctrs::vec_rbind(!!!lapply(Filter(function(part) count_kept(part) > 0, parts), function(part) {
     # The ranking has already warned of infinite scores.
     tests <- suppressWarnings(
@@ -60,7 +80,7 @@ ranking_keys <- function(bt, result, scores) {
   )
 }
 
-#' A ranking whose description has the table `gaps`, unless that would take too many passes
+#' A ranking whose description has the table `gaps`, unless too many models win a group
 #'
 #' It has the groups' columns, `model`, `scoring`, the best model as `reference`, and `difference`,
 #' `lower` and `upper` to the digits that a plot can show.
@@ -77,7 +97,7 @@ with_gaps_to_best <- function(bt, ranking, scores, conf_level) {
   keys$reference <- keys$model[first][vctrs::vec_match(contest, vctrs::vec_slice(contest, first))]
   winners <- unique(keys$reference[which(keys$reference != keys$model)])
   if (is.null(pairs) && length(winners) %in% seq_len(most_rivals)) {
-    pairs <- vctrs::vec_rbind(!!!lapply(winners, pair_intervals, bt, scores, conf_level))
+    pairs <- pair_intervals(bt, scores, winners, conf_level)
   }
   if (NROW(pairs) > 0L) {
     figures <- pairs[vctrs::vec_match(keys, pairs[names(keys)]), c("difference", "lower", "upper")]

@@ -51,10 +51,9 @@ rank_models <- function(bt, score = NULL, ..., reference = NULL, conf_level = 0.
 rank_on_shared_rows <- function(bt, scores, reference, conf_level) {
   base <- match_reference(bt, reference)
   measures <- model_measures(bt, scores)
-  pairs <- cheap_pairs(bt, scores)
-  measure_of <- function(model) (model - 1L) * length(scores) + pairs$score
-  first <- c(seq_along(measures), measure_of(pairs$model))
-  minus <- c(integer(length(measures)), measure_of(pairs$reference))
+  pairs <- rival_pairs(bt, scores, if (length(bt$z) <= most_rivals) seq_along(bt$z) else integer())
+  first <- c(seq_along(measures), pairs$first)
+  minus <- c(integer(length(measures)), pairs$minus)
   series <- with_errors(bt, function(bt) reduce_rows(bt, "summarise", measures, first, minus))
   is_pair <- rep_len(minus > 0L, nrow(series))
   cells <- vctrs::vec_slice(series, !is_pair)

@@ -2,7 +2,7 @@
 
 sql_summarise <- function(bt, measures, first, minus, errors = TRUE) {
   # A ranking goes on to ask for the best constant's scores, which this scan can take along.
-  constants <- if (errors && all(minus == 0L)) likely_constants(bt, measures)
+  constants <- if (errors && any(minus == 0L)) likely_constants(bt, measures)
   along <- length(measures) + seq_along(constants)
   series <- list(first = first, minus = minus, along = along)
   scan <- function(hasty) sql_series(bt, c(measures, constants), series, errors, hasty)

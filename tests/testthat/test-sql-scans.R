@@ -54,6 +54,12 @@ test_each_engine("rankings, tests and bias tables take few scans", function(con)
     expect_identical(scans(dm_test(bt)), 1L)
     expect_identical(scans(bias_table(bt)), 2L)
   }
+  # With many models, one more scan gives the differences from all the groups' winners.
+  many <- dplyr::mutate(table, low = 0.97 * smooth, high = 1.03 * smooth)
+  bt <- backtest(many, cost, c(smooth, coarse, flat, low, high), by = region)
+  ranking <- rank_models(bt)
+  expect_gt(length(unique(ranking$model[ranking$rank == 1L])), 1L)
+  expect_identical(scans(rank_models(bt)), 2L)
   # A bias far beyond the spread cancels too many digits, and is centred in a further scan.
   far <- backtest(table, cost + 1e4, smooth)
   expect_identical(scans(bias_table(far)), 2L)
