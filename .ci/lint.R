@@ -11,4 +11,11 @@ attach(known, warn.conflicts = FALSE)
 # lint_dir() passes over hidden folders.
 found <- list(lintr::lint_dir("."), lintr::lint_dir(".ci"))
 for (lints in found) print(lints)
-quit(status = as.integer(sum(lengths(found)) > 0L))
+
+# R lets the last of two definitions win, without a word.
+code <- unlist(lapply(dir("R", full.names = TRUE), function(file) as.list(parse(file))))
+assignments <- Filter(function(call) rlang::is_call(call, "<-") && is.name(call[[2L]]), code)
+defined <- vapply(assignments, function(call) as.character(call[[2L]]), "")
+twice <- unique(defined[duplicated(defined)])
+if (length(twice) > 0L) writeLines(paste("Defined twice in R/:", toString(twice)))
+quit(status = as.integer(sum(lengths(found), length(twice)) > 0L))

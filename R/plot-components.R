@@ -44,9 +44,9 @@ draw_overall_bias <- function(sheet) {
     sheet <- set_estimates(add_panels(sheet), data$component, data$.value, "")
     return(draw_estimates(sheet, sheet$value_title, unique(data$.reference), axis = axis))
   }
-  text <- format_even(data$.value)
+  text <- format_padded(data$.value)
   shares <- which(is.finite(data$.value) & isTRUE(sheet$percent))
-  text[shares] <- paste0(format_even(100 * data$.value[shares]), "%")
+  text[shares] <- paste0(format_padded(100 * data$.value[shares]), "%")
   sheet <- set_estimates(add_panels(sheet), data$model, data$.value, text)
   scales <- if (parted) "free_x" else "fixed"
   draw_estimates(sheet, sheet$value_title, unique(data$.reference), scales, axis)

@@ -91,7 +91,7 @@ note_lacking <- function(sheet, lacking) {
 #' @param value Numeric vector.
 #' @param text Character vector.
 #' @noRd
-set_estimates <- function(sheet, row, value, text = format_even(value)) {
+set_estimates <- function(sheet, row, value, text = format_padded(value)) {
   sheet$data[c(".row", ".value", ".text")] <- list(in_order(row), value, text)
   sheet
 }

@@ -16,7 +16,7 @@ autoplot.calibscore_ranking <- function(object, ..., show = NULL) {
   uneven <- !is.null(sheet$about$own_rows) && !is.null(data[["rank"]])
   ranks <- if (uneven) data$rank else ranks_within(data$score, data$.panel)
   row <- stats::reorder(data$model, ranks, mean, na.rm = TRUE)
-  text <- paste0(format_even(data$score), if (uneven) paste0(", rank ", format_figure(ranks)))
+  text <- paste0(format_padded(data$score), if (uneven) paste0(", rank ", format_figure(ranks)))
   if (!is.null(gaps)) {
     return(draw_gaps(set_estimates(sheet, row, gaps$difference, text), gaps, uneven))
   }

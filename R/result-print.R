@@ -25,6 +25,13 @@ format.calibscore_result <- function(x, width = NULL, ...) {
   NextMethod()
 }
 
+# Newer versions of pillar print without calling `format()`.
+#' @export
+print.calibscore_result <- function(x, width = NULL, ...) {
+  writeLines(format(x, width = width, ...))
+  invisible(x)
+}
+
 #' Which columns to print: names first, then answers, and minor or empty columns last
 #' @param result A result.
 #' @param room Number: the characters in a line.

@@ -21,11 +21,13 @@ A \link[=calibscore-package]{result} with a row for each group, model and score:
 \code{score}, \code{mcb}, \code{dsc} and \code{unc}; with \code{n_boot} also \code{mcb_chance} and \code{mcb_p_value}.
 }
 \description{
-The CORP decomposition. Let \eqn{\bar S} be the model's mean score, \eqn{\bar S_{iso}} that of
-its isotonic recalibration (see \code{\link[=reliability_curve]{reliability_curve()}}), and \eqn{\bar S_{const}} that of the best
-constant. Then \eqn{\bar S = mcb - dsc + unc}, with
+Tells why a model scores as it does: its predictions may be at the wrong level, which
+\code{\link[=recalibrate]{recalibrate()}} can repair, or they may fail to tell high outcomes from low ones.
 }
 \details{
+This is the CORP decomposition. Let \eqn{\bar S} be the model's mean score, \eqn{\bar S_{iso}}
+that of its isotonic recalibration (see \code{\link[=reliability_curve]{reliability_curve()}}), and \eqn{\bar S_{const}} that of
+the best constant. Then \eqn{\bar S = mcb - dsc + unc}, with
 \itemize{
 \item miscalibration \eqn{mcb = \bar S - \bar S_{iso}}: what recalibrating would save;
 \item discrimination \eqn{dsc = \bar S_{const} - \bar S_{iso}}: what the model's ordering is worth;

@@ -26,11 +26,15 @@ pointwise \link[=inference]{interval} unless \code{theta} is \code{"all"}. That 
 predictions lie on either side of \code{theta}.
 }
 \description{
-Gives each model's weighted mean \link[=score_elementary]{elementary score} at each threshold
-\eqn{\theta}. Every consistent score is a mixture of these, so a model whose curve lies nowhere
-above another's wins under all of them; \code{\link[=murphy_dominance]{murphy_dominance()}} checks that. The area under the
-curve is the mean pinball loss for a quantile, half the expectile score for an expectile, and a
-quarter of the squared error for the mean. Values are exact at each \eqn{\theta}.
+Suppose that you act whenever a prediction exceeds a threshold \eqn{\theta}. The curve shows each
+model's mean loss from wrong decisions, at every threshold. A model whose curve lies nowhere
+above another's wins under every consistent score; \code{\link[=murphy_dominance]{murphy_dominance()}} checks that.
+}
+\details{
+That loss is the \link[=score_elementary]{elementary score}, and every consistent score is a mixture
+of these. The area under the curve is the mean pinball loss for a quantile, half the expectile
+score for an expectile, and a quarter of the squared error for the mean. Values are exact at each
+\eqn{\theta}.
 }
 \examples{
 set.seed(1)

@@ -32,10 +32,13 @@ block of the fit, and for about 400 more points of a band: \code{prediction}, \c
 \code{lower}, \code{upper}, and \code{block_weight}, the total weight of the rows in the point's block.
 }
 \description{
-The isotonic regression of the outcomes on the predictions: of all non-decreasing functions of
-the prediction, the one with the lowest weighted mean score, whichever consistent score is taken.
-An auto-calibrated model's curve follows the diagonal. The fit is exact and needs no bins. Equal
-predictions get equal fits, and a quantile takes the lower of equally good solutions.
+Shows what a model should have predicted, for each value that it did predict. If its predictions
+can be taken at face value, the curve follows the diagonal.
+}
+\details{
+The curve is the isotonic regression of the outcomes on the predictions: the best fit that never
+falls, under every consistent score. It is exact and needs no bins. Equal predictions get equal
+fits, and a quantile takes the lower of equally good solutions.
 }
 \section{Bands}{
 

@@ -225,7 +225,8 @@ test_that("bad requests are refused", {
   expect_refusal(find_segments(certain, age, reference = "flat", score = score_poisson()), "finite")
   skip_if_not_installed("RSQLite")
   skip_if_not_installed("dbplyr")
-  expect_refusal(find_segments(backtest(dbplyr::memdb_frame(!!!rows), y, flat), age), "collect")
+  table <- do.call(dbplyr::memdb_frame, rows)
+  expect_refusal(find_segments(backtest(table, y, flat), age), "collect")
 })
 
 test_that("segments are printed and plotted for readers", {

@@ -87,7 +87,7 @@ test_that("a result names its method, and the groups that few outcomes decide", 
   expect_match(header(dm_test(bt)), "2 groups (g: 2; g: 3)", fixed = TRUE)
   expect_no_match(header(bias_table(bt)["bias"]), "robust|rare")
   calm <- sample_backtest(sample_rows(n = 2000), inference = "classical")
-  expect_match(header(bias_table(calm)), "rows classical$")
+  expect_match(header(bias_table(calm)), "mean of y classical$")
 })
 
 test_that("classical tests of very rare outcomes are made from 50 on", {

@@ -88,7 +88,7 @@ test_that("figures are rounded for readers, but no p-value up to a level", {
     format_p(c(0.0499, 0.123, 0, NA)), c("p = 0.0499", "p = 0.12", "p < 0.0001", "no test")
   )
   expect_identical(
-    format_even(c(3.93, 0.5, 120, 38990, 2.97e9, 0, Inf)),
+    format_padded(c(3.93, 0.5, 120, 38990, 2.97e9, 0, Inf)),
     c("3.930", "0.5000", "120.0", "38,990", "2.970bn", "0", "infinite")
   )
   expect_identical(format_compact(c(999, 12345, 2e9), 3), c("999", "12.3k", "2bn"))
