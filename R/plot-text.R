@@ -76,7 +76,7 @@ format_short <- function(x) {
 #' The same with trailing zeros, so that figures in a column have equally many digits
 #' @param x Numeric vector.
 #' @noRd
-format_even <- function(x) {
+format_padded <- function(x) {
   text <- format_short(x)
   at <- which(is.finite(x) & x != 0 & !grepl("e[-+]", text))
   number <- sub("[[:alpha:]]+$", "", text[at])
