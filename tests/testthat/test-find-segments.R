@@ -225,7 +225,7 @@ test_that("bad requests are refused", {
   expect_refusal(find_segments(certain, age, reference = "flat", score = score_poisson()), "finite")
   skip_if_not_installed("RSQLite")
   skip_if_not_installed("dbplyr")
-  table <- do.call(dbplyr::memdb_frame, rows)
+  table <- upload(connect("RSQLite"), rows)
   expect_refusal(find_segments(backtest(table, y, flat), age), "collect")
 })
 

@@ -213,7 +213,7 @@ test_that("bad requests are refused", {
   expect_refusal(monitor(backtest(rows, y, old, dependence = dep_folds(g))), "dep_folds")
   skip_if_not_installed("RSQLite")
   skip_if_not_installed("dbplyr")
-  expect_refusal(monitor(backtest(do.call(dbplyr::memdb_frame, rows), y, old)), "collect")
+  expect_refusal(monitor(backtest(upload(connect("RSQLite"), rows), y, old)), "collect")
 })
 
 test_that("the plot shows the threshold and the first alarms", {
