@@ -3,9 +3,9 @@
 # Tests and scripts call these without defining them.
 library(testthat)
 helpers <- dir("tests/testthat", "^helper.*[.]R$", full.names = TRUE)
-simulations <- dir("inst/bench", "-(designs|measures|trials)[.]R$", full.names = TRUE)
+scripts <- dir("inst/bench", "-(connections|designs|measures|trials)[.]R$", full.names = TRUE)
 known <- new.env(parent = asNamespace("calibscore"))
-for (file in c(helpers, simulations, ".ci/packages.R")) sys.source(file, known)
+for (file in c(helpers, scripts, ".ci/packages.R")) sys.source(file, known)
 attach(known, warn.conflicts = FALSE)
 
 # lint_dir() passes over hidden folders.

@@ -19,8 +19,8 @@ autoplot.calibscore_wis <- function(object, ...) {
       width = 0.7, position = ggplot2::position_stack(reverse = TRUE), orientation = "y"
     ),
     ggplot2::geom_text(
-      ggplot2::aes(.data$score, .data$.row, label = paste0(" ", format_padded(.data$score))), totals,
-      hjust = 0, size = 3, colour = "grey20"
+      ggplot2::aes(.data$score, .data$.row, label = paste0(" ", format_padded(.data$score))),
+      totals, hjust = 0, size = 3, colour = "grey20"
     ),
     ggplot2::scale_fill_manual(name = NULL, values = unname(parts)),
     number_axis("x", expand = ggplot2::expansion(c(0, 0.04 + 0.09 * panels_across(sheet)))),

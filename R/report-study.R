@@ -74,7 +74,8 @@ attempt_segments <- function(bt, features, conf_level) {
     segments <- find_segments(bt, !!rlang::call2("c", !!!features), conf_level = conf_level)
     own <- keyed(bt, segments)
     # With these columns of a bias table, segments are described as bins are.
-    ratio <- ifelse(predicts_amounts(bt) & own$predicted > 0, own$observed / own$predicted, NA_real_)
+    has_ratio <- predicts_amounts(bt) & own$predicted > 0
+    ratio <- ifelse(has_ratio, own$observed / own$predicted, NA_real_)
     added <- beside_groups(list(bias = own$estimate, ratio = ratio), bt$groups)
     segments[names(added)] <- added
     # A bias in all rows has its own test.

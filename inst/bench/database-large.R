@@ -68,7 +68,8 @@ measure_calls <- function(calls, scope, repeats = 1L) {
 #' @param con A connection that has the table `scored`.
 #' @param repeats Integer: how often the ranking and the query by hand are run.
 measure_engine <- function(con, repeats) {
-  scope <- list2env(list(con = con, scored = dplyr::tbl(con, "scored")))
+  scored <- dplyr::tbl(con, "scored")
+  scope <- environment()
   rbind(
     measure_calls(alist(backtest = bt <- backtest(scored, "cost", c("glm", "gbm"))), scope),
     measure_calls(
