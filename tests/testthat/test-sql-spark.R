@@ -24,10 +24,12 @@ test_each_engine("hard names and text stay data", function(con) {
 test_each_engine("Spark's types count as they do in memory", function(con) {
   rows <- transform(
     portfolio(120L), flag = ifelse(fold == 1L, NA, age > 50), big = 2e9 * fold,
-    time = .POSIXct(1709251200 + 3600 * customer, ""), day = as.Date("2024-01-01") + round,
+    time = as.POSIXct("2024-03-01") + 3600 * customer, day = as.Date("2024-01-01") + round,
     wild = c(-Inf, Inf, NaN, NA, age[-(1:4)]), money = customer / 4
   )
   table <- upload(con, rows, c(big = "BIGINT", money = "DECIMAL(10, 2)"))
+  # sparklyr gives times the session's zone.
+  attr(rows$time, "tzone") <- ""
   make <- function(data) backtest(data, count / fold, money, weights = big, by = c(flag, day))
   pair <- list(lazy = make(table), memory = make(rows))
   expect_agreement(pair, rank_models, score_poisson())
