@@ -16,6 +16,8 @@ find_spark() { dirname "$(find "$1" -type d -path '*/pyspark/jars' -print -quit)
     --no-deps pyspark=3.5 || exit
 CALIBSCORE_TEST_SPARK=$(find_spark "$1")
 export CALIBSCORE_TEST_SPARK
+# Two test processes that start Spark at once get in each other's way.
+export TESTTHAT_PARALLEL=false
 
 status=0
 CALIBSCORE_TEST_ENGINES=sparklyr Rscript tools/test.R 'sql-(dialect|spark)$' || status=1
