@@ -2,9 +2,10 @@
 
 source("tools/dependencies.R")
 
-#' The entries of DESCRIPTION that the tests on a current R need
+#' The entries of DESCRIPTION that the checks on a current R need; they store no figure with magick
 every_package <- function() {
-  declared_packages(".", c("Depends", "Imports", "LinkingTo", "Suggests", "Config/Needs/current-r"))
+  needs <- paste0("Config/Needs/", c("current-r", "vignettes"))
+  setdiff(declared_packages(".", c("Depends", "Imports", "LinkingTo", "Suggests", needs)), "magick")
 }
 
 #' The names that Debian and conda-forge give to R packages

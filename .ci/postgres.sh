@@ -1,4 +1,4 @@
-# A throw-away PostgreSQL server on the loopback address. Sourced by .ci/run.
+# A throw-away PostgreSQL server on the loopback address. Sourced by .ci/stage.sh.
 
 postgres_folder=
 
@@ -30,12 +30,6 @@ start_postgres() {
   done
   cat "$postgres_folder/log"
   return 1
-}
-
-# Makes one more database, and prints its URI.
-add_database() {
-  psql --quiet --no-psqlrc --command="CREATE DATABASE $1" "$CALIBSCORE_TEST_POSTGRES" &&
-    echo "${CALIBSCORE_TEST_POSTGRES%/*}/$1"
 }
 
 # Stops the server and deletes its files, if there is one.

@@ -1,0 +1,172 @@
+#!/usr/bin/env bash
+# Runs one stage for .ci/run, which gives it a time limit and a log.
+#
+#   .ci/stage.sh NAME FOLDER
+#
+# The stages of a run share FOLDER. Any two checks may run at once, so none writes to the checkout.
+set -uo pipefail
+cd "$(dirname "${BASH_SOURCE[0]}")/.." || exit 1
+root=$PWD
+stage=$1
+work=$2
+
+system_packages=(
+  ccache clang-format clang-tidy default-jre-headless libpq-dev pandoc postgresql procps qpdf
+)
+warnings=(-Wall -Wextra -pedantic -Werror)
+
+export DEBIAN_FRONTEND=noninteractive
+export MAKEFLAGS=-j$(nproc)
+export CALIBSCORE_LIBRARY=$work/library
+export R_MAKEVARS_USER=$work/Makevars
+# The stages that run side by side fill the cores between them.
+export TESTTHAT_PARALLEL=false
+export R_USER_CACHE_DIR=$work/r-cache-$stage
+# Several stages install the package, each from another folder; ccache compiles it only once.
+export CCACHE_DIR=$work/ccache CCACHE_NOHASHDIR=1
+
+R_LIBS=$(Rscript -e 'source("tools/dependencies.R"); cat(use_own_library("."))')${R_LIBS:+:$R_LIBS}
+export R_LIBS
+
+shared=$(dirname "$root")/shared
+if [[ -d $shared ]]; then
+  export CALIBSCORE_DATA=${CALIBSCORE_DATA:-$shared/data/openml}
+fi
+
+source .ci/postgres.sh
+trap stop_postgres EXIT
+
+# Prints the flags that make the headers of R and of linked packages system headers, one a line.
+system_headers() {
+  Rscript -e 'source("tools/dependencies.R")' \
+    -e 'linked <- find.package(entry_names(declared_packages(".", "LinkingTo")))' \
+    -e 'writeLines(paste0("-isystem", c(R.home("include"), file.path(linked, "include"))))'
+}
+
+# Prints the C++ files written by hand whose names match a pattern, each ended by a null byte.
+cpp_files() {
+  find src tools -type f -regextype posix-extended -regex "$1" ! -name 'RcppExports.*' -print0
+}
+
+# Compiles the package with the given flags, in this stage and the later ones.
+use_flags() {
+  cat >"$R_MAKEVARS_USER" <<MAKEVARS
+CXX17 := ccache \$(CXX17)
+CXX17FLAGS += $* \$(EXEMPTIONS)
+# R's way of registering routines needs these casts.
+RcppExports.o: EXEMPTIONS = -Wno-cast-function-type
+MAKEVARS
+}
+
+install_package() {
+  Rscript -e 'source("tools/dependencies.R"); install_checkout(".")'
+}
+
+# Goes on in a copy of the checkout.
+enter_copy() {
+  mkdir "$work/$stage" && cp -r ./* .ci "$work/$stage" && cd "$work/$stage"
+}
+
+# Goes on with the current R, which must see no library or flags of the machine's R. It avoids
+# `micromamba run`, which waits for every process that its command leaves behind, such as Spark.
+use_current_r() {
+  source "$work/current.env" || return
+  unset R_LIBS R_LIBS_SITE R_MAKEVARS_USER
+  export R_LIBS_USER=NULL R_USER_CACHE_DIR=$work/r-cache-$stage
+}
+
+stage_install() {
+  apt-get update -qq &&
+    apt-get install -y -qq --no-install-recommends "${system_packages[@]}" &&
+    Rscript .ci/install.R
+}
+
+stage_current() {
+  Rscript .ci/current.R "$work/current" &&
+    micromamba run --prefix "$work/current" bash -c 'export -p' |
+    sed 's/^declare -x/export/' >"$work/current.env" &&
+    use_current_r &&
+    Rscript -e 'source(".ci/packages.R"); use_own_library(".")' \
+      -e 'install_missing(every_package()); install_checkout(".")'
+}
+
+stage_compile() {
+  # The flags are set for C++17 alone, so under another standard this stage would check nothing.
+  grep -Eq '^CXX_STD *= *CXX17' src/Makevars || {
+    echo "src/Makevars must set CXX_STD = CXX17."
+    return 1
+  }
+  use_flags "${warnings[@]}" "$(system_headers | xargs)"
+  install_package && return
+  # A mere warning must not keep the later stages from running.
+  use_flags
+  install_package
+  return 1
+}
+
+stage_generated() {
+  local path status=0
+  enter_copy || return
+  Rscript -e 'options(warn = 2); Rcpp::compileAttributes()' \
+    -e 'roxygen2::roxygenise(load_code = "installed")' || status=1
+  for path in NAMESPACE man R/RcppExports.R src/RcppExports.cpp; do
+    diff -ruN "$root/$path" "$path" || status=1
+  done
+  ((status == 0)) || echo "Run Rcpp::compileAttributes() and roxygen2::roxygenise(), and commit."
+  return "$status"
+}
+
+stage_lint() {
+  Rscript .ci/lint.R
+}
+
+stage_format() {
+  cpp_files '.*\.(cpp|h)' | xargs -0 clang-format --dry-run -Werror
+}
+
+stage_tidy() {
+  local headers
+  mapfile -t headers < <(system_headers)
+  # Headers are checked through the files that include them.
+  cpp_files '.*\.cpp' |
+    xargs -0 -P "$(nproc)" -I {} clang-tidy --quiet {} -- -std=c++17 -Isrc "${headers[@]}" 2>&1 |
+    sed -E '/^[0-9]+ warnings? generated\.$/d'
+}
+
+stage_check() {
+  cd "$work" && R CMD build "$root" || return
+  # With the flags of the stage compile, ccache has every object already.
+  { cat "$R_MAKEVARS_USER" && echo 'CXX17FLAGS += -g0'; } >Makevars-check
+  # The installed size depends on the compiler, and some suggested packages need a current R. The
+  # build has run the vignettes already.
+  R_MAKEVARS_USER=$work/Makevars-check _R_CHECK_PKG_SIZES_=false _R_CHECK_FORCE_SUGGESTS_=false \
+    R CMD check --no-tests --no-manual --no-vignettes calibscore_*.tar.gz
+  cd "$root" && Rscript .ci/verdict.R "$work/calibscore.Rcheck/00check.log"
+}
+
+stage_sanitize() {
+  bash tools/sanitize.sh short
+}
+
+stage_platforms() {
+  bash .ci/platforms.sh "$work/platforms"
+}
+
+stage_tests() {
+  start_postgres && enter_copy && Rscript tools/test.R --all
+}
+
+stage_tests_current() {
+  start_postgres && use_current_r && enter_copy &&
+    CALIBSCORE_TEST_ENGINES=duckdb Rscript tools/test.R --all
+}
+
+stage_tests_spark() {
+  start_postgres && use_current_r && enter_copy && bash .ci/spark.sh "$work/spark"
+}
+
+stage_studies() {
+  use_current_r && Rscript tools/vignettes.R --short
+}
+
+"stage_$stage"
