@@ -9,6 +9,24 @@ connect_postgres <- function(uri) {
   do.call(DBI::dbConnect, c(RPostgres::Postgres(), arguments))
 }
 
+#' Wait until Spark's log says that it takes connections
+#'
+#' Spark first opens its port for a moment, to see whether it is free. sparklyr fails if it connects
+#' just then.
+#' @param log String: the path of the log.
+#' @param seconds Number: how long to wait at most.
+await_spark <- function(log, seconds) {
+  deadline <- Sys.time() + seconds
+  repeat {
+    lines <- if (file.exists(log)) readLines(log, warn = FALSE)
+    if (any(grepl("is waiting for sparklyr client", lines, fixed = TRUE))) break
+    if (Sys.time() > deadline) {
+      stop(paste(c("Spark did not start. Its log:", lines), collapse = "\n"), call. = FALSE)
+    }
+    Sys.sleep(0.1)
+  }
+}
+
 #' Start Spark on the loopback address, with two cores and without its web page
 #'
 #' With `CALIBSCORE_SPARK_MASTER="local-cluster[2,1,900]"` the tasks run in two further processes.
@@ -19,7 +37,9 @@ start_spark <- function(home, quick = FALSE) {
   dir.create(folder)
   previous <- setwd(folder)
   on.exit(setwd(previous))
-  Sys.setenv(SPARK_LOCAL_IP = "127.0.0.1", SPARK_SCALA_VERSION = "2.12")
+  log <- file.path(folder, "spark.log")
+  patience <- 180
+  Sys.setenv(SPARK_LOCAL_IP = "127.0.0.1", SPARK_SCALA_VERSION = "2.12", SPARKLYR_LOG_FILE = log)
   java <- if (quick) "-XX:TieredStopAtLevel=1 -XX:+UseSerialGC" else "-XX:+UseParallelGC"
   master <- Sys.getenv("CALIBSCORE_SPARK_MASTER", "local[2]")
   config <- list(
@@ -30,7 +50,9 @@ start_spark <- function(home, quick = FALSE) {
     sparklyr.gateway.port = 10000L + Sys.getpid() %% 9000L, spark.executor.extraJavaOptions = java,
     spark.executor.memory = "900m", sparklyr.connect.enablehivesupport = FALSE,
     spark.sql.catalogImplementation = "in-memory", spark.sql.shuffle.partitions = 4L,
-    spark.sql.session.timeZone = "UTC", spark.local.dir = folder, sparklyr.connect.timeout = 180
+    spark.sql.session.timeZone = "UTC", spark.local.dir = folder,
+    sparklyr.connect.timeout = patience,
+    sparklyr.connect.aftersubmit = function() await_spark(log, patience)
   )
   jar <- dir(file.path(home, "jars"), "^spark-core_")
   Sys.setenv(SPARK_HOME_VERSION = sub(".*-([0-9.]+)[.]jar$", "\\1", jar))
