@@ -198,11 +198,14 @@ model_pairs <- function(bt, reference) {
       c("A comparison needs two models or more, but the backtest has one.", i = long_table_hint)
     )
   }
-  pairs <- cross(model = count, reference = count)
-  wanted <- if (is.null(reference)) {
-    pairs$reference < pairs$model
-  } else {
-    pairs$reference == reference & pairs$model != reference
-  }
-  vctrs::vec_slice(pairs, wanted)
+  pairs_with(count, reference %||% seq_len(count))
+}
+
+#' Each pair of a `model` and a `reference` once, where only some models may be the reference
+#' @param count Integer: the number of models.
+#' @param references Integer vector: those models.
+#' @noRd
+pairs_with <- function(count, references) {
+  pairs <- vctrs::vec_expand_grid(model = seq_len(count), reference = references)
+  vctrs::vec_slice(pairs, pairs$reference < pairs$model | !pairs$model %in% references)
 }

@@ -11,9 +11,8 @@ most_rivals <- 4L
 #' @return Also the numbers of each row's measures, `first` and `minus`.
 #' @noRd
 rival_pairs <- function(bt, scores, rivals) {
-  pairs <- cross(model = length(bt$z), reference = length(rivals), score = length(scores))
-  pairs$reference <- rivals[pairs$reference]
-  pairs <- vctrs::vec_slice(pairs, pairs$reference < pairs$model | !pairs$model %in% rivals)
+  pairs <- vctrs::vec_rep_each(pairs_with(length(bt$z), rivals), length(scores))
+  pairs$score <- rep_len(seq_along(scores), nrow(pairs))
   pairs$first <- (pairs$model - 1L) * length(scores) + pairs$score
   pairs$minus <- (pairs$reference - 1L) * length(scores) + pairs$score
   pairs
