@@ -44,10 +44,7 @@ prepare_rows.calibscore_dependence_serial <- function(dependence, bt, columns, s
 #' @export
 prepare_sql.calibscore_dependence_serial <- function(dependence, bt, columns) {
   time <- columns$time
-  check_time(
-    as_key(time$template, time$label), time$label,
-    "Convert it to a date. SQLite has none, so there give {.code time = julianday({label})}."
-  )
+  check_time(as_key(time$template, time$label), time$label, bt$lazy$time_hint)
   bt <- with_lazy_panel(bt, time)
   check_lag(bt, dependence)
   bt

@@ -26,7 +26,11 @@ sql_name <- function(db, names) {
 #' @param label String: its name in messages.
 #' @noRd
 sql_named_column <- function(db, name, label = name) {
-  list(sql = sql_name(db, name), template = db$templates[[name]], label = label, inputs = name)
+  template <- db$templates[[name]]
+  if (rlang::is_bare_list(template)) {
+    abort_user(c("{.var {label}} has a type that the driver returns as a list.", i = db$list_hint))
+  }
+  list(sql = sql_name(db, name), template = template, label = label, inputs = name)
 }
 
 #' The column for an argument that is a column, a column's name or an expression

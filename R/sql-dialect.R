@@ -15,6 +15,8 @@
 #' * `has_nan`: whether a double can be NaN;
 #' * `holds_text`: a template for the condition that a column of numbers holds text, if it can;
 #' * `digits_hint`: advice for a server that rounds the doubles it sends;
+#' * `time_hint`, `list_hint`: advice, for cli, on a column `label` of times that are text, and on
+#'   one that the driver returns as a list;
 #' * `ask`: a function of the connection and a statement that gives its result;
 #' * `alive`: a function of the connection that is `TRUE` unless it is closed or lost;
 #' * the functions `number`, `string`, `values`, `key`, `locate` and `typed_row`, each of the source

@@ -19,7 +19,8 @@ spark_dialect <- function(...) {
   new_dialect(
     "Spark",
     double = "DOUBLE", text = "STRING", days = "UNIX_DATE(%s)", seconds = "UNIX_MICROS(%s) / 1e6",
-    strict = FALSE, string = spark_string, ...
+    strict = FALSE, string = spark_string,
+    list_hint = "For times without a zone (TIMESTAMP_NTZ), give {.code as.POSIXct({label})}.", ...
   )
 }
 

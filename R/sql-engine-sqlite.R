@@ -8,6 +8,7 @@ sql_dialect.SQLiteConnection <- function(con) {
     logical = "%s", days = "%s", seconds = "%s", strict = FALSE, has_nan = FALSE,
     holds_text = "TYPEOF(%s) = 'text'", number = sqlite_number, values = sqlite_values,
     key = function(db, x) sql_fill("QUOTE({x})"),
+    time_hint = "SQLite has no dates, so give {.code time = julianday({label})}.",
     # Its types belong to values, not to columns.
     typed_row = function(db, x, rows) {
       paste("SELECT", sql_list(numbered(sql_fill("(SELECT {x} {rows} LIMIT 1)"), "x")))

@@ -17,7 +17,9 @@ new_dialect <- function(name, ...) {
     salt = "FLOOR(RANDOM() * 64)", logical = "CAST(%s AS INTEGER)", days = paste(epoch, "/ 86400"),
     seconds = epoch, strict = TRUE, has_nan = TRUE, number = standard_number,
     string = standard_string, values = standard_values, key = standard_key,
-    locate = standard_locate, typed_row = standard_typed_row, ask = ask_driver
+    locate = standard_locate, typed_row = standard_typed_row, ask = ask_driver,
+    time_hint = "Convert it with {.fn as.Date} or {.fn as.POSIXct}.",
+    list_hint = "Convert it to numbers, dates or text in the query."
   )
   dialect <- utils::modifyList(standard, list(...))
   ask <- dialect$ask

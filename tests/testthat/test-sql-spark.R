@@ -37,6 +37,14 @@ test_each_engine("Spark's types count as they do in memory", function(con) {
   expect_refusal(backtest(table, wild, smooth), "missing \\(NA or NaN\\) in 2 rows")
 }, spark)
 
+test_each_engine("times without a zone are refused with a hint that works", function(con) {
+  rows <- transform(portfolio(40L), time = as.POSIXct("2024-03-01") + 3600 * customer)
+  table <- upload(con, rows, c(time = "TIMESTAMP_NTZ"))
+  expect_refusal(backtest(table, cost, smooth, by = time), "as.POSIXct\\(time\\)")
+  bt <- backtest(table, cost, smooth, by = as.POSIXct(time))
+  expect_equal(as.numeric(rank_models(bt)[[1L]]), sort(unique(as.numeric(rows$time))))
+}, spark)
+
 test_each_engine("Spark reads the table once for a ranking, and never in one task", function(con) {
   bt <- backtest(upload(con, portfolio()), cost, c(smooth, coarse), weights = exposure, by = set)
   plan <- function(sql) sql_dialect(con)$ask(con, paste("EXPLAIN", sql))[[1L]]
