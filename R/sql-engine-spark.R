@@ -20,7 +20,8 @@ spark_dialect <- function(...) {
     "Spark",
     double = "DOUBLE", text = "STRING", days = "UNIX_DATE(%s)", seconds = "UNIX_MICROS(%s) / 1e6",
     strict = FALSE, string = spark_string,
-    list_hint = "For times without a zone (TIMESTAMP_NTZ), give {.code as.POSIXct({label})}.", ...
+    list_hint = "For times without a zone, first {.code mutate({label} = as.POSIXct({label}))}.",
+    ...
   )
 }
 

@@ -41,7 +41,7 @@ test_each_engine("times without a zone are refused with a hint that works", func
   rows <- transform(portfolio(40L), time = as.POSIXct("2024-03-01") + 3600 * customer)
   table <- upload(con, rows, c(time = "TIMESTAMP_NTZ"))
   expect_refusal(backtest(table, cost, smooth, by = time), "as.POSIXct\\(time\\)")
-  bt <- backtest(table, cost, smooth, by = as.POSIXct(time))
+  bt <- backtest(dplyr::mutate(table, time = as.POSIXct(time)), cost, smooth, by = time)
   expect_equal(as.numeric(rank_models(bt)[[1L]]), sort(unique(as.numeric(rows$time))))
 }, spark)
 
