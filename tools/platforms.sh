@@ -39,17 +39,6 @@ build() {
     CXX="${LAUNCHER:-} $1" LDFLAGS=-static "${@:2}"
 }
 
-# Takes a GCC. Precompiled standard headers save it much time, and the build with clang
-# still finds any that a file forgets to include.
-build_harness() {
-  if [[ ! -f standard.h.gch ]]; then
-    printf '#include <%s>\n' algorithm array atomic chrono cmath functional memory numeric \
-      optional string thread vector >standard.h
-    $1 -std=c++17 -pthread -O2 -x c++-header standard.h
-  fi
-  build "$1 -include standard.h" release.exe
-}
-
 # Says what is wrong, and ends the run.
 fail() {
   echo "FAILED: $1" >&2
@@ -58,7 +47,7 @@ fail() {
 
 check_windows() {
   local status=0
-  build_harness x86_64-w64-mingw32-g++-posix
+  build x86_64-w64-mingw32-g++-posix release.exe
   # A run would not show these with a MinGW that is patched to avoid them, as Debian's may be.
   x86_64-w64-mingw32-objdump -d kernels_avx2.release.o >avx2.s
   ! grep -E 'vmov(ap[sd]|dqa).*ymm' avx2.s || fail "these moves need a stack aligned to 32 bytes."
@@ -72,19 +61,20 @@ check_windows() {
 
 check_arm() {
   # The flag hides notes on the calling convention of GCC 9.
-  build_harness "aarch64-linux-gnu-g++ -Wno-psabi"
+  build "aarch64-linux-gnu-g++ -Wno-psabi" release.exe
   aarch64-linux-gnu-objdump -d kernels_portable.release.o >portable.s
   grep -Eq 'fmla\s+v[0-9]+[.]2d' portable.s || fail "the kernels hold no NEON instructions."
   qemu-aarch64 -cpu neoverse-n1 "${harness[@]}"
 }
 
 check_clang() {
-  build "clang++ -stdlib=libc++" RELEASE_FLAGS=-O0 core
+  # Without precompiled headers, this finds any that a file forgets to include.
+  build "clang++ -stdlib=libc++" RELEASE_FLAGS=-O0 STANDARD= core
   echo "The core compiles."
 }
 
 check_native() {
-  build_harness "${CXX:-g++}"
+  build "${CXX:-g++}" release.exe
   "${harness[@]}"
 }
 

@@ -6,9 +6,11 @@ memory_FLAGS = -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-re
 threads_FLAGS = -fsanitize=thread
 # R's default.
 RELEASE_FLAGS = -O2
+STANDARD = algorithm array atomic chrono cmath functional map memory numeric optional string thread \
+  vector
 
 objects = $(patsubst %.cpp,%.$(2).o,$(notdir $(wildcard $(ROOT)/$(1)/*.cpp)))
-vpath %.cpp $(wildcard $(ROOT)/src/core/*)
+vpath %.cpp $(wildcard $(ROOT)/src/core/*) $(ROOT)/tools/sanitize
 CHECKS = $(call objects,tools/sanitize,plain)
 
 all: memory threads
@@ -25,13 +27,17 @@ release.exe: $(call objects,src/core/*,release) $(CHECKS)
 memory threads release.exe:
 	$(CXX) -pthread $($@_FLAGS) $(LDFLAGS) $^ -o $@
 
-%.plain.o: $(ROOT)/tools/sanitize/%.cpp
-	$(CXX) $(FLAGS) -O1 -c $< -o $@
-%.memory.o: %.cpp
-	$(CXX) $(FLAGS) -O1 -g1 $(memory_FLAGS) -c $< -o $@
-%.threads.o: %.cpp
-	$(CXX) $(FLAGS) -O1 -g1 $(threads_FLAGS) -c $< -o $@
-%.release.o: %.cpp
-	$(CXX) $(FLAGS) $(RELEASE_FLAGS) $(PKG_CPPFLAGS) $(PKG_CXXFLAGS) -c $< -o $@
+# Each kind of object has its flags, and a precompiled header of STANDARD that was made with them.
+define kind
+$(1).h.gch:
+	printf '%s\n' $(patsubst %,'#include <%>',$(STANDARD)) >$(1).h
+	$(CXX) $(FLAGS) $(2) -x c++-header $(1).h -o $$@
+%.$(1).o: %.cpp | $(1).h.gch
+	$(CXX) $(FLAGS) $(2) -include $(1).h -c $$< -o $$@
+endef
+$(eval $(call kind,plain,-O1))
+$(eval $(call kind,memory,-O1 -g1 $(memory_FLAGS)))
+$(eval $(call kind,threads,-O1 -g1 $(threads_FLAGS)))
+$(eval $(call kind,release,$(RELEASE_FLAGS) $(PKG_CPPFLAGS) $(PKG_CXXFLAGS)))
 
 -include $(wildcard *.d)
