@@ -127,19 +127,22 @@ stage_format() {
 stage_tidy() {
   local headers
   mapfile -t headers < <(system_headers)
-  # Headers are checked through the files that include them.
+  # Headers are checked through the files that include them, and templates through those that use
+  # them, which spares each file most of the standard library.
   cpp_files '.*\.cpp' |
-    xargs -0 -P "$(nproc)" -I {} clang-tidy --quiet {} -- -std=c++17 -Isrc "${headers[@]}" 2>&1 |
+    xargs -0 -P "$(nproc)" -I {} \
+      clang-tidy --quiet {} -- -std=c++17 -fdelayed-template-parsing -Isrc "${headers[@]}" 2>&1 |
     sed -E '/^[0-9]+ warnings? generated\.$/d'
 }
 
 stage_check() {
-  cd "$work" && R CMD build "$root" || return
   # With the flags of the stage compile, ccache has every object already.
-  { cat "$R_MAKEVARS_USER" && echo 'CXX17FLAGS += -g0'; } >Makevars-check
+  { cat "$R_MAKEVARS_USER" && echo 'CXX17FLAGS += -g0'; } >"$work/Makevars-check"
+  R_MAKEVARS_USER=$work/Makevars-check
+  cd "$work" && R CMD build "$root" || return
   # The installed size depends on the compiler, and some suggested packages need a current R. The
   # build has run the vignettes already.
-  R_MAKEVARS_USER=$work/Makevars-check _R_CHECK_PKG_SIZES_=false _R_CHECK_FORCE_SUGGESTS_=false \
+  _R_CHECK_PKG_SIZES_=false _R_CHECK_FORCE_SUGGESTS_=false \
     R CMD check --no-tests --no-manual --no-vignettes calibscore_*.tar.gz
   cd "$root" && Rscript .ci/verdict.R "$work/calibscore.Rcheck/00check.log"
 }
