@@ -127,11 +127,9 @@ stage_format() {
 stage_tidy() {
   local headers
   mapfile -t headers < <(system_headers)
-  # Headers are checked through the files that include them, and templates through those that use
-  # them, which spares each file most of the standard library.
+  # Headers are checked through the files that include them.
   cpp_files '.*\.cpp' |
-    xargs -0 -P "$(nproc)" -I {} \
-      clang-tidy --quiet {} -- -std=c++17 -fdelayed-template-parsing -Isrc "${headers[@]}" 2>&1 |
+    xargs -0 -P "$(nproc)" -I {} clang-tidy --quiet {} -- -std=c++17 -Isrc "${headers[@]}" 2>&1 |
     sed -E '/^[0-9]+ warnings? generated\.$/d'
 }
 
