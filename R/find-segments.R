@@ -308,15 +308,3 @@ rank_segments <- function(bt, segments) {
   segments$p_adjusted <- stats::ave(segments$p_value, family, FUN = stats::p.adjust)
   segments[order(family, signif(segments$p_value, 9L), method = "radix"), ]
 }
-
-# A tibble would escape the double quotes of rules.
-#' @export
-print.calibscore_segments <- function(x, ...) {
-  result <- x
-  if (is.character(x[["rule"]])) {
-    plain <- !grepl("['`\\\\]", x$rule)
-    x$rule[plain] <- chartr("\"", "'", x$rule[plain])
-  }
-  NextMethod()
-  invisible(result)
-}

@@ -9,6 +9,7 @@ answer_columns <- c(
 minor_columns <- c(
   "weight", "contribution", "se", "statistic", "df", "bin_from", "bin_to", "bin_label"
 )
+interval_end <- "(lower|upper)$"
 
 # The characters up to which a name is never cut.
 longest_name <- 60L
@@ -19,9 +20,9 @@ format.calibscore_result <- function(x, width = NULL, ...) {
     pillar.min_chars = max(getOption("pillar.min_chars", 0L), longest_name),
     pillar.min_title_chars = longest_name
   )
-  room <- width %||% getOption("pillar.width") %||% getOption("tibble.width", getOption("width"))
   # A tibble shows its first columns, and names the rest in its footer.
-  x <- x[order(!columns_that_fit(x, room))]
+  left_out <- !columns_that_fit(x, line_width(width))
+  x <- x[order(left_out, left_out & grepl(interval_end, names(x)))]
   NextMethod()
 }
 
@@ -49,7 +50,36 @@ columns_that_fit <- function(result, room) {
   importance[vapply(result, function(column) all(is.na(column)), TRUE)] <- 0L
   by_importance <- order(-importance)
   needed <- nchar(nrow(result)) + cumsum(pmin(widths, longest_name)[by_importance] + 1L)
-  seq_along(shown) %in% by_importance[needed < room]
+  fits <- seq_along(shown) %in% by_importance[needed < room]
+  # One end of an interval says little without the other.
+  interval <- sub(interval_end, "end", names)
+  fits & !interval %in% interval[!fits]
+}
+
+# Rules that would crowd out their figures are listed under the table.
+#' @export
+format.calibscore_segments <- function(x, width = NULL, ..., n = NULL) {
+  if (!is.character(x[["rule"]])) {
+    return(NextMethod())
+  }
+  # A tibble would escape the double quotes.
+  plain <- !grepl("['`\\\\]", x$rule)
+  x$rule[plain] <- chartr("\"", "'", x$rule[plain])
+  fits <- columns_that_fit(x, line_width(width))
+  whole <- all(nchar(x$rule, "width") <= longest_name, na.rm = TRUE)
+  if (whole && all(fits[names(x) %in% c("n", "estimate", "p_adjusted")])) {
+    return(NextMethod())
+  }
+  rules <- x$rule[seq_len(nrow(pillar::tbl_format_setup(x, width, n = n)$df))]
+  x$rule <- NULL
+  c(NextMethod(), "# Rules, by row:", paste(format(seq_along(rules)), rules))
+}
+
+#' The characters in a printed line
+#' @param width Number, or `NULL` for that of the options.
+#' @noRd
+line_width <- function(width) {
+  width %||% getOption("pillar.width") %||% getOption("tibble.width", getOption("width"))
 }
 
 #' @importFrom tibble tbl_sum
