@@ -82,7 +82,9 @@ level_figures <- function(bt, model, fitted, errors, link, conf_level) {
   ratio <- measure_figures(bt, "ratio", estimate, errors$ratio, conf_level)
   shift <- measure_figures(bt, "intercept", fits$shift, errors$shift, conf_level)
   if (is_robust(bt)) {
-    bias <- test_overall_bias(bt, model, if (link == "logit") fits$dispersion else 1, conf_level)
+    # The dispersion of a constant risk is 1 but for rounding. Other links measure none.
+    overdispersed <- link != "logit" | fits$contradicted > 0 | fits$dispersion > 1 + 1e-8
+    bias <- test_overall_bias(bt, model, overdispersed, conf_level)
     restate <- function(figures, at_bias) {
       # Only rounding can put a limit on the wrong side of the estimate.
       tests <- list(
@@ -103,19 +105,21 @@ level_figures <- function(bt, model, fitted, errors, link, conf_level) {
 #' The robust `p_value`, `lower` and `upper` of a model's overall bias
 #'
 #' Risks that are too extreme understate the variance of the outcomes, although their mean may be
-#' right. So the variance that they imply is raised to the one that is seen.
-#' @inheritParams level_figures
-#' @param dispersion Numeric vector: the factor between the two, by group.
+#' right. Where the outcomes show that, a finding must also pass the test that their spread gives.
+#' @param bt A backtest.
+#' @param model Integer.
+#' @param overdispersed Logical vector, by group: do events vary more than the model implies once
+#'   its level is corrected?
+#' @param conf_level Number.
 #' @noRd
-test_overall_bias <- function(bt, model, dispersion, conf_level) {
-  if (!has_known_law(bt)) {
-    return(test_bins(bt, NULL, model, conf_level))
-  }
-  reduce <- function(bt) reduce_rows(bt, "bins", NULL, model)
-  cells <- with_errors(bt, reduce)
-  cells[c("share", "column")] <- list(1, 1)
-  cells$effect <- design_effects(bt, cells, reduce) * pmax(dispersion, 1, na.rm = TRUE)
-  tests_by_chances(bt, cells, list(bin_term()), model, tail_of(conf_level))
+test_overall_bias <- function(bt, model, overdispersed, conf_level) {
+  cells <- test_bins(bt, NULL, model, conf_level)
+  own <- join_sides(cells$mean, function(direction) own_side(cells, direction, tail_of(conf_level)))
+  understated <- has_known_law(bt) & overdispersed & cells$sandwich_se > cells$implied
+  at <- which(understated & !is.na(own$p_value))
+  wider <- list(p_value = pmax, lower = pmin, upper = pmax)
+  for (name in names(wider)) cells[[name]][at] <- wider[[name]](cells[[name]], own[[name]])[at]
+  cells
 }
 
 #' For each group, the shift on the link's scale that would remove a given bias

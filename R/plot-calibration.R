@@ -88,7 +88,8 @@ histogram_layer <- function(bins, frame, mirrored) {
   if (nrow(bins) == 0L) {
     return(NULL)
   }
-  height <- function(x) x / pmax(stats::ave(x, bins$.panel, FUN = max), .Machine$double.xmin)
+  panel <- as.integer(bins$.panel)
+  height <- function(x) x / pmax(stats::ave(x, panel, FUN = max), .Machine$double.xmin)
   bars <- function(from, to, fill) {
     place <- function(share) frame$transform$inverse(frame$strip[[1L]] + share * diff(frame$strip))
     ggplot2::geom_rect(

@@ -54,8 +54,9 @@ predictions imply. Those for the slope allow for influential rows and for skewne
 
 Noise alone makes the index positive. Its p-value says whether noise can explain it, and its
 interval is cautious: the lower limit takes off all that noise could have added. The index and
-the curve's band do not allow for skewness: for heavy-tailed amounts, their 95\% intervals held in
-only 90\% to 92\% of the simulations of \code{vignette("uncertainty")}.
+the curve's band do not allow for skewness, so their intervals are too narrow for heavy-tailed
+amounts. That of the index is also too narrow for risks that are nearly all close to 0 or 1.
+\code{vignette("uncertainty")} measures by how much.
 }
 
 \section{Figures that do not exist}{

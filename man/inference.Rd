@@ -22,6 +22,8 @@ sums, and so works in a database too.
 \item \strong{Probabilities and quantiles.} A perfect model fixes the chance of each event or exceedance.
 The p-value is twice the smaller tail of that law: the binomial's where it applies, and else a
 saddlepoint approximation. An outcome that equals its predicted quantile counts for the model.
+Risks that are far too extreme imply too little variance, so this test can reject them where
+their mean is right. The ratio of \code{\link[=calibration_summary]{calibration_summary()}} allows for that.
 \item \strong{Means and expectiles.} A bin that happens to lack its large outcomes looks biased, and has a
 small standard error too. So its test also uses the spread of all rows of the group, fitted as
 a power of the prediction and the weight. Every bin of two rows or more gets an interval.

@@ -62,6 +62,7 @@ designs <- list(
   design("Risks", 1000, event_draws()),
   design("Rare risks, 15 events", 500, event_draws(-4, 1.1)),
   design("Risks, too extreme", 500, event_draws(-2, 2.4, function(x) x / 2)),
+  design("Risks, nearly certain", 500, event_draws(0, 7, function(x) x / 7)),
   design("Risks, bent", 1000, event_draws(truth = function(x) x + x^2 / 5 - 0.3)),
   design("Risks, weighted", 500, event_draws(weights = rexp)),
   design(

@@ -155,6 +155,22 @@ test_that("predictions of 0 and 1 are never clipped", {
   expect_draws(autoplot(hard))
 })
 
+test_that("false certainty does not narrow the ratio's interval", {
+  withr::local_seed(1)
+  x <- rnorm(60000)
+  # By symmetry, each model is right on average.
+  rows <- data.frame(
+    run = rep(1:200, each = 300), y = rbinom(60000, 1, plogis(x)), hard = as.double(x > 0),
+    clipped = ifelse(x > 0, 1 - 1e-6, 1e-6), votes = pmin(pmax(round(0.5 + x / 2, 1), 0), 1)
+  )
+  result <- suppressWarnings(calibration_summary(backtest(rows, y, hard:votes, by = run)))
+  ratio <- result[result$measure == "ratio", ]
+  missed <- ratio$lower > 1 | ratio$upper < 1
+  expect_lt(max(tapply(missed, ratio$model, mean)), 0.09)
+  expect_identical(missed, ratio$p_value < 0.05)
+  expect_silent(autoplot(result[result$run == 1, ]))
+})
+
 test_that("classes and models with gaps are taken one at a time", {
   rows <- link_rows("logit")
   alone <- plain(calibration_summary(backtest(rows[-(1:9), ], y, a)))
