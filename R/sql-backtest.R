@@ -1,7 +1,7 @@
 # A lazy backtest has the fields of one in memory, but `y`, `z`, `w` and the ids of clusters are
 # SQL, and `lazy` is its source.
-# That also has the columns' `templates`; `where`, the conditions for a row to
-# be kept; the SQL of the `keys` of groups and folds; and `survey`, what the first scan found.
+# That also has the columns' `templates`, and their SQL as `doubles`; `where`, the conditions for a
+# row to be kept; the SQL of the `keys` of groups and folds; and `survey`, what the first scan found.
 
 #' Make a backtest of a lazy table
 #' @param data A lazy table.
@@ -16,6 +16,7 @@ lazy_backtest <- function(data, request, label) {
   check_pushdown(db, request)
   names <- as.character(dplyr::tbl_vars(data))
   db$templates <- stats::setNames(sql_templates(db, sql_name(db, names)), names)
+  db$doubles <- sql_fill("CAST({sql_name(db, names)} AS {db$double})")
   models <- select_models(request$predicted, db$templates)
   by <- select_groups(request$by, db$templates, dplyr::group_vars(data))
   columns_at <- function(at) Map(sql_named_column, list(db), names[at], names(at))

@@ -47,7 +47,9 @@ surveyed_ranges <- function(bt) {
 #' @noRd
 sql_marked_rows <- function(bt, columns = NULL) {
   db <- bt$lazy
-  predictions <- numbered(unlist(bt$z), "z")
+  # A NaN lies outside every range, so the mark finds it.
+  bt$y <- sql_with_nan(db, bt$y)
+  predictions <- numbered(sql_with_nan(db, unlist(bt$z)), "z")
   ranges <- surveyed_ranges(bt)
   x <- c("y", names(predictions))[seq_along(ranges$size)]
   number <- function(x) sql_number(db, x)

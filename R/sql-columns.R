@@ -108,9 +108,24 @@ sql_double <- function(db, column) {
   if (is.logical(template)) x <- sprintf(db$logical, x)
   if (inherits(template, "Date")) x <- sprintf(db$days, x)
   if (inherits(template, "POSIXct")) x <- sprintf(db$seconds, x)
-  x <- sql_fill("CAST({x} AS {db$double})")
-  # In SQL a NaN equals itself, and lies above all numbers.
+  sql_without_nan(db, sql_fill("CAST({x} AS {db$double})"))
+}
+
+#' Doubles with `NULL` for `NaN`, which in SQL equals itself and lies above all numbers
+#' @param db A source.
+#' @param x Character vector of SQL.
+#' @noRd
+sql_without_nan <- function(db, x) {
   if (db$has_nan) sql_fill("NULLIF({x}, CAST('NaN' AS {db$double}))") else x
+}
+
+#' Values of `sql_double()` without its costly search for `NaN`, where they are plain columns
+#' @param db A source.
+#' @param x Character vector of SQL.
+#' @noRd
+sql_with_nan <- function(db, x) {
+  at <- match(x, sql_without_nan(db, db$doubles))
+  replace(x, !is.na(at), db$doubles[at[!is.na(at)]])
 }
 
 #' A column that must hold numbers, as from `sql_double()`

@@ -89,7 +89,7 @@ measure_duckdb <- function(con, rows) {
   folder <- write_portfolio(con, rows)
   on.exit(unlink(folder, recursive = TRUE))
   DBI::dbExecute(con, sprintf("CREATE VIEW scored AS FROM read_parquet('%s/*.parquet')", folder))
-  own <- measure_engine(con, 2L)
+  own <- measure_engine(con, 5L)
   through_arrow <- measure_calls(alist(
     backtest = bt <- backtest(arrow::open_dataset(folder), "cost", c("glm", "gbm")),
     rank_models = rank_models(bt, score_gamma())
@@ -111,7 +111,7 @@ measure_spark <- function(con, rows) {
   # Java compiles its code during the first queries.
   DBI::dbGetQuery(spark, by_hand)
   version <- format(sparklyr::spark_version(spark))
-  data.frame(engine = "Spark", version = version, rows = rows, measure_engine(spark, 3L))
+  data.frame(engine = "Spark", version = version, rows = rows, measure_engine(spark, 5L))
 }
 
 duck <- DBI::dbConnect(duckdb::duckdb(config = list(memory_limit = "1GB")))

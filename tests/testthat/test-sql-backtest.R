@@ -115,7 +115,9 @@ test_each_engine("a change to the table is noticed", function(con) {
     "UPDATE %s SET cost = -1 WHERE age > 75", "UPDATE %s SET region = 'new' WHERE region = 'north'",
     "UPDATE %s SET cost = NULL WHERE age > 75", "DELETE FROM %s WHERE age > 75", "DELETE FROM %s"
   )
-  for (change in changes) {
+  dialect <- sql_dialect(con)
+  nan <- sprintf("UPDATE %%s SET smooth = CAST('NaN' AS %s) WHERE age > 75", dialect$double)
+  for (change in c(changes, if (dialect$has_nan) nan)) {
     table <- upload(con, portfolio(100L))
     bt <- backtest(table, cost, smooth, by = region)
     pair <- backtest(table, cost, c(smooth, coarse), weights = exposure + 1, by = region)
