@@ -11,10 +11,10 @@ test_that("p-values are Holm's within families that share the level by importanc
   expect_equal(study$segments$result$p_adjusted, holm(1 / 11, segments$p_value))
   differences <- quietly(dm_test(bt, list(score_log_loss(), score_brier())))
   expect_equal(study$differences$result$p_adjusted, holm(2 / 11, differences$p_value))
-  slopes <- subset(calibration_summary(bt), measure == "slope")
+  figures <- with(calibration_summary(bt), split(p_value, measure))
   expect_equal(
     c(study$overall$result$p_adjusted, study$auto$result$p_adjusted, study$slope$result$p_adjusted),
-    holm(6 / 11, bias_table(bt)$p_value, autocalibration_test(bt)$p_value, slopes$p_value)
+    holm(6 / 11, figures$ratio, autocalibration_test(bt)$p_value, figures$slope)
   )
   bins <- rbind(plain(bias_table(bt, .prediction)), plain(bias_table(bt, f)))
   expect_equal(all_bins(study)$p_adjusted, holm(2 / 11, bins$p_value))

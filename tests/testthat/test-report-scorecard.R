@@ -103,3 +103,13 @@ test_that("the first screen shows what the data say, under the outcome's label",
   expect_identical(texts_at(page, "//p[@class='advice']"), report$recommendation$text)
   expect_match(texts_at(page, "//p[@class='subtitle']"), "mean of claim cost .* 4,000 rows")
 })
+
+test_that("risks that are too extreme but right on average have no overall finding", {
+  # 105 of 400 certain guesses are wrong, about as often each way.
+  rows <- data.frame(hard = rep(0:1, each = 200), y = rep(c(1, 0, 1, 0), c(55, 145, 150, 50)))
+  report <- report_of(backtest(rows, y, hard, target_probability()))
+  expect_false(report$scorecard$calibrated)
+  expect_false("overall" %in% report$findings$check)
+  normal <- 205 / 200 + c(-1, 1) * qnorm(0.975) * sqrt(105) / 200
+  expect_equal(with(report$scorecard, c(ratio_lower, ratio_upper)), normal, tolerance = 0.02)
+})
