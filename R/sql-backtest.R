@@ -1,7 +1,7 @@
 # A lazy backtest has the fields of one in memory, but `y`, `z`, `w` and the ids of clusters are
 # SQL, and `lazy` is its source.
 # That also has the columns' `templates`, and their SQL as `doubles`; `where`, the conditions for a
-# row to be kept; the SQL of the `keys` of groups and folds; and `survey`, what the first scan found.
+# row to be kept; the SQL of the `keys` of groups and folds; and the first scan's `survey`.
 
 #' Make a backtest of a lazy table
 #' @param data A lazy table.
