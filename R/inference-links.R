@@ -82,9 +82,7 @@ level_figures <- function(bt, model, fitted, errors, link, conf_level) {
   ratio <- measure_figures(bt, "ratio", estimate, errors$ratio, conf_level)
   shift <- measure_figures(bt, "intercept", fits$shift, errors$shift, conf_level)
   if (is_robust(bt)) {
-    # The dispersion of a constant risk is 1 but for rounding. Other links measure none.
-    overdispersed <- link != "logit" | fits$contradicted > 0 | fits$dispersion > 1 + 1e-8
-    bias <- test_overall_bias(bt, model, overdispersed, conf_level)
+    bias <- test_overall_bias(bt, model, fits, link, conf_level)
     restate <- function(figures, at_bias) {
       # Only rounding can put a limit on the wrong side of the estimate.
       tests <- list(
@@ -106,17 +104,18 @@ level_figures <- function(bt, model, fitted, errors, link, conf_level) {
 #'
 #' Risks that are too extreme understate the variance of the outcomes, although their mean may be
 #' right. Where the outcomes show that, a finding must also pass the test that their spread gives.
-#' @param bt A backtest.
-#' @param model Integer.
-#' @param overdispersed Logical vector, by group: do events vary more than the model implies once
-#'   its level is corrected?
-#' @param conf_level Number.
+#' @inheritParams level_figures
+#' @param fits Data frame: the model's fits, by group.
 #' @noRd
-test_overall_bias <- function(bt, model, overdispersed, conf_level) {
+test_overall_bias <- function(bt, model, fits, link, conf_level) {
   cells <- test_bins(bt, NULL, model, conf_level)
+  if (!has_known_law(bt)) {
+    return(cells)
+  }
+  # The dispersion of a constant risk is 1 but for rounding. Other links measure none.
+  overdispersed <- link != "logit" | fits$contradicted > 0 | fits$dispersion > 1 + 1e-8
   own <- join_sides(cells$mean, function(direction) own_side(cells, direction, tail_of(conf_level)))
-  understated <- has_known_law(bt) & overdispersed & cells$sandwich_se > cells$implied
-  at <- which(understated & !is.na(own$p_value))
+  at <- which(overdispersed & cells$sandwich_se > cells$implied & !is.na(own$p_value))
   wider <- list(p_value = pmax, lower = pmin, upper = pmax)
   for (name in names(wider)) cells[[name]][at] <- wider[[name]](cells[[name]], own[[name]])[at]
   cells
