@@ -96,7 +96,7 @@ sql_slice_numbers <- function(bt, x, edges) {
     branches <- paste("WHEN", do.call(paste, c(matches, sep = " AND ")), "THEN", numbers[found$g])
     numbers <- paste("CASE", paste(branches, collapse = " "), "END")
   }
-  sql_fill("CAST({numbers} AS {db$double})")
+  sql_as_double(db, numbers)
 }
 
 sql_quotient <- function(bt, x, by) {

@@ -16,7 +16,7 @@ lazy_backtest <- function(data, request, label) {
   check_pushdown(db, request)
   names <- as.character(dplyr::tbl_vars(data))
   db$templates <- stats::setNames(sql_templates(db, sql_name(db, names)), names)
-  db$doubles <- sql_fill("CAST({sql_name(db, names)} AS {db$double})")
+  db$doubles <- sql_as_double(db, sql_name(db, names))
   models <- select_models(request$predicted, db$templates)
   by <- select_groups(request$by, db$templates, dplyr::group_vars(data))
   columns_at <- function(at) Map(sql_named_column, list(db), names[at], names(at))

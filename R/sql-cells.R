@@ -96,7 +96,7 @@ sql_cell_units <- function(bt, values, sums, whole) {
     values <- sql_group(values, c("g", "cell", "unit"), numbered(inner, "s"))
     terms <- column(sums$kinds$mean)
     mass <- column(if (whole) "MAX(mass)" else sums$single[["weight"]])
-    mass <- sql_fill("CAST({mass} AS {db$double})")
+    mass <- sql_as_double(db, mass)
     outer <- function(x) stats::setNames(sql_fill("{combiner(x)}({column(x)})"), names(x))
     sums <- list(single = outer(sums$single), kinds = lapply(sums$kinds, outer))
   }

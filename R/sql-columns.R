@@ -108,7 +108,15 @@ sql_double <- function(db, column) {
   if (is.logical(template)) x <- sprintf(db$logical, x)
   if (inherits(template, "Date")) x <- sprintf(db$days, x)
   if (inherits(template, "POSIXct")) x <- sprintf(db$seconds, x)
-  sql_without_nan(db, sql_fill("CAST({x} AS {db$double})"))
+  sql_without_nan(db, sql_as_double(db, x))
+}
+
+#' Numbers cast to doubles
+#' @param db A source.
+#' @param x Character vector of SQL.
+#' @noRd
+sql_as_double <- function(db, x) {
+  sql_fill("CAST({x} AS {db$double})")
 }
 
 #' Doubles with `NULL` for `NaN`, which in SQL equals itself and lies above all numbers
@@ -172,7 +180,7 @@ sql_distinct_rows <- function(db, sql, columns = NULL, aggregates = NULL, by = N
   values <- numbered(sql, "x")
   keys <- numbered(sql_key(db, sql), "k")
   rows <- sql_select(db, NULL, c(values, keys, columns), NULL, db$where)
-  casts <- stats::setNames(sql_fill("CAST({aggregates} AS {db$double})"), names(aggregates))
+  casts <- stats::setNames(sql_as_double(db, aggregates), names(aggregates))
   got <- sql_fetch(db, sql_group(rows, c(names(values), names(keys), by), casts))
   sums <- vctrs::new_data_frame(lapply(got[c(by, names(casts))], as.double), nrow(got))
   list(values = got[names(values)], keys = got[names(keys)], sums = sums)

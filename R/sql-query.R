@@ -151,7 +151,7 @@ sql_count <- function(condition) {
 #' @noRd
 sql_aggregate <- function(db, query, by, aggregates) {
   distinct <- unique(aggregates)
-  casts <- numbered(sql_fill("CAST({distinct} AS {db$double})"), "a")
+  casts <- numbered(sql_as_double(db, distinct), "a")
   chunks <- split(casts, (seq_along(casts) - 1L) %/% most_sql_columns)
   parts <- lapply(unname(chunks), function(chunk) {
     part <- sql_fetch(db, sql_group(query, by, chunk))
